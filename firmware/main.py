@@ -1,0 +1,3 @@
+from tocsin_firmware.boot import run
+
+run()

@@ -1,0 +1,1 @@
+"""The part of Tocsin that touches `machine` and `asyncio`."""

@@ -1,0 +1,1 @@
+"""The AITA VISUAL16X2 alarm display."""
