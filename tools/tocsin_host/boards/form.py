@@ -1,0 +1,154 @@
+"""The form of a board file: its sections, their keys, and the type of each value."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+
+from tocsin_host.boards.mcus import MCUS
+from tocsin_host.errors import suggest
+
+VERSION = 1
+EEPROM_PARTS = ("24c32", "24c64", "24c128", "24c256", "24c512")
+MAX_INPUTS = 16
+MAX_KEYS = 7
+
+Board = dict[str, Any]
+Rule = Callable[[Any], str | None]  # what is wrong with a value, if anything
+
+
+def _typed(kind: type, wanted: str) -> Rule:
+    # Not isinstance: true is an int to Python, but no pin number.
+    return lambda value: None if type(value) is kind else f"must be {wanted}, not {value!r}."
+
+
+def _between(low: int, high: int) -> Rule:
+    def rule(value: object) -> str | None:
+        if type(value) is int and low <= value <= high:
+            return None
+        return f"must be a whole number from {low} to {high}, not {value!r}."
+
+    return rule
+
+
+def _choice(*choices: str) -> Rule:
+    def rule(value: object) -> str | None:
+        return None if value in choices else f"{value!r} is not known. {suggest(value, choices)}"
+
+    return rule
+
+
+def _numbers(fewest: int, most: int) -> Rule:
+    def rule(value: object) -> str | None:
+        if not isinstance(value, list) or any(type(item) is not int for item in value):
+            return f"must be a list of whole numbers in square brackets, not {value!r}."
+        if not fewest <= len(value) <= most:
+            wanted = most if fewest == most else f"{fewest} to {most}"
+            return f"has {len(value)} entries, but takes {wanted}."
+        return None
+
+    return rule
+
+
+_NUMBER = _typed(int, "a whole number without quotes")
+_TEXT = _typed(str, "a text in quotes")
+_TABLE = _typed(dict, "a section")
+_FLAG = _typed(bool, "true or false")
+_LEVEL = _choice("low", "high")
+
+
+@dataclass(frozen=True)
+class _Section:
+    keys: dict[str, Rule]
+    optional: Collection[str] = ()
+    drivers: dict[str, dict[str, Rule]] | None = None  # the further keys that each driver takes
+
+
+def _contacts(most: int) -> _Section:
+    return _Section(
+        {"active": _LEVEL},
+        drivers={
+            "gpio": {"pins": _numbers(1, most)},
+            "pcf8574": {"addresses": _numbers(1, (most + 7) // 8)},
+            "74hc165": {
+                "load": _NUMBER,
+                "clock": _NUMBER,
+                "data": _NUMBER,
+                "count": _between(1, most),
+            },
+        },
+    )
+
+
+_OUTPUT = _Section({"pin": _NUMBER, "active": _LEVEL})
+_PORT = _Section(dict.fromkeys(("uart", "tx", "rx", "enable"), _NUMBER), optional={"enable"})
+_SECTIONS = {
+    "i2c": _Section(
+        {"id": _NUMBER, "sda": _NUMBER, "scl": _NUMBER, "freq": _between(10_000, 1_000_000)}
+    ),
+    "serial": _PORT,
+    "rs485": _PORT,
+    "inputs": _contacts(MAX_INPUTS),
+    "keys": _contacts(MAX_KEYS),
+    "lcd": _Section(
+        {"fluorescent": _FLAG},
+        optional={"fluorescent", "backlight"},
+        drivers={
+            "pcf8574": {"address": _NUMBER},
+            "gpio": {"rs": _NUMBER, "e": _NUMBER, "data": _numbers(4, 4), "backlight": _NUMBER},
+        },
+    ),
+    "eeprom": _Section({"part": _choice(*EEPROM_PARTS), "address": _NUMBER}),
+    "relay": _OUTPUT,
+    "buzzer": _OUTPUT,
+    "healthy": _OUTPUT,
+}
+_FILE = _Section(
+    {
+        "version": _NUMBER,
+        "name": _TEXT,
+        "chip": _choice(*MCUS),
+        "arch": _TEXT,
+        **dict.fromkeys(_SECTIONS, _TABLE),
+    },
+    optional={"i2c", "rs485", "keys", "eeprom", "buzzer", "healthy"},
+)
+
+
+def check(board: Board) -> tuple[list[str], Board]:
+    """The faults of form, and the board without the faulty values, for the wiring check."""
+    version = board.get("version")
+    if type(version) is int and version != VERSION:
+        # Another version has another form, so anything more that we said would mislead.
+        return [f"version: this Tocsin reads board files of version {VERSION}, not {version}."], {}
+    problems: list[str] = []
+    sound = _sound_values("", board, _FILE, problems)
+    for name, section in _SECTIONS.items():
+        if name in sound:
+            sound[name] = _sound_values(f"{name}.", sound[name], section, problems)
+    return problems, sound
+
+
+def _sound_values(prefix: str, table: Board, section: _Section, problems: list[str]) -> Board:
+    rules = section.keys
+    if section.drivers:
+        rules = {"driver": _choice(*section.drivers), **rules}
+        driver = str(table.get("driver"))
+        if driver in section.drivers:
+            rules |= section.drivers[driver]
+        else:
+            # Without the driver, nobody can tell which of the other keys belong.
+            table = {key: table[key] for key in table if key in rules}
+
+    sound = {}
+    for key, value in table.items():
+        problem = rules[key](value) if key in rules else f"unknown key. {suggest(key, rules)}"
+        if problem:
+            problems.append(f"{prefix}{key}: {problem}")
+        else:
+            sound[key] = value
+    problems += [
+        f"{prefix}{key}: is missing."
+        for key in rules
+        if key not in table and key not in section.optional
+    ]
+    return sound

@@ -1,0 +1,35 @@
+"""The `tocsin` command."""
+
+from pathlib import Path
+
+import click
+
+from tocsin import VERSION
+from tocsin_host.build import build
+from tocsin_host.config import Config
+from tocsin_host.options import panel_options
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="tocsin")
+def main() -> None:
+    """Build, flash and simulate a stand-in for an old alarm panel."""
+
+
+@main.command("build")
+@panel_options
+@click.option(
+    "--out",
+    required=True,
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="A new or empty folder, or an earlier build.",
+)
+def build_command(config: Config, out: Path) -> None:
+    """Write a board's whole file system to a folder."""
+    build(config, out)
+    click.echo(f"Built {_summary(config)} in {out}")
+
+
+def _summary(config: Config) -> str:
+    return f"{config['panel']} ({config['display']}) for {config['board']['name']}"

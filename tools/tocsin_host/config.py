@@ -1,0 +1,149 @@
+"""A board, a panel and the user's settings, checked and joined into the board's `config.json`."""
+
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, Protocol, TypeVar, cast
+
+from tocsin.panels import PANELS
+from tocsin_host.boards import board_problems, find_board, read_board
+from tocsin_host.boards.form import EEPROM_PARTS, Board
+from tocsin_host.errors import UserError, suggest
+
+VERSION = 1
+DEFAULT_BOARD = "pico"
+DEFAULT_PANEL = "visual16x2"
+DISPLAYS = ("16x2", "20x2", "20x4", "40x2")
+
+_PROTOCOLS = ("panel", "off")
+_DEFAULT_PROTOCOLS = {"serial": "panel", "rs485": "off"}
+_IDLE_LINE = {"baud": 19200, "parity": "even", "stop": 1, "address": 1}
+_LINE_CHOICES: dict[str, Sequence[str | int]] = {
+    "baud": range(1200, 115200 + 1),
+    "parity": ("none", "even", "odd"),
+    "stop": (1, 2),
+}
+_EEPROM_ADDRESS = 0x50  # with A0, A1 and A2 tied low
+
+Config = dict[str, Any]
+_Value = TypeVar("_Value")
+
+
+class Spec(Protocol):
+    """A panel's `spec` module."""
+
+    DISPLAY: str
+    PORT: Mapping[str, str | int]
+    ADDRESSES: Sequence[int]
+    SETTINGS: Mapping[str, Sequence[str | int]]
+
+    def problems(self, config: Config) -> list[str]: ...
+
+
+class _Choices:
+    """The user's settings, handed out one by one. Keeps the problems, to report them together."""
+
+    def __init__(self, settings: Mapping[str, object]) -> None:
+        self.settings = settings
+        self.known: list[str] = []
+        self.problems: list[str] = []
+
+    def setting(self, key: str, choices: Sequence[_Value], default: _Value) -> _Value:
+        self.known.append(key)
+        return self.pick(f"--set {key}", self.settings.get(key), choices, default)
+
+    def pick(self, place: str, given: object, choices: Sequence[_Value], default: _Value) -> _Value:
+        """The choice that `given` spells. A bad one is noted, and the default stands in."""
+        if given is None:
+            return default
+        text = str(given).strip().lower()
+        if text.isdecimal():
+            text = text.lstrip("0") or "0"  # manuals write addresses as 001
+        for choice in choices:
+            if str(choice).lower() == text:
+                return choice
+        if isinstance(choices, range):
+            advice = f"Use a whole number from {choices[0]} to {choices[-1]}."
+        else:
+            advice = suggest(text, choices)
+        self.problems.append(f"{place}: {given!r} is not available. {advice}")
+        return default
+
+    def refuse_unknown(self) -> None:
+        self.problems += [
+            f"--set {key}: unknown setting. {suggest(key, self.known)}"
+            for key in self.settings
+            if key not in self.known
+        ]
+
+
+def make_config(
+    board: str | Path = DEFAULT_BOARD,
+    panel: str = DEFAULT_PANEL,
+    display: str | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> Config:
+    """The contents of `config.json`. Raises one `UserError` with every problem found."""
+    choices = _Choices(settings or {})
+    hardware = _hardware(board, choices)
+    panel = choices.pick("--panel", panel, list(PANELS), "")
+    display = choices.pick("--display", display, DISPLAYS, None)
+    if not panel:
+        raise UserError(*choices.problems)  # the settings cannot be judged without their panel
+
+    spec = cast("Spec", import_module(f"tocsin.panels.{panel}.spec"))
+    config = {
+        "version": VERSION,
+        "panel": panel,
+        "display": display or spec.DISPLAY,
+        "settings": {key: choices.setting(key, it, it[0]) for key, it in spec.SETTINGS.items()},
+        "ports": _ports(hardware, spec, choices),
+        "board": hardware,
+    }
+    choices.refuse_unknown()
+    if hardware:
+        choices.problems += spec.problems(config)
+    if choices.problems:
+        raise UserError(*choices.problems)
+    return config
+
+
+def _hardware(board: str | Path, choices: _Choices) -> Board | None:
+    """The board with the chosen EEPROM, or None if it is faulty."""
+    part = choices.setting("eeprom", (*EEPROM_PARTS, "none"), None)
+    try:
+        hardware = read_board(find_board(board))
+    except UserError as error:
+        choices.problems += error.problems
+        return None
+    if problems := board_problems(hardware):
+        choices.problems += [f"{board}: {problem}" for problem in problems]
+        return None
+
+    if part == "none":
+        hardware.pop("eeprom", None)
+    elif part and "i2c" not in hardware:
+        choices.problems.append(f"--set eeprom: {board} has no [i2c] bus for an EEPROM.")
+    elif part:
+        hardware.setdefault("eeprom", {"part": part, "address": _EEPROM_ADDRESS})["part"] = part
+    return hardware
+
+
+def _ports(hardware: Board | None, spec: Spec, choices: _Choices) -> dict[str, Config]:
+    ports = {}
+    for name, default_protocol in _DEFAULT_PROTOCOLS.items():
+        protocol = choices.setting(f"{name}.protocol", _PROTOCOLS, default_protocol)
+        defaults = spec.PORT if protocol == "panel" else _IDLE_LINE
+        port: Config = {"protocol": protocol}
+        for key, allowed in {**_LINE_CHOICES, "address": spec.ADDRESSES}.items():
+            port[key] = choices.setting(f"{name}.{key}", allowed, defaults[key])
+
+        if hardware is None or name in hardware:
+            ports[name] = port
+        else:
+            choices.problems += [
+                f"--set {key}: the board {hardware['name']} has no [{name}] port."
+                for key in choices.settings
+                if key.startswith(f"{name}.")
+            ]
+    return ports
