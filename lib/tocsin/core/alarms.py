@@ -1,0 +1,74 @@
+"""The standing alarms, oldest first, and whether they call for the relay."""
+
+from tocsin.core.keylist import FLAGS, KEY, KeyList
+from tocsin.viper import const
+
+RELAY = const(0x200)
+HELD = const(0x400)  # stays until it is reset, whatever its input does
+
+
+class AlarmList:
+    def __init__(self, capacity: int) -> None:
+        self.order = KeyList(capacity)
+        self.sounding = False  # an alarm with relay stands that came after the last mute
+        self.arrived = False  # set by each new alarm, and cleared by whoever shows them
+        self.touched = False  # likewise, by every change
+        self._muted = 0  # how many of the oldest alarms came before the last mute
+
+    def number(self, position: int) -> int:
+        return self.order.item(position) & KEY
+
+    def flags(self, position: int) -> int:
+        return self.order.item(position) & FLAGS
+
+    def add(self, number: int, flags: int, ahead_of: int = 0) -> None:
+        """Add an alarm last, or before the last `ahead_of`. One that stands is left as it is."""
+        order = self.order
+        if order.has(number):
+            return
+        order.append(number | flags)
+        if ahead_of:
+            order.move_last(max(self._muted, order.count - 1 - ahead_of))
+        if flags & RELAY:
+            self.sounding = True
+        self.arrived = self.touched = True
+
+    def set_flags(self, position: int, flags: int) -> None:
+        if flags != self.flags(position):
+            self.order.append(self.number(position) | flags)
+            self.order.move_last(position)
+            self._review()
+
+    def remove(self, number: int) -> None:
+        position = self.order.position(number)
+        if position >= 0:
+            self.order.remove(number)
+            if position < self._muted:
+                self._muted -= 1
+            self._review()
+
+    def clear(self) -> None:
+        self.order.clear()
+        self._muted = 0
+        self._review()
+
+    def mute(self) -> None:
+        self._muted = self.order.count
+        self.sounding = False
+
+    def restore(self, saved: KeyList) -> None:
+        """Put the alarms from before a power cut ahead of those since. They sound again."""
+        order = self.order
+        newer = [order.item(position) for position in range(order.count)]
+        order.assign(saved)
+        for item in newer:
+            if not order.has(item & KEY):
+                order.append(item)
+        if saved.count:
+            self._muted = 0
+            self.arrived = True
+        self._review()
+
+    def _review(self) -> None:
+        self.sounding = self.order.any_flagged(RELAY, self._muted)
+        self.touched = True

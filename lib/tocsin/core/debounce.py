@@ -1,0 +1,132 @@
+"""Debounces 16 contacts from time-stamped samples, so that no result depends on when it is asked.
+
+`note` queues a sample, and may be called from a hard interrupt. `Debouncer.settle` works through
+the queue and reports each input as it comes to rest: it has then kept one level for the hold time.
+A burst of edges is dated by its first, so a bouncing contact keeps its place among the others.
+"""
+
+from array import array
+
+from tocsin.viper import const, micropython, ptr32
+
+INPUTS = const(16)
+
+# The state is one array, which viper reads at full speed. `note` alone writes _NEWEST and _HEAD.
+_NEWEST = const(0)  # the levels of the last sample queued
+_HEAD = const(1)
+_TAIL = const(2)
+_HOLD = const(3)
+_RAW = const(4)  # the levels of the last sample taken from the queue
+_LEVELS = const(5)
+_RESTLESS = const(6)
+_FIRST_EDGE = const(8)  # one for each input, like the next two
+_LAST_EDGE = const(24)
+_OVERTAKERS = const(40)
+_QUEUE_TIME = const(56)
+_QUEUE_LEVELS = const(184)
+_QUEUE = const(128)
+
+_TICKS = const(0x3FFFFFFF)
+_FUTURE = const(0x20000000)  # an age from here up is negative
+_LONGEST_BURST_US = const(1_000_000)
+
+
+@micropython.viper
+def note(state: ptr32, mask: int, closed: int, now_us: int) -> int:
+    """Queue new levels for the inputs in `mask`. In a full queue they replace the last sample."""
+    levels = (state[_NEWEST] & (mask ^ -1)) | closed
+    if levels == state[_NEWEST]:
+        return 0
+    state[_NEWEST] = levels
+    at = state[_HEAD]
+    head = (at + 1) & (_QUEUE - 1)
+    if head == state[_TAIL]:
+        head = at
+        at = (at - 1) & (_QUEUE - 1)
+    state[_QUEUE_TIME + at] = now_us
+    state[_QUEUE_LEVELS + at] = levels
+    state[_HEAD] = head
+    return 1
+
+
+@micropython.viper
+def _settle(state: ptr32, now_us: int) -> int:
+    head = state[_HEAD]  # samples that come meanwhile wait, so that chatter cannot keep us here
+    while True:
+        tail = state[_TAIL]
+        moment = now_us
+        if tail != head:
+            moment = state[_QUEUE_TIME + tail]
+
+        # Of the inputs at rest by that moment, report the one that has been so the longest.
+        restless = state[_RESTLESS]
+        found = -1
+        longest = state[_HOLD] - 1
+        index = 0
+        while restless >> index:
+            if (restless >> index) & 1:
+                age = (moment - state[_LAST_EDGE + index]) & _TICKS
+                if age > longest and age < _FUTURE:
+                    found = index
+                    longest = age
+            index += 1
+        if found >= 0:
+            bit = 1 << found
+            restless ^= bit
+            state[_RESTLESS] = restless
+            change = (state[_LEVELS] ^ state[_RAW]) & bit
+            state[_LEVELS] = state[_LEVELS] ^ change
+            index = 0
+            while restless >> index:
+                lead = (state[_FIRST_EDGE + found] - state[_FIRST_EDGE + index]) & _TICKS
+                if lead > 0 and lead < _FUTURE:
+                    state[_OVERTAKERS + index] = state[_OVERTAKERS + index] | change
+                index += 1
+            return found
+        if tail == head:
+            return -1
+
+        edges = state[_RAW] ^ state[_QUEUE_LEVELS + tail]
+        state[_RAW] = state[_RAW] ^ edges
+        state[_RESTLESS] = restless | edges
+        index = 0
+        while edges >> index:
+            if (edges >> index) & 1:
+                age = (moment - state[_FIRST_EDGE + index]) & _TICKS
+                if ((restless >> index) & 1) == 0 or age > _LONGEST_BURST_US:
+                    state[_FIRST_EDGE + index] = moment
+                    state[_OVERTAKERS + index] = 0
+                state[_LAST_EDGE + index] = moment
+            index += 1
+        state[_TAIL] = (tail + 1) & (_QUEUE - 1)
+
+
+class Debouncer:
+    """Masks have one bit for each input, and a set level means closed."""
+
+    def __init__(self, hold_us: int) -> None:
+        self.state = array("i", bytes(4 * (_QUEUE_LEVELS + _QUEUE)))
+        self.state[_HOLD] = hold_us
+
+    def begin(self, closed: int, now_us: int) -> None:
+        """Take the first sample. Every input is reported once it has been seen at rest."""
+        state = self.state
+        state[_NEWEST] = state[_RAW] = state[_LEVELS] = closed
+        state[_RESTLESS] = 0xFFFF
+        for index in range(INPUTS):
+            state[_FIRST_EDGE + index] = state[_LAST_EDGE + index] = now_us
+
+    def settle(self, now_us: int) -> int:
+        """The index of the next input that has come to rest, or -1."""
+        return _settle(self.state, now_us)
+
+    def levels(self) -> int:
+        return self.state[_LEVELS]
+
+    def restless(self) -> int:
+        """The inputs that were not at rest when the one just reported came to rest."""
+        return self.state[_RESTLESS]
+
+    def overtakers(self, index: int) -> int:
+        """The inputs that began to change after this one did, yet were reported before it."""
+        return self.state[_OVERTAKERS + index]

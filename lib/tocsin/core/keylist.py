@@ -1,0 +1,101 @@
+"""An ordered list of distinct small numbers, each with three flag bits. It never allocates."""
+
+from array import array
+
+from tocsin.core.buffers import copy, fill
+from tocsin.viper import const, micropython, ptr16
+
+KEY = const(0x1FF)  # an item is its key and its flags in one word
+FLAGS = const(0xE00)
+
+
+# Position p is word p + 1, so that viper never indexes with a bare variable.
+@micropython.viper
+def _find(words: ptr16, at: int, end: int, mask: int, wanted: int) -> int:
+    while at < end:
+        if (words[at + 1] & mask) == wanted:
+            return at
+        at += 1
+    return -1
+
+
+@micropython.viper
+def _move(words: ptr16, at: int, to: int) -> int:
+    item = words[at + 1]
+    while at < to:
+        words[at + 1] = words[at + 2]
+        at += 1
+    while at > to:
+        at -= 1
+        words[at + 2] = words[at + 1]
+    words[at + 1] = item
+    return at
+
+
+@micropython.viper
+def _common(one: ptr16, other: ptr16, count: int) -> int:
+    at = 0
+    while at < count and one[at + 1] == other[at + 1]:
+        at += 1
+    return at
+
+
+class KeyList:
+    def __init__(self, capacity: int) -> None:
+        self.capacity = capacity  # keys are below this
+        self.count = 0
+        self.changed = False  # set by every change, and cleared by whoever follows the list
+        self._words = array("H", bytes(2 * capacity + 2))
+        self._present = bytearray(capacity)
+
+    def item(self, position: int) -> int:
+        return self._words[position + 1]
+
+    def has(self, key: int) -> bool:
+        return self._present[key] != 0
+
+    def position(self, key: int) -> int:
+        """Where the key is, or -1."""
+        return _find(self._words, 0, self.count, KEY, key) if self._present[key] else -1
+
+    def any_flagged(self, flag: int, start: int) -> bool:
+        return _find(self._words, start, self.count, flag, flag) >= 0
+
+    def common(self, other: "KeyList") -> int:
+        """How many items both lists begin with."""
+        return _common(self._words, other._words, min(self.count, other.count))
+
+    def append(self, item: int) -> None:
+        """Put the item last. If its key is in the list already, it leaves its old place."""
+        key = item & KEY
+        if self._present[key]:
+            self.remove(key)
+        self._present[key] = 1
+        self.count += 1
+        self._words[self.count] = item
+        self.changed = True
+
+    def move_last(self, position: int) -> None:
+        if position < self.count:
+            _move(self._words, self.count - 1, position)
+            self.changed = True
+
+    def remove(self, key: int) -> None:
+        position = self.position(key)
+        if position >= 0:
+            self.count -= 1
+            _move(self._words, position, self.count)
+            self._present[key] = 0
+            self.changed = True
+
+    def clear(self) -> None:
+        fill(self._present, 0, 0, self.capacity)
+        self.count = 0
+        self.changed = True
+
+    def assign(self, other: "KeyList") -> None:
+        """Become a copy of a list of the same capacity."""
+        self._words[:] = other._words
+        copy(self._present, 0, other._present, 0, min(self.capacity, other.capacity))
+        self.count = other.count
+        self.changed = True

@@ -1,0 +1,64 @@
+"""Turns samples of the keys into presses, taps, repeats and holds. All are masks of keys."""
+
+from tocsin.core.ticks import elapsed
+from tocsin.viper import const
+
+RESET = const(0x01)
+AUX = const(0x02)
+PLUS = const(0x04)
+MINUS = const(0x08)
+LEFT = const(0x10)
+RIGHT = const(0x20)
+MUTE = const(0x40)
+
+_REPEAT_AFTER_MS = const(500)
+_REPEAT_EVERY_MS = const(100)
+_LONGEST_TAP_MS = const(1000)
+_LONGEST_HOLD_MS = const(3_600_000)  # where `held_ms` stops, far from the wrap of the ticks
+
+
+class Keys:
+    def __init__(self) -> None:
+        self.down = 0
+        self.pressed = 0  # went down in this sample
+        self.typed = 0  # pressed, or repeating because they are held
+        self.tapped = 0  # let go, or held long, with no other key: so no part of a chord
+        self.held_ms = 0  # since `down` last changed
+        self._sample = 0
+        self._alone = 0
+        self._repeat_in_ms = 0
+        self._last_ms = 0
+
+    def update(self, sample: int, now_ms: int) -> None:
+        """Take a sample about every 10 ms. Two equal ones in a row count."""
+        step_ms = elapsed(now_ms, self._last_ms)
+        self._last_ms = now_ms
+        self.pressed = self.typed = self.tapped = 0
+        if sample == self._sample and sample != self.down:
+            self._change(sample)
+        elif self.down:
+            self._hold(step_ms)
+        self._sample = sample
+
+    def forget(self) -> None:
+        """The keys cannot be read: let go of them, without taking that for a tap."""
+        self.down = self.pressed = self.typed = self.tapped = self._sample = self._alone = 0
+
+    def _change(self, down: int) -> None:
+        self.pressed = self.typed = down & ~self.down
+        if not down:
+            self.tapped = self._alone
+        self._alone = 0 if self.down or down & (down - 1) else down
+        self.down = down
+        self.held_ms = 0
+        self._repeat_in_ms = _REPEAT_AFTER_MS
+
+    def _hold(self, step_ms: int) -> None:
+        self.held_ms = min(self.held_ms + step_ms, _LONGEST_HOLD_MS)
+        if self.held_ms >= _LONGEST_TAP_MS:
+            self.tapped = self._alone
+            self._alone = 0
+        self._repeat_in_ms -= step_ms
+        if self._repeat_in_ms <= 0:
+            self._repeat_in_ms = max(0, self._repeat_in_ms + _REPEAT_EVERY_MS)
+            self.typed = self.down

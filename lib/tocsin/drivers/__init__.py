@@ -1,0 +1,1 @@
+"""Chip drivers. Each is handed its bus, its pins and a clock."""

@@ -1,0 +1,98 @@
+"""What the parts expect of each other. Only the type checker reads this module."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+from tocsin.core.debounce import Debouncer
+from tocsin.core.keys import Keys
+
+Clock = Callable[[], int]  # ticks of 30 bits; the name says whether in ms or µs
+Config = dict[str, Any]  # config.json, or a section of it
+Bytes = bytes | bytearray
+
+
+class Pin(Protocol):
+    def value(self, level: Any = ..., /) -> Any: ...
+
+
+class I2c(Protocol):
+    def writeto(self, address: int, data: Any, /) -> Any: ...
+    def readfrom_into(self, address: int, buffer: Any, /) -> Any: ...
+    def readfrom_mem_into(self, address: int, at: int, buffer: Any, /, *, addrsize: int) -> Any: ...
+
+
+class Uart(Protocol):
+    def any(self) -> int: ...
+    def readinto(self, buffer: Any, count: int, /) -> Any: ...
+    def write(self, data: Any, count: int, /) -> Any: ...
+    def txdone(self) -> bool: ...
+
+
+class Contacts(Protocol):
+    """A row of inputs or keys."""
+
+    def read(self) -> int:
+        """One bit for each contact, set if it is closed. Raises OSError if the chip is silent."""
+
+
+class LcdWires(Protocol):
+    """The way to an HD44780 in 4-bit mode."""
+
+    def nibble(self, value: int) -> None:
+        """Send half an instruction."""
+
+    def send(self, instruction: int, data: Bytes, start: int, count: int) -> None:
+        """Send an instruction, unless it is negative, and then `count` bytes of data."""
+
+
+class Memory(Protocol):
+    """Where the store lives. It does one transfer of at most 32 bytes at a time.
+
+    `read` and `write` only begin a transfer, and the buffer is the memory's until `busy` falls.
+    A transfer is never given up: while it cannot be done, `failed` is set.
+    """
+
+    size: int
+    page: int
+    busy: bool
+    failed: bool
+
+    def read(self, address: int, buffer: bytearray, count: int) -> None: ...
+    def write(self, address: int, buffer: bytearray, count: int) -> None: ...
+    def step(self) -> bool:
+        """Take the transfer further. True if that took bus time."""
+
+
+class Port(Protocol):
+    """A byte stream to a host. What has come and is not yet used is `inbox[start:end]`."""
+
+    inbox: bytearray
+    start: int
+    end: int
+
+    def receive(self) -> bool:
+        """True if there are bytes to use, fetching more if need be."""
+
+    def has_room(self, count: int) -> bool: ...
+    def send(self, data: Bytes, count: int) -> None:
+        """Queue bytes that `has_room` has allowed."""
+
+
+class Link(Protocol):
+    """A protocol spoken on one port."""
+
+    def serve(self) -> bool:
+        """Do a short piece of work. True if the panel's outputs may have changed."""
+
+
+class Panel(Protocol):
+    """A device stood in for. It draws into its screen and keeps its data in its store."""
+
+    def relay(self) -> bool: ...
+    def buzzer(self) -> bool: ...
+    def link(self, port: Port, settings: Config) -> Link: ...
+    def on_input(self, index: int, inputs: Debouncer) -> None:
+        """An input has come to rest, at a new level or at its old one."""
+
+    def tick(self, now_ms: int, keys: Keys) -> None:
+        """Called about every 10 ms."""

@@ -1,0 +1,1 @@
+"""Bytes in, commands out. No module here does I/O."""

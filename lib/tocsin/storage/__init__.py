@@ -1,0 +1,1 @@
+"""Checksummed, versioned data that survives a power cut. See docs/storage.md."""

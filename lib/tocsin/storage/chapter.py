@@ -1,0 +1,122 @@
+"""A run of cells in the ring that, played from its start, builds a list.
+
+A cell is a slot of 16 bytes: the chapter's generation, six steps, the CRC. A step is a word with
+an action in its top four bits. Each cell is one write, so it happens whole or not at all.
+"""
+
+import struct
+
+from tocsin.core.buffers import fill
+from tocsin.core.keylist import KEY, KeyList
+from tocsin.storage import slots
+from tocsin.storage.layout import RING
+from tocsin.viper import const
+
+CELL_SIZE = const(16)
+STEPS = const(6)
+
+_ACTION = const(0xF000)
+_ARGUMENT = const(0x0FFF)
+_APPEND = const(0x1000)  # an item, which leaves its old place if it had one
+_MOVE = const(0x2000)  # the last item, to a position
+_REMOVE = const(0x3000)  # a key
+_CLEAR = const(0x4000)
+_NOTHING = const(0xFFFF)
+
+
+class Chapter:
+    def __init__(self, capacity: int, ring_cells: int) -> None:
+        self.content = KeyList(capacity)  # what the cells so far add up to
+        self.cell = bytearray(CELL_SIZE)
+        self.start = 0  # these four are in cells
+        self.length = 0
+        self.opening = 0  # the length at which it took over from the chapter before
+        self.limit = 0  # the length that it may reach
+        self.generation = 0
+        self._ring_cells = ring_cells
+
+    def begin(self, start: int, generation: int, limit: int) -> None:
+        self.content.clear()
+        self.start = start % self._ring_cells
+        self.length = self.opening = 0
+        self.limit = limit
+        self.generation = generation
+
+    def address(self, offset: int) -> int:
+        return RING + (self.start + offset) % self._ring_cells * CELL_SIZE
+
+    def stamp(self) -> int:
+        """The generation written in `cell`."""
+        return self.cell[0] | self.cell[1] << 8
+
+    def restamp(self) -> None:
+        self.cell[0] = self.generation & 0xFF
+        self.cell[1] = self.generation >> 8
+
+    def lags(self, live: KeyList) -> bool:
+        count = self.content.count
+        return count != live.count or self.content.common(live) < count
+
+    def compose(self, live: KeyList) -> int:
+        """Make `cell` the next cell on the way to `live`, and return its address."""
+        cell = self.cell
+        fill(cell, 0, 0xFF, CELL_SIZE)
+        self.restamp()
+        at = 2
+        while at < CELL_SIZE - slots.CRC_SIZE:
+            position = self.content.common(live)
+            step = self._next_step(live, position)
+            if step == _NOTHING:
+                break
+            placed = step & _ACTION == _MOVE
+            if placed:  # an item and its place must not be parted
+                if at + 4 > CELL_SIZE - slots.CRC_SIZE:
+                    break
+                at = self._take(at, _APPEND | live.item(position))
+            at = self._take(at, step)
+        address = self.address(self.length)
+        slots.seal(cell, CELL_SIZE, address)
+        self.length += 1
+        return address
+
+    def play(self) -> bool:
+        """Apply the steps in `cell`. False, with nothing applied, if one makes no sense."""
+        steps = struct.unpack_from("<6H", self.cell, 2)
+        for step in steps:
+            known = _APPEND <= step & _ACTION <= _CLEAR and step & KEY < self.content.capacity
+            if not known and step != _NOTHING:
+                return False
+        for step in steps:
+            self._apply(step)
+        return True
+
+    def _next_step(self, live: KeyList, position: int) -> int:
+        """What to do about the first difference. No step drops an item that is still live."""
+        content = self.content
+        if position == content.count:
+            return _APPEND | live.item(position) if position < live.count else _NOTHING
+        if not live.count:
+            return _CLEAR
+        item = content.item(position)
+        if not live.has(item & KEY):
+            return _REMOVE | item & KEY
+        if position + 1 < content.count and content.item(position + 1) == live.item(position):
+            return _APPEND | item
+        return _MOVE | position
+
+    def _take(self, at: int, step: int) -> int:
+        self.cell[at] = step & 0xFF
+        self.cell[at + 1] = step >> 8
+        self._apply(step)
+        return at + 2
+
+    def _apply(self, step: int) -> None:
+        action = step & _ACTION
+        if action == _APPEND:
+            self.content.append(step & _ARGUMENT)
+        elif action == _MOVE:
+            self.content.move_last(step & KEY)
+        elif action == _REMOVE:
+            self.content.remove(step & KEY)
+        elif action == _CLEAR:
+            self.content.clear()

@@ -1,0 +1,55 @@
+"""A slot is the unit of everything stored: some bytes, and a CRC that starts from their address.
+
+So a slot that is read from the wrong place is as bad as a damaged one. All 0xFF is a blank slot.
+"""
+
+from tocsin.core.buffers import fill
+from tocsin.core.crc import crc16, mend
+from tocsin.viper import const, micropython, ptr8
+
+CRC_SIZE = const(2)
+LARGEST = const(29)  # with the journal's header it fills the smallest page
+
+# What `examine` finds. MENDED is added when one wrong bit had to be put right.
+BLANK = const(0)
+GOOD = const(1)
+BAD = const(2)
+MENDED = const(4)
+
+
+@micropython.viper
+def _zero_bits(slot: ptr8, count: int) -> int:
+    """Counts no further than it must to tell none, one and more apart."""
+    zeros = 0
+    while count > 0 and zeros < 2:
+        count -= 1
+        bits = slot[count] ^ 0xFF
+        while bits:
+            bits &= bits - 1
+            zeros += 1
+    return zeros
+
+
+def seal(slot: bytearray, count: int, address: int) -> None:
+    """Make the last two of `count` bytes the CRC of the others."""
+    crc = crc16(slot, 0, count - CRC_SIZE, address ^ 0xFFFF)
+    slot[count - 2] = crc & 0xFF
+    slot[count - 1] = crc >> 8
+
+
+def remainder(slot: bytearray, start: int, count: int, address: int) -> int:
+    """Zero for a slot that is whole."""
+    return crc16(slot, start, start + count, address ^ 0xFFFF)
+
+
+def examine(slot: bytearray, count: int, address: int) -> int:
+    zeros = _zero_bits(slot, count)
+    if not zeros:
+        return BLANK
+    wrong = remainder(slot, 0, count, address)
+    if not wrong:
+        return GOOD
+    if zeros == 1:
+        fill(slot, 0, 0xFF, count)
+        return BLANK | MENDED
+    return GOOD | MENDED if mend(slot, count, wrong) else BAD

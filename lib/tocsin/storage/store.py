@@ -1,0 +1,211 @@
+"""Keeps a panel's tables and ledger in a memory, one short transfer at a time.
+
+The work is done by jobs: generators that live as long as the store, so that it allocates nothing.
+A job yields True when it has begun a transfer, and is not resumed before that transfer is done.
+It yields False when it has nothing to do, and the next job has its turn.
+"""
+
+from tocsin.core.buffers import matching
+from tocsin.core.ticks import elapsed
+from tocsin.storage import layout, slots
+from tocsin.storage.journal import Journal
+from tocsin.storage.table import Table
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from tocsin.interfaces import Clock, Memory
+    from tocsin.storage.ledger import Ledger
+
+_LABEL_SIZE = const(6)
+_FIRST_PATROL_MS = const(10)  # between two records
+_PATROL_MS = const(50)
+
+
+class Store:
+    """Make the tables and the ledger first, and then call `step` as often as possible."""
+
+    def __init__(self, memory: "Memory", owner: int, ticks_ms: "Clock") -> None:
+        self.memory = memory
+        self.label = b"TOC" + bytes((layout.FORMAT, owner, memory.size >> 12))
+        self.foreign: bytes | None = None  # the label found if it is not ours; empty if unreadable
+        self.ready = False  # every record that was fetched before the first step has been read
+        self.erasing = False
+        self.mended = False  # set when damage was put right, and cleared by whoever reports it
+        self.ledger: Ledger | None = None
+        self.free = layout.ring_end(memory.page)  # the address of the next table
+        self._ticks_ms = ticks_ms
+        self._labels = Table(layout.LABELS, 2, _LABEL_SIZE)
+        self._tables: list[Table] = []
+        self._journal = Journal(memory)
+        self._jobs: tuple[Iterator[bool], ...] = (self._open(),)
+        self._patrol_table = self._labels
+        self._patrol_index = 0
+        self._patrol_ms = _FIRST_PATROL_MS
+        self._patrolled_at = ticks_ms()
+
+    def table(self, count: int, size: int) -> Table:
+        """Earlier tables are served first."""
+        table = Table(self.free, count, size)
+        self.free = table.slot_address(count)
+        if table.slot_size > slots.LARGEST or self.free > self.memory.size:
+            raise ValueError("the EEPROM is too small")
+        self._tables.append(table)
+        return table
+
+    def down(self) -> bool:
+        """True while nothing can be read or saved."""
+        return self.memory.failed or self.foreign is not None
+
+    def damaged(self) -> bool:
+        for table in self._tables:
+            if table.damaged:
+                return True
+        return self.ledger is not None and self.ledger.damaged
+
+    def discard(self) -> None:
+        """The operator gives up what cannot be read: foreign data, or damaged records."""
+        if self.foreign is not None:
+            self.erasing = True
+            return
+        for table in self._tables:
+            table.blank_damaged()
+        if self.ledger:
+            self.ledger.forgive()
+
+    def step(self) -> bool:
+        """True if it took bus time."""
+        memory = self.memory
+        if not memory.busy:
+            for job in self._jobs:
+                if next(job):
+                    break
+            else:
+                return False
+        was_failed = memory.failed
+        used = memory.step()
+        if was_failed and not memory.failed:
+            self._distrust()
+        return used
+
+    def claim(self) -> bool:
+        """True once the memory bears our label, which must come before any other write."""
+        labels = self._labels
+        if not labels.present(0):
+            labels.put(0, self.label)
+        return labels.present(1) or not labels.unsaved
+
+    def _distrust(self) -> None:
+        """The memory is back, but may not hold what it did."""
+        self._patrol_table = self._labels
+        self._patrol_index = 0
+        self._patrol_ms = _FIRST_PATROL_MS
+        if self.ledger:
+            self.ledger.renew()
+
+    def _open(self) -> "Iterator[bool]":
+        yield from self._read_label()
+        if self.foreign is not None:
+            while not self.erasing:
+                yield False
+            from tocsin.storage.erase import erase
+
+            yield from erase(self.memory)
+            self._labels = self._patrol_table = Table(layout.LABELS, 2, _LABEL_SIZE)
+            self.foreign = None
+            self.erasing = False
+        yield from self._journal.recover()
+        records = self._keep_records()
+        while self._queued():
+            yield next(records)
+        self.ready = True
+        self._jobs = (records,)
+        if self.ledger:
+            self._jobs = (self.ledger.keep_up(), records, self.ledger.rewrite())
+        yield False
+
+    def _read_label(self) -> "Iterator[bool]":
+        """There are two copies, written one after the other, so they need no journal."""
+        labels = self._labels
+        slot = bytearray(labels.slot_size)
+        for index in (0, 1):
+            address = labels.slot_address(index)
+            self.memory.read(address, slot, len(slot))
+            yield True
+            verdict = slots.examine(slot, len(slot), address)
+            if verdict & slots.GOOD:
+                if matching(slot, 0, self.label, 0, _LABEL_SIZE) < _LABEL_SIZE:
+                    self.foreign = bytes(slot[:_LABEL_SIZE])
+                else:
+                    labels.put(0, self.label)
+                    labels.put(1, self.label)
+                return
+        if verdict == slots.BAD:
+            self.foreign = b""
+
+    def _queued(self) -> "Table | None":
+        labels = self._labels
+        if labels.queued:
+            return labels
+        for table in self._tables:
+            if table.queued:
+                return table if not table.unsaved or self.claim() else labels
+        return None
+
+    def _keep_records(self) -> "Iterator[bool]":
+        """Read a slot, and write it if it is not as the mirror has it.
+
+        That one step loads, saves and repairs, and never writes an unchanged value. With nothing
+        queued it patrols all the slots, which also shows that the memory is still there.
+        """
+        memory = self.memory
+        found = bytearray(slots.LARGEST)
+        wanted = bytearray(slots.LARGEST)
+        while True:
+            table = self._queued()
+            if table:
+                index = table.next_queued()
+            elif elapsed(self._ticks_ms(), self._patrolled_at) >= self._patrol_ms:
+                table = self._patrol_table
+                index = self._patrol()
+            else:
+                yield False
+                continue
+            address = table.slot_address(index)
+            count = table.slot_size
+            memory.read(address, found, count)
+            yield True
+            difference = table.reconcile(index, found, wanted)
+            if not difference:
+                continue
+            if difference == slots.MENDED:
+                self.mended = True
+            if table.present(index) and table is not self._labels:
+                self._journal.write(address, wanted, count)
+                yield True
+                table.saved(index)
+                yield False  # whatever waits for this record goes first
+            memory.write(address, wanted, count)
+            yield True
+            table.saved(index)
+
+    def _patrol(self) -> int:
+        """The next slot of `_patrol_table` to look at."""
+        self._patrolled_at = self._ticks_ms()
+        labels = self._labels
+        if labels.present(0) and not labels.unsaved:
+            labels.put(1, self.label)
+        table = self._patrol_table
+        index = self._patrol_index
+        self._patrol_index = (index + 1) % table.count
+        if not self._patrol_index:
+            tables = self._tables
+            following = 0 if table is labels else tables.index(table) + 1
+            if following < len(tables):
+                self._patrol_table = tables[following]
+            else:
+                self._patrol_table = labels
+                self._patrol_ms = _PATROL_MS
+        return index

@@ -1,0 +1,136 @@
+"""A row of equal records, mirrored in RAM.
+
+A change takes effect in the mirror at once, and the store writes it in the background. So writes
+need no queue that could overflow, and a lost EEPROM can be filled again from the mirror.
+"""
+
+from tocsin.core.buffers import copy, fill, matching
+from tocsin.storage import slots
+from tocsin.viper import const, micropython, ptr8
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.interfaces import Bytes
+
+# The state of a record.
+_KNOWN = const(0x01)  # the mirror is right, and the memory must follow it
+_PRESENT = const(0x02)  # it has a value
+_DAMAGED = const(0x04)
+_SUSPECT = const(0x08)  # read badly once, which may have been the bus
+_UNSAVED = const(0x10)
+_QUEUED = const(0x20)
+
+
+@micropython.viper
+def _next_with(states: ptr8, count: int, at: int, flag: int) -> int:
+    for _ in range(count):
+        if states[at] & flag:
+            return at
+        at += 1
+        if at == count:
+            at = 0
+    return -1
+
+
+class Table:
+    def __init__(self, address: int, count: int, size: int) -> None:
+        self.address = address
+        self.count = count
+        self.size = size
+        self.slot_size = size + slots.CRC_SIZE
+        self.data = bytearray(count * size)  # meaningful where a record is present
+        self.changed = False  # set when a value comes or goes, and cleared by the table's user
+        self.unsaved = 0  # these three count records
+        self.damaged = 0
+        self.queued = 0
+        self._states = bytearray(count)
+        self._cursor = 0
+
+    def present(self, index: int) -> bool:
+        return self._states[index] & _PRESENT != 0
+
+    def fetch(self, index: int) -> bool:
+        """True if the record has been read. If not, it soon will be."""
+        state = self._states[index]
+        if state & (_KNOWN | _DAMAGED):
+            return True
+        self._set(index, state | _QUEUED)
+        return False
+
+    def put(self, index: int, source: "Bytes", start: int = 0) -> None:
+        size = self.size
+        if len(source) - start < size:
+            raise ValueError("record too short")
+        if self.present(index) and matching(self.data, index * size, source, start, size) == size:
+            return
+        copy(self.data, index * size, source, start, size)
+        self._set(index, _KNOWN | _PRESENT | _UNSAVED | _QUEUED)
+        self.changed = True
+
+    # The rest is for the store.
+
+    def slot_address(self, index: int) -> int:
+        return self.address + index * self.slot_size
+
+    def next_queued(self) -> int:
+        """Takes turns, so that a record that keeps changing holds up no other."""
+        index = _next_with(self._states, self.count, self._cursor, _QUEUED)
+        self._cursor = (index + 1) % self.count
+        return index
+
+    def reconcile(self, index: int, found: bytearray, wanted: bytearray) -> int:
+        """Compare a slot just read with the mirror, or learn the record from it.
+
+        Returns 0 if they agree. Otherwise `wanted` is what the slot must become, and the result
+        is MENDED if the memory was wrong, or GOOD if it was only behind.
+        """
+        state = self._states[index]
+        address = self.slot_address(index)
+        count = self.slot_size
+        if not state & _KNOWN:
+            return self._learn(index, found, wanted)
+        if state & _PRESENT:
+            copy(wanted, 0, self.data, index * self.size, self.size)
+            slots.seal(wanted, count, address)
+        else:
+            fill(wanted, 0, 0xFF, count)
+        if matching(found, 0, wanted, 0, count) == count:
+            self._set(index, state & (_KNOWN | _PRESENT))
+            return 0
+        self._set(index, state & ~_QUEUED)
+        return slots.GOOD if state & _UNSAVED else slots.MENDED
+
+    def saved(self, index: int) -> None:
+        """What `reconcile` asked for is safe. A record that has changed since is queued again."""
+        state = self._states[index]
+        if not state & _QUEUED:
+            self._set(index, state & ~_UNSAVED)
+
+    def blank_damaged(self) -> None:
+        while self.damaged:
+            index = _next_with(self._states, self.count, self._cursor, _DAMAGED)
+            self._set(index, _KNOWN | _UNSAVED | _QUEUED)
+            self._cursor = index
+
+    def _learn(self, index: int, found: bytearray, wanted: bytearray) -> int:
+        verdict = slots.examine(found, self.slot_size, self.slot_address(index))
+        if verdict == slots.BAD:
+            twice = self._states[index] & (_SUSPECT | _DAMAGED)
+            self._set(index, _DAMAGED if twice else _SUSPECT | _QUEUED)
+        else:
+            copy(self.data, index * self.size, found, 0, self.size)
+            self._set(index, _KNOWN | _PRESENT if verdict & slots.GOOD else _KNOWN)
+        if verdict & slots.GOOD:
+            self.changed = True
+        copy(wanted, 0, found, 0, self.slot_size)
+        return verdict & slots.MENDED
+
+    def _set(self, index: int, state: int) -> None:
+        flipped = state ^ self._states[index]
+        self._states[index] = state
+        if flipped & _QUEUED:
+            self.queued += 1 if state & _QUEUED else -1
+        if flipped & _UNSAVED:
+            self.unsaved += 1 if state & _UNSAVED else -1
+        if flipped & _DAMAGED:
+            self.damaged += 1 if state & _DAMAGED else -1
