@@ -1,0 +1,83 @@
+"""Rigs for the tests. Each starts unpowered, and fails its test if a chip's rules were broken."""
+
+import json
+
+import hypothesis
+import pytest
+
+from tocsin_host.config import make_config
+from tocsin_host.rig.remote import (
+    RUNTIMES,
+    Interpreter,
+    MicroPythonError,
+    RemoteRig,
+    find_micropython,
+)
+from tocsin_host.rig.virtual import VirtualRig
+
+hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(params=RUNTIMES)
+def runtime(request):
+    if request.param == "micropython":
+        try:
+            find_micropython()
+        except MicroPythonError as error:
+            pytest.skip(str(error))
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def shared_interpreter():
+    """Gives this worker's MicroPython process, and a new one if a test has crashed it."""
+    started = []
+
+    def get():
+        if not (started and started[-1].is_running()):
+            started.append(Interpreter())
+        return started[-1]
+
+    yield get
+    for interpreter in started:
+        interpreter.close()
+
+
+def write_config(config, root):
+    (root / "config.json").write_text(json.dumps(config))
+
+
+def rig_factory(tmp_path_factory, open_rig, install=write_config):
+    """The body of a fixture. `strict=False` is for a test that breaks the rules on purpose."""
+    rigs = []
+
+    def make(
+        board="pico", panel="visual16x2", display=None, settings=None, *, strict=True, **options
+    ):
+        root = tmp_path_factory.mktemp("board")
+        install(make_config(board, panel, display, settings or {}), root)
+        rigs.append((open_rig(root, **options), strict))
+        return rigs[-1][0]
+
+    yield make
+    violations = [breach for rig, strict in rigs if strict for breach in rig.violations()]
+    for rig, _ in rigs:
+        rig.close()
+    assert not violations
+
+
+@pytest.fixture
+def make_rig(runtime, shared_interpreter, tmp_path_factory):
+    """Makes rigs on each runtime. Other keywords, such as `eeprom`, go to `VirtualRig`."""
+
+    def open_remote(root, **options):
+        return RemoteRig(root, interpreter=shared_interpreter(), **options)
+
+    yield from rig_factory(tmp_path_factory, VirtualRig if runtime == "cpython" else open_remote)
+
+
+@pytest.fixture
+def make_virtual_rig(tmp_path_factory):
+    """`make_rig` on CPython alone."""
+    yield from rig_factory(tmp_path_factory, VirtualRig)

@@ -1,0 +1,67 @@
+"""MicroPython's `machine`, as far as the rp2 and esp32 ports have it in common."""
+
+from tocsin_host.rig.processor import HARD_RESET, PWRON_RESET, WDT_RESET, Halted, Processor
+from tocsin_host.rig.standins.i2c import I2C
+from tocsin_host.rig.standins.pin import Pin
+from tocsin_host.rig.standins.uart import UART
+
+__all__ = ["I2C", "PWRON_RESET", "UART", "WDT", "WDT_RESET", "Pin", "mem32", "reset", "reset_cause"]
+
+_LONGEST_WATCHDOG_MS = {"rp2040": 8388, "rp2350": 16777}
+
+
+def reset() -> None:
+    processor = Processor.current
+    with processor:
+        # The rp2 port resets itself through the watchdog.
+        processor.reset(HARD_RESET if processor.is_esp32 else WDT_RESET)
+        raise Halted
+
+
+def reset_cause() -> int:
+    return Processor.current.reset_cause
+
+
+class WDT:
+    """There is one watchdog: making another sets a new time-out on it."""
+
+    _timeout_us = 0
+    _deadline = 0
+
+    def __init__(self, number: int = 0, timeout: int = 5000) -> None:
+        self._processor = processor = Processor.current
+        with processor:
+            longest = _LONGEST_WATCHDOG_MS.get(processor.circuit.chip, timeout)
+            if timeout > longest:
+                raise ValueError(f"timeout exceeds {longest}")
+            self._dog: WDT = processor.peripherals.setdefault(("wdt", number), self)
+            self._dog._timeout_us = timeout * 1000
+            self.feed()
+            self._dog._check()
+
+    def feed(self) -> None:
+        self._dog._deadline = self._processor.clock.now + self._dog._timeout_us
+
+    def _check(self) -> None:
+        processor = self._processor
+        if not processor.alive:
+            return
+        if processor.clock.now < self._deadline:
+            processor.clock.at(self._deadline, self._check)
+        else:
+            processor.reset(WDT_RESET)
+
+
+class _Scratch:
+    """Words that outlast a reset but not a power cut, like the watchdog's scratch registers."""
+
+    def __getitem__(self, address: int) -> int:
+        return Processor.current.scratch.get(address, 0)
+
+    def __setitem__(self, address: int, value: int) -> None:
+        processor = Processor.current
+        with processor:
+            processor.scratch[address] = value & 0xFFFFFFFF
+
+
+mem32 = _Scratch()

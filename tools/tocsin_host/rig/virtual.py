@@ -1,0 +1,99 @@
+"""A rig that runs the firmware's source in this interpreter, under a virtual clock."""
+
+from tocsin_host.rig.base import Rig
+from tocsin_host.rig.clock import NEVER, Clock
+from tocsin_host.rig.processor import PWRON_RESET, Halted, Processor
+from tocsin_host.rig.standins import load_firmware
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+PASS_US = 400
+RESTART_US = 22_000  # from a reset to `main.py`
+
+
+class VirtualRig(Rig):
+    """Ticks count from `start_us` at each boot. `firmware` is a package with `boot.run(root)`.
+
+    `run` ends on time unless a task is blocking just then; that task finishes its turn first.
+    """
+
+    def __init__(
+        self,
+        root: object,
+        eeprom: bytes | None = None,
+        start_us: int = 0,
+        config: "dict[str, Any] | None" = None,
+        firmware: str = "tocsin_firmware",
+    ) -> None:
+        super().__init__(root, eeprom, config, Clock())
+        self._firmware = firmware
+        self._start_us = start_us
+        self._pass_us = PASS_US
+        self._lock_heap = False
+        self._processor: Processor | None = None
+        self._scratch: dict[int, int] = {}
+        self._reset_cause = PWRON_RESET
+        self._boot_at = NEVER
+
+    def set_pass_us(self, us: int) -> None:
+        if us < 1:
+            raise ValueError("a pass must take some time")
+        self._pass_us = int(us)
+
+    def lock_heap(self, on: bool) -> None:
+        """A boot always has its heap: the lock applies to tasks and interrupt handlers."""
+        self._lock_heap = on
+        if self._processor:
+            self._processor.lock_heap = on
+
+    def _start_processor(self) -> None:
+        self._scratch = {}
+        self._reset_cause = PWRON_RESET
+        self._boot()
+
+    def _stop_processor(self) -> None:
+        self._boot_at = NEVER
+        processor, self._processor = self._processor, None
+        if processor:
+            processor.alive = False
+            processor.drop_tasks()
+
+    def _reset(self, cause: int) -> None:
+        self._stop_processor()
+        self._release_pins()
+        self._restarts += 1
+        self._reset_cause = cause
+        self._boot_at = self._clock.now + RESTART_US
+
+    def _boot(self) -> None:
+        run = load_firmware(self._firmware, self.root)
+        lines = list(self._lines.values())
+        self._boot_at = NEVER
+        self._processor = processor = Processor(self._circuit, lines, self._start_us, self._reset)
+        processor.reset_cause = self._reset_cause
+        processor.scratch = self._scratch
+        try:
+            processor.call(run, self.root)
+        except Halted:
+            return
+        processor.idle_since = self._clock.now
+        processor.lock_heap = self._lock_heap
+
+    def _run_until(self, end: int) -> None:
+        clock = self._clock
+        while True:
+            processor = self._processor
+            due = processor.next_turn() + self._pass_us if processor else self._boot_at
+            try:
+                if clock.step(due if due < end else end):
+                    continue  # the event may have changed what is due
+                if due > end:
+                    return
+                if processor:
+                    processor.run_task()
+                else:
+                    self._boot()
+            except Halted:
+                pass
