@@ -1,0 +1,74 @@
+"""The HTTP calls with which a script plays the plant, apart from how they travel."""
+
+import json
+from collections.abc import Callable
+from http import HTTPStatus
+
+from tocsin_host.rig import KEYS, Rig
+
+Action = Callable[[Rig], None]
+
+INPUTS = [str(number) for number in range(1, 17)]
+
+INDEX = f"""\
+Tocsin simulator
+
+GET  /api/state
+POST /api/inputs/N    {{"closed": true}}   N is 1 to 16
+POST /api/keys/NAME   {{"down": true}}     NAME is one of {", ".join(KEYS)}
+POST /api/power       {{"on": false}}
+"""
+
+
+class ApiError(Exception):
+    def __init__(self, status: HTTPStatus, message: str, allow: str | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+        self.allow = allow
+
+
+def parse_call(method: str, path: str, body: bytes) -> Action:
+    """What a request asks of the rig. Every call is answered with the state that follows it."""
+    match path.split("/")[1:]:
+        case ["api", "state"]:
+            require_method(method, "GET")
+            return lambda rig: None
+        case ["api", "inputs", number]:
+            if number not in INPUTS:
+                raise _not_found(f"There is no input {number}. The inputs are 1 to 16.")
+            closed = _posted_flag(method, body, "closed")
+            return lambda rig: rig.set_input(int(number), closed)
+        case ["api", "keys", name]:
+            if name not in KEYS:
+                raise _not_found(f"There is no key {name}. The keys are {', '.join(KEYS)}.")
+            down = _posted_flag(method, body, "down")
+            return lambda rig: rig.set_key(name, down)
+        case ["api", "power"]:
+            on = _posted_flag(method, body, "on")
+            return lambda rig: rig.power(on)
+        case ["api", "signals", name]:
+            raise _not_found(f"There is no signal {name}: this panel has no signals.")
+        case _:
+            raise _not_found(f"There is no call {path}. GET / lists the calls.")
+
+
+def require_method(method: str, allowed: str) -> None:
+    if method != allowed:
+        raise ApiError(HTTPStatus.METHOD_NOT_ALLOWED, f"This call takes {allowed}.", allowed)
+
+
+def _posted_flag(method: str, body: bytes, field: str) -> bool:
+    require_method(method, "POST")
+    expected = f'Send {{"{field}": true}} or {{"{field}": false}}.'
+    try:
+        document = json.loads(body)
+    except (ValueError, RecursionError):
+        raise ApiError(HTTPStatus.BAD_REQUEST, f"The body is not JSON. {expected}") from None
+    flag = document.get(field) if isinstance(document, dict) and len(document) == 1 else None
+    if not isinstance(flag, bool):
+        raise ApiError(HTTPStatus.BAD_REQUEST, expected)
+    return flag
+
+
+def _not_found(message: str) -> ApiError:
+    return ApiError(HTTPStatus.NOT_FOUND, message)

@@ -1,0 +1,48 @@
+"""What the simulator prints at its start: where it listens, and commands to paste."""
+
+import shlex
+import subprocess
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from tocsin_host.sim.endpoints.base import Endpoint
+from tocsin_host.sim.panels import EXAMPLES
+
+
+def welcome(config: Mapping[str, Any], endpoints: Mapping[str, Endpoint], web_url: str) -> str:
+    lines = [f"Tocsin simulator: {config['panel']}, display {config['display']}"]
+    for port, endpoint in endpoints.items():
+        lines.append(f"  {port:<7} {endpoint.name}  ({_describe(config['ports'][port])})")
+    lines += [f"  http    {web_url}", "", "Close input 1:", f"  {_close_input_command(web_url)}"]
+
+    example = EXAMPLES[config["panel"]]
+    for port, endpoint in endpoints.items():
+        if endpoint.url and config["ports"][port]["protocol"] == "panel":
+            command = _send_frame_command(endpoint.url, example.frame, example.reply_end)
+            lines += [f"Send a frame ({example.frame_purpose}):", f"  {command}"]
+            break
+    return "\n".join([*lines, "Stop with Ctrl-C.", ""])
+
+
+def _describe(port: Mapping[str, Any]) -> str:
+    if port["protocol"] == "off":
+        return "off: the firmware ignores this port"
+    return f"{port['protocol']}, {port['baud']} 8{port['parity'][0].upper()}{port['stop']}"
+
+
+def _close_input_command(web_url: str) -> str:
+    return _shell_line(["curl", "-d", '{"closed": true}', f"{web_url}/api/inputs/1"])
+
+
+def _send_frame_command(url: str, frame: bytes, reply_end: bytes) -> str:
+    # This Python has pyserial, whereas netcat is often missing. Double quotes suit sh and cmd.
+    script = (
+        f"import serial; p = serial.serial_for_url({url!r}, timeout=5); "
+        f"p.write({frame!r}); print(p.read_until({reply_end!r}))"
+    )
+    return f'{_shell_line([sys.executable])} -c "{script}"'
+
+
+def _shell_line(words: list[str]) -> str:
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)

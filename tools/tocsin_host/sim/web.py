@@ -1,0 +1,116 @@
+"""The HTTP server. Its threads never touch the rig: they hand each call to the loop and wait."""
+
+import contextlib
+import json
+import re
+import socket
+import socketserver
+import threading
+from collections.abc import Callable, Mapping
+from http import HTTPStatus
+from http.server import BaseHTTPRequestHandler
+from typing import Any
+
+from tocsin_host.sim.api import INDEX, Action, ApiError, parse_call, require_method
+from tocsin_host.sim.network import HOST, TcpPort, listen
+
+MAX_BODY_BYTES = 4096
+MAX_DISCARD_BYTES = 16 * 1024 * 1024
+SHUTDOWN_POLL_S = 0.1
+LOCAL_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:[0-9]+)?")
+
+Perform = Callable[[Action], Mapping[str, Any]]
+
+
+class WebServer(socketserver.ThreadingTCPServer):
+    daemon_threads = True
+
+    def __init__(self, port: TcpPort, perform: Perform) -> None:
+        listener = listen(port)
+        super().__init__(listener.getsockname(), Handler, bind_and_activate=False)
+        self.socket.close()
+        self.socket = listener
+        self.perform = perform
+        self.url = f"http://{HOST}:{listener.getsockname()[1]}"
+        threading.Thread(target=self.serve_forever, args=[SHUTDOWN_POLL_S], daemon=True).start()
+
+    def close(self) -> None:
+        self.shutdown()
+        self.server_close()
+
+
+class Handler(BaseHTTPRequestHandler):
+    server: WebServer
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+    timeout = 60  # seconds, for a client that has gone silent
+
+    def handle(self) -> None:
+        with contextlib.suppress(ConnectionError):
+            super().handle()
+
+    def answer(self) -> None:
+        path = self.path.partition("?")[0]
+        try:
+            body = self._read_body()
+            self._refuse_web_pages()
+            if path == "/":
+                require_method(self.command, "GET")
+                self._send(HTTPStatus.OK, "text/plain", INDEX)
+            else:
+                state = self.server.perform(parse_call(self.command, path, body))
+                self._send(HTTPStatus.OK, "application/json", json.dumps(state) + "\n")
+        except ApiError as error:
+            self._send_refusal(error)
+
+    do_GET = do_HEAD = do_POST = do_PUT = do_PATCH = do_DELETE = do_OPTIONS = answer  # noqa: N815
+
+    def send_error(self, code: int, message: str | None = None, explain: str | None = None) -> None:
+        """Give the base class's own refusals as JSON too."""
+        status = HTTPStatus(code)
+        self._send_refusal(ApiError(status, message or status.phrase))
+
+    def log_message(self, format: str, *args: Any) -> None:  # noqa: A002
+        """The terminal belongs to the display."""
+
+    def _refuse_web_pages(self) -> None:
+        """Any site open in the user's browser can aim requests at this computer."""
+        host = self.headers.get("Host", HOST).lower()
+        origin = self.headers.get("Origin")
+        if not LOCAL_HOST.fullmatch(host):
+            raise ApiError(HTTPStatus.FORBIDDEN, f"The Host must be {HOST} or localhost.")
+        if origin not in (None, f"http://{host}"):
+            raise ApiError(HTTPStatus.FORBIDDEN, "Requests from another Origin are refused.")
+
+    def _read_body(self) -> bytes:
+        declared = self.headers.get("Content-Length", "0").strip()
+        if "Transfer-Encoding" in self.headers or not re.fullmatch(r"[0-9]{1,18}", declared):
+            raise ApiError(HTTPStatus.LENGTH_REQUIRED, "Send the body with a Content-Length.")
+        if int(declared) > MAX_BODY_BYTES:
+            raise ApiError(
+                HTTPStatus.REQUEST_ENTITY_TOO_LARGE, f"A body is at most {MAX_BODY_BYTES} bytes."
+            )
+        return self.rfile.read(int(declared))
+
+    def _send_refusal(self, error: ApiError) -> None:
+        headers = {"Connection": "close"} | ({"Allow": error.allow} if error.allow else {})
+        text = json.dumps({"error": str(error)}) + "\n"
+        self._send(error.status, "application/json", text, headers)
+        # Closing on unread bytes would reset the connection, and the client would miss the reason.
+        with contextlib.suppress(OSError):
+            self.connection.shutdown(socket.SHUT_WR)
+            self.rfile.read(MAX_DISCARD_BYTES)
+
+    def _send(
+        self, status: HTTPStatus, kind: str, text: str, headers: Mapping[str, str] | None = None
+    ) -> None:
+        body = text.encode()
+        self.send_response(status)
+        self.send_header("Content-Type", kind)
+        self.send_header("Content-Length", str(len(body)))
+        self.send_header("Cache-Control", "no-store")
+        for name, value in (headers or {}).items():
+            self.send_header(name, value)
+        self.end_headers()
+        if self.command != "HEAD":
+            self.wfile.write(body)
