@@ -7,7 +7,9 @@ import click
 from tocsin import VERSION
 from tocsin_host.build import build
 from tocsin_host.config import Config
+from tocsin_host.flash import flash
 from tocsin_host.options import panel_options
+from tocsin_host.sim.command import sim
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -29,6 +31,22 @@ def build_command(config: Config, out: Path) -> None:
     """Write a board's whole file system to a folder."""
     build(config, out)
     click.echo(f"Built {_summary(config)} in {out}")
+
+
+@main.command("flash")
+@panel_options
+@click.option(
+    "--device",
+    metavar="PORT",
+    help="COM3, /dev/ttyACM0 or a pyserial URL.  [default: the only board plugged in]",
+)
+def flash_command(config: Config, device: str | None) -> None:
+    """Install on a board that has MicroPython. Stored texts and alarms stay."""
+    flash(config, device)
+    click.echo(f"Installed {_summary(config)}. The board is restarting.")
+
+
+main.add_command(sim)
 
 
 def _summary(config: Config) -> str:

@@ -51,7 +51,8 @@ def board_problems(board: Board) -> list[str]:
 def _decode(data: bytes) -> str:
     """Text as any editor saves it.
 
-    Only comments and the name can hold more than ASCII, so a legacy code page need not be known.
+    A legacy code page cannot be told from its bytes. They are replaced, which does no harm in a
+    comment; the check refuses them anywhere else.
     """
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"

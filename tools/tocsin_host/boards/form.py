@@ -49,6 +49,12 @@ def _numbers(fewest: int, most: int) -> Rule:
     return rule
 
 
+def _name(value: object) -> str | None:
+    if isinstance(value, str) and "\N{REPLACEMENT CHARACTER}" in value:
+        return "has letters in an unknown code page. Save the file as UTF-8, or use plain letters."
+    return _TEXT(value)
+
+
 _NUMBER = _typed(int, "a whole number without quotes")
 _TEXT = _typed(str, "a text in quotes")
 _TABLE = _typed(dict, "a section")
@@ -105,7 +111,7 @@ _SECTIONS = {
 _FILE = _Section(
     {
         "version": _NUMBER,
-        "name": _TEXT,
+        "name": _name,
         "chip": _choice(*MCUS),
         "arch": _TEXT,
         **dict.fromkeys(_SECTIONS, _TABLE),

@@ -1,0 +1,96 @@
+"""Finding a board's USB port and reaching its raw REPL, through mpremote."""
+
+import errno
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+
+import serial
+from mpremote.transport import TransportError
+from mpremote.transport_serial import SerialTransport
+from serial.tools import list_ports
+
+from tocsin_host.errors import UserError
+
+ANSWER_SECONDS = 3.0
+ATTEMPTS = 3  # opening the port resets some boards, and they miss the first Ctrl-C
+
+# USB vendor ids. An ESP32 board may be behind a serial bridge. A Pico never is, so a bridge is
+# then somebody else's line, perhaps the PLC's, and nothing must be sent on it.
+_BOARD_VENDORS = {0x2E8A, 0x303A, 0xF055}  # Raspberry Pi, Espressif, MicroPython
+_BRIDGE_VENDORS = {0x10C4, 0x1A86, 0x0403}  # Silicon Labs, WCH, FTDI
+
+_RESET = "import machine, time; time.sleep_ms(100); machine.reset()"
+
+
+def find_device(chip: str) -> str:
+    """The port of the one board that is plugged in."""
+    vendors = _BOARD_VENDORS | (_BRIDGE_VENDORS if chip.startswith("esp32") else set())
+    ports = sorted(port for port in list_ports.comports() if port.vid is not None)
+    boards = [port for port in ports if port.vid in vendors]
+    if len(boards) == 1:
+        return boards[0].device
+    listing = "".join(f"\n  {port.device}  {port.description}" for port in boards or ports)
+    if boards:
+        raise UserError(f"Several boards are plugged in. Choose one with --device PORT:{listing}")
+    raise UserError(
+        "No board found. Plug it in with a USB cable that carries data, not only power.\n"
+        "A new board needs MicroPython first: https://micropython.org/download/"
+        + (f"\nIf it is one of these, name it with --device PORT:{listing}" if ports else "")
+    )
+
+
+@contextmanager
+def raw_repl(device: str) -> Iterator[SerialTransport]:
+    """Stop the board's program, and reset the board afterwards, whatever has happened."""
+    try:
+        board = SerialTransport(device, timeout=ANSWER_SECONDS)
+    except (TransportError, ValueError) as error:
+        raise UserError(_why_not_open(device)) from error
+    try:
+        _interrupt(board)
+        yield board
+    except (TransportError, OSError) as error:
+        raise UserError(
+            f"Lost contact with the board on {device} ({str(error).strip()}). "
+            "Plug it in again and repeat the command."
+        ) from error
+    finally:
+        # The port may be gone by now, and it goes with the reset in any case.
+        with suppress(TransportError, OSError), redirect_stdout(io.StringIO()):
+            if board.in_raw_repl:
+                board.exec_raw_no_follow(_RESET)
+            board.close()
+        board.serial.close()
+
+
+def _interrupt(board: SerialTransport) -> None:
+    for _ in range(ATTEMPTS):
+        # mpremote prints the raw bytes of a failed attempt.
+        with suppress(TransportError), redirect_stdout(io.StringIO()):
+            board.enter_raw_repl(timeout_overall=ANSWER_SECONDS)
+            return
+    raise UserError(
+        f"MicroPython does not answer on {board.device_name}. Check that this is the board's own "
+        "USB port, then unplug the board and plug it in again.\n"
+        "A new board needs MicroPython first: https://micropython.org/download/"
+    )
+
+
+def _why_not_open(device: str) -> str:
+    """mpremote drops the cause, so ask pyserial for it."""
+    try:
+        serial.serial_for_url(device, exclusive=True).close()
+    except (OSError, ValueError) as error:
+        # On Windows there is no errno, only the name of the cause in the text.
+        number, text = getattr(error, "errno", None), str(error)
+        if number == errno.ENOENT or "FileNotFoundError" in text:
+            return f"There is no port {device}. Plug the board in, or leave out --device."
+        if number == errno.EACCES:
+            return (
+                f"You have no permission to use {device}. "
+                "Join the group that owns it (usually dialout) and log in again."
+            )
+        if number not in (errno.EBUSY, errno.EAGAIN) and "PermissionError" not in text:
+            return f"Cannot open {device}: {text}"
+    return f"{device} is busy. Close the program that uses it (Thonny, a terminal, mpremote)."

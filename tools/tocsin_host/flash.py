@@ -1,0 +1,154 @@
+"""Installing a build on a board.
+
+Only `main.py`, `config.json` and Tocsin's two packages are ever written or removed, so `/store`
+and the user's own files stay. `main.py` goes first and comes back last: a copy that is cut short
+leaves a board that does nothing, rather than one that runs half of each version.
+"""
+
+import errno
+import hashlib
+import re
+from collections.abc import Mapping
+from pathlib import PurePosixPath
+
+import click
+from mpremote.transport_serial import SerialTransport
+
+from tocsin_host.boards.form import Board
+from tocsin_host.boards.mcus import MCUS
+from tocsin_host.build import PACKAGE_FOLDERS, board_files
+from tocsin_host.config import Config
+from tocsin_host.connection import find_device, raw_repl
+from tocsin_host.errors import UserError
+
+OLDEST_MICROPYTHON = (1, 25)
+
+_MAIN = "main.py"
+_CHUNK_BYTES = 1024
+_THUMB_ARCHS = range(4, 9)  # armv6m to armv7emdp, as .mpy files number them; each runs the earlier
+
+# Runs on the board.
+_INVENTORY = """
+import hashlib, os
+def inventory(path, found):
+    try:
+        is_folder = os.stat(path)[0] & 0x4000
+    except OSError:
+        return found
+    if is_folder:
+        found[path] = None
+        for name in os.listdir(path):
+            inventory(path + "/" + name, found)
+    else:
+        digest = hashlib.sha256()
+        with open(path, "rb") as file:
+            while block := file.read(512):
+                digest.update(block)
+        found[path] = digest.digest()
+    return found
+"""
+
+
+def flash(config: Config, device: str | None = None) -> None:
+    """Check the board on `device`, or the only one plugged in; install; and restart it."""
+    files = board_files(config)
+    device = device or find_device(config["board"]["chip"])
+    with raw_repl(device) as board:
+        board.exec("import sys")
+        machine, version, mpy = board.eval(
+            "(getattr(sys.implementation, '_machine', sys.platform),"
+            " sys.implementation.version[:3], getattr(sys.implementation, '_mpy', 0))"
+        )
+        click.echo(f"{device}: {machine}, MicroPython {'.'.join(map(str, version))}")
+        _check_chip(machine, config["board"])
+        _check_micropython(version, mpy, files, config["board"]["arch"])
+        _install(board, files)
+
+
+def _check_chip(machine: str, hardware: Board) -> None:
+    # "Generic ESP32S3 module with ESP32-S3"; the dash and the suffixes vary between releases.
+    found = re.match(r"esp32([schp]\d+)?|rp\d+", machine.split()[-1].replace("-", "").lower())
+    if not found or found[0] != hardware["chip"]:
+        raise UserError(
+            f"The board file {hardware['name']} is for an {MCUS[hardware['chip']].title}, but "
+            f"this is a {machine}. Choose its file with --board. Nothing was changed."
+        )
+
+
+def _check_micropython(
+    version: tuple[int, ...], mpy: int, files: Mapping[str, bytes], arch: str
+) -> None:
+    """`mpy` is `sys.implementation._mpy`: the second and third byte of the files that it loads."""
+    oldest = ".".join(map(str, OLDEST_MICROPYTHON))
+    if version < OLDEST_MICROPYTHON:
+        raise UserError(
+            f"Tocsin needs MicroPython {oldest} or later. "
+            "Install it from https://micropython.org/download/ and repeat the command."
+        )
+    its_format, its_abi, its_arch = mpy & 0xFF, mpy >> 8 & 3, mpy >> 10 & 0xF
+    for header in {data[:3] for name, data in files.items() if name.endswith(".mpy")}:
+        our_format, our_abi, our_arch = header[1], header[2] & 3, header[2] >> 2 & 0xF
+        # Bytecode has no architecture and loads under any ABI; viper code has both.
+        if our_format != its_format or (our_arch and our_abi != its_abi):
+            raise UserError(
+                f"This MicroPython loads .mpy files of version {its_format}.{its_abi}, which this "
+                f"Tocsin does not make. Update Tocsin, or install MicroPython {oldest}."
+            )
+        both_thumb = our_arch in _THUMB_ARCHS and its_arch in _THUMB_ARCHS
+        if our_arch not in (0, its_arch) and not (both_thumb and our_arch < its_arch):
+            raise UserError(
+                f"This MicroPython cannot run {arch} code. Install the standard MicroPython for "
+                "the board, or change `arch` in the board file."
+            )
+
+
+def _install(board: SerialTransport, files: Mapping[str, bytes]) -> None:
+    board.exec(_INVENTORY)
+    present = _inventory(board)
+    wanted = {name: hashlib.sha256(data).digest() for name, data in files.items()}
+    folders = {str(folder) for name in files for folder in PurePosixPath(name).parents[:-1]}
+
+    if present.pop(_MAIN, None):
+        board.fs_rmfile(_MAIN)
+    for name in sorted(present.keys() - files.keys() - folders, reverse=True):  # contents first
+        (board.fs_rmfile if present[name] else board.fs_rmdir)(name)
+
+    changed = [name for name in files if name != _MAIN and present.get(name) != wanted[name]]
+    try:
+        for folder in sorted(folders - present.keys()):
+            if not board.fs_exists(folder):
+                board.fs_mkdir(folder)
+        _copy(board, {name: files[name] for name in changed})
+        _verify(board, {name: wanted[name] for name in changed})
+        board.fs_writefile(_MAIN, files[_MAIN])
+    except OSError as error:
+        if error.errno != errno.ENOSPC:
+            raise
+        raise UserError(
+            "The board's file system is full. Remove other files from it and repeat the command."
+        ) from error
+
+
+def _inventory(board: SerialTransport) -> dict[str, bytes | None]:
+    """Our paths on the board, with each file's SHA-256, and None for a folder."""
+    found: dict[str, bytes | None] = {}
+    for path in (_MAIN, "config.json", *PACKAGE_FOLDERS):
+        found |= board.eval(f"inventory({path!r}, {{}})")
+    return found
+
+
+def _copy(board: SerialTransport, files: Mapping[str, bytes]) -> None:
+    label = f"Copying changed files ({len(files)})"
+    with click.progressbar(length=sum(map(len, files.values())), label=label) as progress:
+        for name, data in files.items():
+            board.fs_writefile(name, data, chunk_size=_CHUNK_BYTES)
+            progress.update(len(data))
+
+
+def _verify(board: SerialTransport, wanted: Mapping[str, bytes]) -> None:
+    present = _inventory(board)
+    if damaged := [name for name in wanted if present.get(name) != wanted[name]]:
+        raise UserError(
+            f"Damaged on the way to the board: {', '.join(damaged)}. "
+            "Try another cable and repeat the command."
+        )
