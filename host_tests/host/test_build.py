@@ -35,7 +35,7 @@ def test_a_build_is_the_whole_file_system(tmp_path):
     assert {"lib/tocsin/panels/__init__.mpy", "lib/tocsin_firmware/__init__.mpy"} <= set(files)
     for name, data in files.items():
         assert name.endswith(".mpy")
-        assert not name.endswith("/spec.mpy")
+        assert not name.endswith(("/spec.mpy", "/interfaces.mpy"))
         assert str(sources.DEVICE_PACKAGES[0]).encode() not in data
         assert name.removeprefix("lib/").replace(".mpy", ".py").encode() in data
 

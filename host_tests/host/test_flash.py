@@ -71,7 +71,7 @@ class StandIn:
 
     def flash(self, *options, **identity):
         with socket.create_server(("127.0.0.1", 0)) as server, ThreadPoolExecutor() as pool:
-            server.settimeout(60)
+            server.settimeout(20)
             status = pool.submit(self._serve, server, PICO | identity)
             result = flash(f"socket://127.0.0.1:{server.getsockname()[1]}", *options)
             self.was_reset = status.result() == RESET_STATUS

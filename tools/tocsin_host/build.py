@@ -16,6 +16,9 @@ from tocsin_host.errors import UserError
 # The folders that are Tocsin's alone, on a board and in a build.
 PACKAGE_FOLDERS = tuple(f"lib/{package.name}" for package in sources.DEVICE_PACKAGES)
 
+# Read by this package and by the type checker; the firmware never imports them.
+_HOST_ONLY = ("tocsin/panels/*/spec.py", "tocsin/interfaces.py")
+
 
 def board_files(config: Config) -> dict[str, bytes]:
     """The contents of every file, by its path on the board."""
@@ -45,7 +48,7 @@ def _device_modules() -> Iterator[tuple[str, Path]]:
     for package in sources.DEVICE_PACKAGES:
         for path in sorted(package.rglob("*.py")):
             name = path.relative_to(package.parent)
-            if not name.match("tocsin/panels/*/spec.py"):  # only the host reads these
+            if not any(name.match(pattern) for pattern in _HOST_ONLY):
                 yield name.as_posix(), path
 
 
