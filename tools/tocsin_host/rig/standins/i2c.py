@@ -30,7 +30,7 @@ class I2C:
 
     def writeto(self, addr: int, buf: bytes, stop: bool = True) -> int:
         with self._processor:
-            self._start(addr)
+            self._start(addr, len(buf))
             acknowledged = self._write(buf)
             if stop:
                 self._bus.stop()
@@ -38,7 +38,7 @@ class I2C:
 
     def readfrom_into(self, addr: int, buf: bytearray, stop: bool = True) -> None:
         with self._processor:
-            self._start(addr)
+            self._start(addr, len(buf))
             buf[:] = self._bus.read(len(buf))
             self._processor.wait(self._byte_us * len(buf))
             if stop:
@@ -55,10 +55,13 @@ class I2C:
             self.writeto(addr, _address(memaddr, addrsize), False)
             self.readfrom_into(addr, buf)
 
-    def _start(self, address: int) -> None:
+    def _start(self, address: int, length: int) -> None:
         processor = self._processor
         # Pins that were set up as plain GPIO stay so until the bus is opened again.
-        if self._bus.held_for or self._sda.pad.mode is not None or self._scl.pad.mode is not None:
+        detached = self._sda.pad.mode is not None or self._scl.pad.mode is not None
+        # On rp2 the time-out is for the whole transfer, not for each byte.
+        too_long = not processor.is_esp32 and (1 + length) * self._byte_us > self._timeout_us
+        if self._bus.held_for or detached or too_long:
             processor.wait(self._timeout_us)
             raise OSError(_ESP32_ETIMEDOUT if processor.is_esp32 else _ETIMEDOUT)
         processor.wait(self._byte_us)
