@@ -5,7 +5,9 @@ import json
 import hypothesis
 import pytest
 
+from tocsin_host.build import build
 from tocsin_host.config import make_config
+from tocsin_host.emulator.image import ImageError, find_image
 from tocsin_host.rig.remote import (
     RUNTIMES,
     Interpreter,
@@ -81,3 +83,22 @@ def make_rig(runtime, shared_interpreter, tmp_path_factory):
 def make_virtual_rig(tmp_path_factory):
     """`make_rig` on CPython alone."""
     yield from rig_factory(tmp_path_factory, VirtualRig)
+
+
+@pytest.fixture(scope="session")
+def uf2():
+    """The stock MicroPython image. A test that needs the emulator skips without it."""
+    for module in ("rp2040py", "littlefs"):
+        pytest.importorskip(module, reason="The emulator needs: pip install 'tocsin[emulator]'")
+    try:
+        return find_image()
+    except ImageError as error:
+        pytest.skip(str(error))
+
+
+@pytest.fixture
+def make_emulated_rig(uf2, tmp_path_factory):
+    """`make_rig` on an emulated Pico that boots the output of `tocsin build`."""
+    from tocsin_host.emulator import EmulatedRig
+
+    yield from rig_factory(tmp_path_factory, EmulatedRig, install=build)
