@@ -1,18 +1,21 @@
 """What the parts expect of each other. Only the type checker reads this module."""
 
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, Protocol, overload
 
 from tocsin.core.debounce import Debouncer
 from tocsin.core.keys import Keys
 
-Clock = Callable[[], int]  # ticks of 30 bits; the name says whether in ms or µs
+Clock = Callable[[], Any]  # ticks of 30 bits, in ms or µs as the name says; opaque to the stubs
 Config = dict[str, Any]  # config.json, or a section of it
 Bytes = bytes | bytearray
 
 
 class Pin(Protocol):
-    def value(self, level: Any = ..., /) -> Any: ...
+    @overload
+    def value(self) -> int: ...
+    @overload
+    def value(self, level: Any, /) -> None: ...
 
 
 class I2c(Protocol):
@@ -24,8 +27,9 @@ class I2c(Protocol):
 class Uart(Protocol):
     def any(self) -> int: ...
     def readinto(self, buffer: Any, count: int, /) -> Any: ...
-    def write(self, data: Any, count: int, /) -> Any: ...
     def txdone(self) -> bool: ...
+    @property
+    def write(self) -> Callable[..., Any]: ...  # the stubs lack the count that every stream takes
 
 
 class Contacts(Protocol):
@@ -33,6 +37,16 @@ class Contacts(Protocol):
 
     def read(self) -> int:
         """One bit for each contact, set if it is closed. Raises OSError if the chip is silent."""
+
+
+class Inputs(Protocol):
+    """The inputs, on their way to the debouncer."""
+
+    debouncer: Debouncer
+    failed: bool
+
+    def poll(self) -> int:
+        """Returns the time in µs up to which the debouncer has been told of every edge."""
 
 
 class LcdWires(Protocol):
@@ -81,8 +95,8 @@ class Port(Protocol):
 class Link(Protocol):
     """A protocol spoken on one port."""
 
-    def serve(self) -> bool:
-        """Do a short piece of work. True if the panel's outputs may have changed."""
+    def serve(self) -> int:
+        """Do a short piece of work. Returns the flags in `tocsin.kit`."""
 
 
 class Panel(Protocol):

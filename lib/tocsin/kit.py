@@ -8,6 +8,10 @@ if TYPE_CHECKING:
     from tocsin.interfaces import Clock, Config
     from tocsin.storage.store import Store
 
+# What a link's `serve` reports.
+ACTED = const(1)  # the panel's outputs may have changed
+EXPECTING = const(2)  # a request is about to end, and a long transfer would delay its reply
+
 
 class Kit:
     def __init__(

@@ -16,13 +16,15 @@ from tocsin_host.errors import UserError
 # The folders that are Tocsin's alone, on a board and in a build.
 PACKAGE_FOLDERS = tuple(f"lib/{package.name}" for package in sources.DEVICE_PACKAGES)
 
+SPARE_CONFIG = "lib/tocsin_firmware/config.json"  # the firmware falls back on it
+
 # Read by this package and by the type checker; the firmware never imports them.
 _HOST_ONLY = ("tocsin/panels/*/spec.py", "tocsin/interfaces.py")
 
 
 def board_files(config: Config) -> dict[str, bytes]:
     """The contents of every file, by its path on the board."""
-    files = {"config.json": json.dumps(config).encode() + b"\n"}
+    files = dict.fromkeys(("config.json", SPARE_CONFIG), json.dumps(config).encode() + b"\n")
     for name, path in _device_modules():
         compiled = _compile(name, path.read_bytes(), config["board"]["arch"])
         files[f"lib/{name.removesuffix('.py')}.mpy"] = compiled

@@ -14,7 +14,7 @@ MUTE = const(0x40)
 _REPEAT_AFTER_MS = const(500)
 _REPEAT_EVERY_MS = const(100)
 _LONGEST_TAP_MS = const(1000)
-_LONGEST_HOLD_MS = const(3_600_000)  # where `held_ms` stops, far from the wrap of the ticks
+_LONGEST_HOLD_MS = const(3_600_000)  # where the counts stop, far from the wrap of the ticks
 
 
 class Keys:
@@ -24,7 +24,9 @@ class Keys:
         self.typed = 0  # pressed, or repeating because they are held
         self.tapped = 0  # let go, or held long, with no other key: so no part of a chord
         self.held_ms = 0  # since `down` last changed
+        self.idle_ms = _LONGEST_HOLD_MS  # since a key was last down
         self._sample = 0
+        self._stale = 0  # perhaps down since before a failed read
         self._alone = 0
         self._repeat_in_ms = 0
         self._last_ms = 0
@@ -34,15 +36,20 @@ class Keys:
         step_ms = elapsed(now_ms, self._last_ms)
         self._last_ms = now_ms
         self.pressed = self.typed = self.tapped = 0
+        self._stale &= sample
+        sample ^= self._stale
         if sample == self._sample and sample != self.down:
             self._change(sample)
         elif self.down:
             self._hold(step_ms)
         self._sample = sample
+        self.idle_ms = 0 if self.down else min(self.idle_ms + step_ms, _LONGEST_HOLD_MS)
 
     def forget(self) -> None:
-        """The keys cannot be read: let go of them, without taking that for a tap."""
+        """The keys cannot be read: let go of them, and take none until it has been seen up."""
         self.down = self.pressed = self.typed = self.tapped = self._sample = self._alone = 0
+        self._stale = -1
+        self.idle_ms = _LONGEST_HOLD_MS
 
     def _change(self, down: int) -> None:
         self.pressed = self.typed = down & ~self.down

@@ -30,6 +30,7 @@ class Screen:
         self.image = bytearray(self.cells + GLYPHS * GLYPH_ROWS)
         self.cursor = 0  # a cell
         self.style = HIDDEN
+        self.dimming = 0  # 0 to 3, on a fluorescent display
         self.changed = True
         self.clear()
 

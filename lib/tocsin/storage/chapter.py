@@ -1,7 +1,8 @@
 """A run of cells in the ring that, played from its start, builds a list.
 
-A cell is a slot of 16 bytes: the chapter's generation, six steps, the CRC. A step is a word with
-an action in its top four bits. Each cell is one write, so it happens whole or not at all.
+A cell is a slot of 16 bytes: the chapter's generation, five steps, a hash, the CRC. A step is a
+word with an action in its top four bits. A cell has no journal, so a cut can leave a torn one. The
+CRC would take one in 500 of those for a single wrong bit, and mend it; the hash refuses them.
 """
 
 import struct
@@ -10,10 +11,11 @@ from tocsin.core.buffers import fill
 from tocsin.core.keylist import KEY, KeyList
 from tocsin.storage import slots
 from tocsin.storage.layout import RING
-from tocsin.viper import const
+from tocsin.viper import const, micropython, ptr8
 
 CELL_SIZE = const(16)
-STEPS = const(6)
+STEPS = const(5)
+_HASH = const(12)  # where it is
 
 _ACTION = const(0xF000)
 _ARGUMENT = const(0x0FFF)
@@ -22,6 +24,14 @@ _MOVE = const(0x2000)  # the last item, to a position
 _REMOVE = const(0x3000)  # a key
 _CLEAR = const(0x4000)
 _NOTHING = const(0xFFFF)
+
+
+@micropython.viper
+def _hash(cell: ptr8) -> int:
+    value = 0
+    for at in range(_HASH):
+        value = (value * 251 + cell[at]) & 0xFFFF
+    return value
 
 
 class Chapter:
@@ -63,25 +73,29 @@ class Chapter:
         fill(cell, 0, 0xFF, CELL_SIZE)
         self.restamp()
         at = 2
-        while at < CELL_SIZE - slots.CRC_SIZE:
+        while at < _HASH:
             position = self.content.common(live)
             step = self._next_step(live, position)
             if step == _NOTHING:
                 break
             placed = step & _ACTION == _MOVE
             if placed:  # an item and its place must not be parted
-                if at + 4 > CELL_SIZE - slots.CRC_SIZE:
+                if at + 4 > _HASH:
                     break
                 at = self._take(at, _APPEND | live.item(position))
             at = self._take(at, step)
+        struct.pack_into("<H", cell, _HASH, _hash(cell))
         address = self.address(self.length)
         slots.seal(cell, CELL_SIZE, address)
         self.length += 1
         return address
 
     def play(self) -> bool:
-        """Apply the steps in `cell`. False, with nothing applied, if one makes no sense."""
-        steps = struct.unpack_from("<6H", self.cell, 2)
+        """Apply the steps in `cell`. False, with nothing applied, if they make no sense."""
+        cell = self.cell
+        if _hash(cell) != cell[_HASH] | cell[_HASH + 1] << 8:
+            return False
+        steps = struct.unpack_from("<5H", cell, 2)
         for step in steps:
             known = _APPEND <= step & _ACTION <= _CLEAR and step & KEY < self.content.capacity
             if not known and step != _NOTHING:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _LABEL_SIZE = const(6)
 _FIRST_PATROL_MS = const(10)  # between two records
 _PATROL_MS = const(50)
+_HURRIED_PATROL_MS = const(250)
 
 
 class Store:
@@ -33,6 +34,7 @@ class Store:
         self.foreign: bytes | None = None  # the label found if it is not ours; empty if unreadable
         self.ready = False  # every record that was fetched before the first step has been read
         self.erasing = False
+        self.unhurried = True  # nothing else wants the bus
         self.mended = False  # set when damage was put right, and cleared by whoever reports it
         self.ledger: Ledger | None = None
         self.free = layout.ring_end(memory.page)  # the address of the next table
@@ -139,6 +141,7 @@ class Store:
                 if matching(slot, 0, self.label, 0, _LABEL_SIZE) < _LABEL_SIZE:
                     self.foreign = bytes(slot[:_LABEL_SIZE])
                 else:
+                    self.mended = index > 0 or verdict != slots.GOOD
                     labels.put(0, self.label)
                     labels.put(1, self.label)
                 return
@@ -167,7 +170,9 @@ class Store:
             table = self._queued()
             if table:
                 index = table.next_queued()
-            elif elapsed(self._ticks_ms(), self._patrolled_at) >= self._patrol_ms:
+            elif elapsed(self._ticks_ms(), self._patrolled_at) >= (
+                self._patrol_ms if self.unhurried else _HURRIED_PATROL_MS
+            ):
                 table = self._patrol_table
                 index = self._patrol()
             else:

@@ -49,6 +49,9 @@ class Table:
     def present(self, index: int) -> bool:
         return self._states[index] & _PRESENT != 0
 
+    def is_damaged(self, index: int) -> bool:
+        return self._states[index] & _DAMAGED != 0
+
     def fetch(self, index: int) -> bool:
         """True if the record has been read. If not, it soon will be."""
         state = self._states[index]
@@ -87,7 +90,7 @@ class Table:
         state = self._states[index]
         address = self.slot_address(index)
         count = self.slot_size
-        if not state & _KNOWN:
+        if not state & (_PRESENT | _UNSAVED):  # a blank too: it may have been a silent bus
             return self._learn(index, found, wanted)
         if state & _PRESENT:
             copy(wanted, 0, self.data, index * self.size, self.size)
@@ -111,16 +114,17 @@ class Table:
             index = _next_with(self._states, self.count, self._cursor, _DAMAGED)
             self._set(index, _KNOWN | _UNSAVED | _QUEUED)
             self._cursor = index
+            self.changed = True
 
     def _learn(self, index: int, found: bytearray, wanted: bytearray) -> int:
         verdict = slots.examine(found, self.slot_size, self.slot_address(index))
+        before = self._states[index]
         if verdict == slots.BAD:
-            twice = self._states[index] & (_SUSPECT | _DAMAGED)
-            self._set(index, _DAMAGED if twice else _SUSPECT | _QUEUED)
+            self._set(index, _DAMAGED if before & (_SUSPECT | _DAMAGED) else _SUSPECT | _QUEUED)
         else:
             copy(self.data, index * self.size, found, 0, self.size)
             self._set(index, _KNOWN | _PRESENT if verdict & slots.GOOD else _KNOWN)
-        if verdict & slots.GOOD:
+        if before and before != self._states[index]:  # unless nobody has asked for it yet
             self.changed = True
         copy(wanted, 0, found, 0, self.slot_size)
         return verdict & slots.MENDED

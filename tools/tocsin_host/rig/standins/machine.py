@@ -5,7 +5,7 @@ from tocsin_host.rig.standins.i2c import I2C
 from tocsin_host.rig.standins.pin import Pin
 from tocsin_host.rig.standins.uart import UART
 
-__all__ = ["I2C", "PWRON_RESET", "UART", "WDT", "WDT_RESET", "Pin", "mem32", "reset", "reset_cause"]
+__all__ = ["I2C", "PWRON_RESET", "UART", "WDT", "WDT_RESET", "Pin"]
 
 _LONGEST_WATCHDOG_MS = {"rp2040": 8388, "rp2350": 16777}
 
@@ -16,6 +16,15 @@ def reset() -> None:
         # The rp2 port resets itself through the watchdog.
         processor.reset(HARD_RESET if processor.is_esp32 else WDT_RESET)
         raise Halted
+
+
+def disable_irq() -> int:
+    """Nothing to do: here an interrupt can only come while the firmware waits."""
+    return 0
+
+
+def enable_irq(state: int) -> None:
+    pass
 
 
 def reset_cause() -> int:

@@ -54,6 +54,8 @@ class Pin:
     ) -> None:
         self._processor = processor = Processor.current
         with processor:
+            if not isinstance(number, int):
+                raise ValueError("unknown named pin")
             self.net = processor.circuit.net(number)
             if ("pin", number) not in processor.peripherals:
                 processor.peripherals["pin", number] = Pad(processor, self.net)

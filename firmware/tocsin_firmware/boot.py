@@ -1,0 +1,59 @@
+"""From power-on to the running tasks."""
+
+import asyncio
+import json
+
+from tocsin import faults
+from tocsin.viper import const
+from tocsin_firmware.hardware import Hardware
+from tocsin_firmware.tasks import Tasks
+from tocsin_firmware.watchdog import Watchdog
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.device import Device
+
+CONFIG = "config.json"
+SPARE_CONFIG = "lib/tocsin_firmware/config.json"  # as built: it stands in for a broken one
+_CONFIG_VERSION = const(1)
+
+
+def run(root: str = "") -> None:
+    """`root` is the file system's, and ends in a slash unless it is empty."""
+    problems = []
+    for name in (CONFIG, SPARE_CONFIG):
+        try:
+            chip, hardware, device = _assemble(root, name)
+        except Exception as error:  # noqa: BLE001  a damaged file can raise anything
+            problems.append("%s: %r" % (name, error))
+            print("Tocsin cannot start from", problems[-1])
+            continue
+        if problems:
+            device.health.lasting |= faults.CONFIG
+        _serve(device, hardware, Watchdog(chip, root))
+        return
+    from tocsin_firmware.distress import distress
+
+    asyncio.run(distress(problems))
+
+
+def _assemble(root: str, name: str) -> "tuple[str, Hardware, Device]":
+    with open(root + name) as file:
+        config = json.loads(file.read())
+    if config["version"] != _CONFIG_VERSION:
+        raise ValueError("unknown version")
+    hardware = Hardware(config, root)
+    from tocsin.device import Device  # only now, so that no edge is lost while it loads
+
+    return config["board"]["chip"], hardware, Device(config, hardware)
+
+
+def _serve(device: "Device", hardware: Hardware, watchdog: Watchdog) -> None:
+    if watchdog.fired:
+        device.health.report(faults.RESTARTED)
+    try:
+        asyncio.run(Tasks(device, hardware, watchdog).run())
+    except KeyboardInterrupt:
+        watchdog.stop()
+        hardware.healthy.set(False)
+        raise

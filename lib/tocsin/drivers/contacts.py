@@ -1,0 +1,71 @@
+"""Rows of contacts, for inputs and keys alike. Each is a `Contacts`."""
+
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from tocsin.interfaces import I2c, Pin
+
+_RELEASE_EVERY = const(256)  # reads
+
+
+class PinContacts:
+    def __init__(self, pins: "Sequence[Pin]", active: int) -> None:
+        self._pins = pins
+        self._active = active
+
+    def read(self) -> int:
+        closed = 0
+        bit = 1
+        for pin in self._pins:
+            if pin.value() == self._active:
+                closed |= bit
+            bit <<= 1
+        return closed
+
+
+class ExpanderContacts:
+    """PCF8574s. A pin is an input while its latch holds a 1, so that is written now and then."""
+
+    def __init__(self, i2c: "I2c", addresses: "Sequence[int]", active: int) -> None:
+        self._i2c = i2c
+        self._addresses = addresses
+        self._invert = 0 if active else 0xFF
+        self._byte = bytearray(1)
+        self._reads = 0
+
+    def read(self) -> int:
+        closed = shift = 0
+        for address in self._addresses:
+            if not self._reads:
+                self._i2c.writeto(address, b"\xff")
+            self._i2c.readfrom_into(address, self._byte)
+            closed |= (self._byte[0] ^ self._invert) << shift
+            shift += 8
+        self._reads = (self._reads + 1) % _RELEASE_EVERY
+        return closed
+
+
+class ShiftedContacts:
+    """A chain of 74HC165s. The first bit is there before the first clock."""
+
+    def __init__(self, load: "Pin", clock: "Pin", data: "Pin", count: int, active: int) -> None:
+        self._load = load
+        self._clock = clock
+        self._data = data
+        self._count = count
+        self._active = active
+
+    def read(self) -> int:
+        clock = self._clock
+        self._load.value(0)
+        self._load.value(1)
+        closed = 0
+        for index in range(self._count):
+            if self._data.value() == self._active:
+                closed |= 1 << index
+            clock.value(1)
+            clock.value(0)
+        return closed

@@ -1,0 +1,87 @@
+"""Brings the edges of the inputs to a debouncer, by interrupt where the chip allows it.
+
+A pulse of 20 ms must be taken, so the hold time is that less the error of the time stamps.
+"""
+
+from tocsin.core.debounce import Debouncer, note
+from tocsin.core.ticks import elapsed
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from array import array
+    from collections.abc import Callable
+
+    from tocsin.interfaces import Clock, Contacts, Pin
+
+_STAMPED_HOLD_US = const(18_500)
+_POLLED_HOLD_US = const(17_001)  # a poll may wait 3 ms for the bus
+_POLL_US = const(700)
+_RETRY_US = const(100_000)
+_PATIENCE = const(3)  # failed reads in a row
+_ALL = const(0xFFFF)
+
+
+class StampedInputs:
+    """Give each pin its `handler` as a hard interrupt on both edges."""
+
+    failed = False
+
+    def __init__(self, contacts: "Contacts", ticks_us: "Clock") -> None:
+        self.debouncer = Debouncer(_STAMPED_HOLD_US)
+        self.debouncer.begin(contacts.read(), ticks_us())
+        self._ticks_us = ticks_us
+
+    def handler(self, index: int, active: int) -> "Callable[[Pin], None]":
+        return _Edge(self.debouncer.state, 1 << index, active, self._ticks_us).take
+
+    def poll(self) -> int:
+        return self._ticks_us()
+
+
+class _Edge:
+    def __init__(self, state: "array[int]", bit: int, active: int, ticks_us: "Clock") -> None:
+        self._state = state
+        self._bit = bit
+        self._idle = active ^ 1
+        self._ticks_us = ticks_us
+
+    def take(self, pin: "Pin") -> None:
+        # No branches: MicroPython delivers Ctrl-C at a jump, and unhooks a handler that raises.
+        note(self._state, self._bit, (pin.value() ^ self._idle) * self._bit, self._ticks_us())
+
+
+class PolledInputs:
+    def __init__(self, contacts: "Contacts", ticks_us: "Clock") -> None:
+        self.debouncer = Debouncer(_POLLED_HOLD_US)
+        self.failed = False
+        self._contacts = contacts
+        self._ticks_us = ticks_us
+        self._begun = False
+        self._misses = 0
+        self._polled_at = self._known_at = ticks_us()
+        self._sample()
+
+    def poll(self) -> int:
+        if elapsed(self._ticks_us(), self._polled_at) >= (_RETRY_US if self.failed else _POLL_US):
+            self._sample()
+        return self._known_at
+
+    def _sample(self) -> None:
+        debouncer = self.debouncer
+        self._polled_at = now = self._ticks_us()
+        try:
+            closed = self._contacts.read()
+            self._misses = 0
+        except OSError:
+            self._misses = min(self._misses + 1, _PATIENCE)
+            if self._misses < _PATIENCE:
+                return
+            closed = debouncer.levels()  # a change that cannot be confirmed is called off
+        self.failed = self._misses > 0
+        self._known_at = now
+        if self._begun:
+            note(debouncer.state, _ALL, closed, now)
+        elif not self.failed:
+            debouncer.begin(closed, now)
+            self._begun = True

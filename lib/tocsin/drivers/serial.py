@@ -1,0 +1,79 @@
+"""A UART as a `Port`. It never asks for more than has come, nor writes more than fits."""
+
+from tocsin.core.buffers import copy, matching
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.interfaces import Bytes, Pin, Uart
+
+# The sizes of the UART's own buffers.
+RECEIVE_BUFFER = const(2048)
+SEND_BUFFER = const(256)
+
+_INBOX = const(64)
+
+
+class SerialPort:
+    def __init__(self, uart: "Uart") -> None:
+        self.inbox = bytearray(_INBOX)
+        self.start = self.end = 0
+        self._uart = uart
+        self._queued = 0  # since the transmitter was last seen idle
+
+    def receive(self) -> bool:
+        if self.start < self.end:
+            return True
+        count = self._uart.any()
+        if not count:
+            return False
+        self.start = 0
+        self.end = self._uart.readinto(self.inbox, min(count, _INBOX)) or 0
+        return self.end > 0
+
+    def has_room(self, count: int) -> bool:
+        if self._queued + count > SEND_BUFFER and self._uart.txdone():
+            self._queued = 0
+        return self._queued + count <= SEND_BUFFER
+
+    def send(self, data: "Bytes", count: int) -> None:
+        self._uart.write(data, count)
+        self._queued += count
+
+
+class HalfDuplexPort(SerialPort):
+    """RS-485: drives the line only while sending, and drops the echo of a transceiver that has one.
+
+    `receive` lets go of the line, so it must be called even when its bytes are not wanted.
+    """
+
+    def __init__(self, uart: "Uart", enable: "Pin") -> None:
+        super().__init__(uart)
+        self._enable = enable
+        self._sent = bytearray(SEND_BUFFER)
+        self._echoed = 0
+
+    def receive(self) -> bool:
+        if not self._queued:
+            return super().receive()
+        done = self._uart.txdone()
+        if done:
+            self._enable.value(0)
+        while self.start == self.end and super().receive():
+            count = min(self.end, self._queued - self._echoed)
+            self.start = matching(self.inbox, 0, self._sent, self._echoed, count)
+            self._echoed += self.start
+        if done and self.start == self.end:
+            self._queued = self._echoed = 0
+        return self.start < self.end
+
+    def has_room(self, count: int) -> bool:
+        if self._queued + count > SEND_BUFFER and self._uart.txdone():
+            self._enable.value(0)
+            self._queued = self._echoed = 0
+        return self._queued + count <= SEND_BUFFER
+
+    def send(self, data: "Bytes", count: int) -> None:
+        copy(self._sent, self._queued, data, 0, min(count, SEND_BUFFER - self._queued))
+        self._enable.value(1)
+        super().send(data, count)

@@ -1,0 +1,76 @@
+"""Gathers the faults, drives the healthy output, and has the faults shown."""
+
+from tocsin import faults
+from tocsin.core.keys import MUTE, RESET
+from tocsin.core.ticks import elapsed
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.drivers.hd44780 import Hd44780
+    from tocsin.interfaces import Config
+    from tocsin.notices import Notices
+    from tocsin.parts import Parts
+    from tocsin.storage.store import Store
+
+_PASSING_MS = const(10_000)
+_DISCARD_HOLD_MS = const(5000)
+
+
+class Health:
+    def __init__(
+        self, parts: "Parts", store: "Store", display: "Hd44780", settings: "Config"
+    ) -> None:
+        self.lasting = 0  # faults that the firmware found, and that only a restart ends
+        self._parts = parts
+        self._store = store
+        self._display = display
+        self._language = settings.get("language", "en")
+        self._passing = 0
+        self._passing_since = 0
+        self._discarded = False
+        self._notices: Notices | None = None
+
+    def report(self, fault: int) -> None:
+        """Let a fault that is already over stand for a while."""
+        self._passing |= fault
+        self._passing_since = self._parts.ticks_ms()
+
+    def check(self) -> None:
+        parts = self._parts
+        now_ms = parts.ticks_ms()
+        standing = self._standing(now_ms)
+        parts.healthy.set(not standing)
+        keys = parts.keypad.keys
+        asked = keys.down == RESET | MUTE and keys.held_ms >= _DISCARD_HOLD_MS
+        if asked and not self._discarded:
+            self._store.discard()
+        self._discarded = asked
+        if standing and not self._notices:
+            from tocsin.notices import Notices
+
+            self._notices = Notices(self._display, self._store, self._language)
+        if self._notices:
+            self._notices.update(standing, now_ms, keys)
+
+    def _standing(self, now_ms: int) -> int:
+        store = self._store
+        if store.mended:
+            store.mended = False
+            self.report(faults.MENDED)
+        if self._passing and elapsed(now_ms, self._passing_since) >= _PASSING_MS:
+            self._passing = 0
+        standing = self.lasting | self._passing
+        if self._parts.inputs.failed:
+            standing |= faults.INPUTS
+        if self._parts.keypad.failed:
+            standing |= faults.KEYS
+        if self._display.failed:
+            standing |= faults.DISPLAY
+        if store.memory.failed:
+            standing |= faults.MEMORY
+        if store.foreign is not None:
+            standing |= faults.FOREIGN
+        if store.damaged():
+            standing |= faults.DAMAGED
+        return standing

@@ -1,0 +1,114 @@
+"""A VISUAL panel, short of its protocol, its code inputs and its way into the menus."""
+
+from tocsin.core.buffers import copy
+from tocsin.core.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET
+from tocsin.panels.visual.annunciator import Annunciator
+from tocsin.panels.visual.parameters import MODE, MODES, ON_OFF, SIZE
+from tocsin.panels.visual.texts import Texts
+from tocsin.panels.visual.viewer import NONE, Viewer
+from tocsin.viper import const, micropython, ptr8
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from tocsin.core.accents import Accents
+    from tocsin.core.debounce import Debouncer
+    from tocsin.core.keys import Keys
+    from tocsin.kit import Kit
+    from tocsin.panels.visual.menus.menu import Menu
+
+_MENUS = {RESET | PLUS: "parameters", RESET | MINUS: "texts", RESET | LEFT: "inputs"}
+_MENU_TIMEOUT_MS = const(600_000)  # a forgotten menu must not hide the alarms for ever
+
+
+@micropython.viper
+def spell_contacts(target: ptr8, at: int, closed: int) -> int:
+    """Write 16 letters: A (aperto) for an open input, C (chiuso) for a closed one."""
+    for index in range(16):
+        target[at + index] = 0x41 + 2 * ((closed >> index) & 1)
+    return at + 16
+
+
+class VisualPanel:
+    NAME = b""
+    START_MS = 0  # how long the start screen stays
+
+    def __init__(self, kit: "Kit", numbers: "Sequence[range]") -> None:
+        settings = kit.settings
+        self.kit = kit
+        self.annunciator = Annunciator(kit.store, numbers, MODES.index(settings["mode"]))
+        self.texts = Texts(kit.store, numbers[-1].stop, settings["language"])
+        self.viewer = Viewer(kit, self.annunciator, self.texts, self.NAME, self.START_MS)
+        self.closed = 0  # the debounced contacts
+        self._alarms = self.annunciator.alarms
+        self._draft = bytearray(SIZE)
+        self._mode = ON_OFF  # that the viewer was last told of
+        self._menu: Menu | None = None
+        self._accents: Accents | None = None
+        if settings["charset"] == "latin1":
+            from tocsin.core import accents
+
+            self._accents = accents.Accents()
+
+    def relay(self) -> bool:
+        return self._alarms.sounding
+
+    def buzzer(self) -> bool:
+        return self._alarms.sounding
+
+    def draft(self) -> bytearray:
+        """A copy of the parameters, to change and give to the annunciator."""
+        copy(self._draft, 0, self.annunciator.parameters, 0, SIZE)
+        return self._draft
+
+    def on_input(self, index: int, inputs: "Debouncer") -> None:
+        levels = inputs.levels()
+        changed = (levels ^ self.closed) & 1 << index
+        self.closed ^= changed
+        self.annunciator.take_contact(index, levels, inputs.overtakers(index))
+        if self.annunciator.parameters[MODE] != ON_OFF:
+            self.take_code_input(changed, inputs.restless())
+
+    def tick(self, now_ms: int, keys: "Keys") -> None:
+        annunciator = self.annunciator
+        annunciator.follow_record()
+        if annunciator.parameters[MODE] != self._mode:
+            self._mode = annunciator.parameters[MODE]
+            self.viewer.show_code(NONE)
+            if self._mode != ON_OFF:
+                self.take_code_input(0, 0)
+        if keys.pressed & MUTE:
+            self._alarms.mute()
+        if not self._menu and keys.down in _MENUS and self.opens_menu(keys):
+            name = "tocsin.panels.visual.menus." + _MENUS[keys.down]
+            self._menu = __import__(name, None, None, ("create",)).create(self)
+        if self._menu:
+            self._run_menu(self._menu, keys)
+            return
+        viewer = self.viewer
+        viewer.tick(now_ms, keys)
+        table = self.texts.table
+        if (viewer.stale or table.changed) and viewer.draw():
+            viewer.stale = table.changed = False
+            self.accent()
+
+    def accent(self) -> None:
+        """Call once a screen with the user's texts has been drawn."""
+        if self._accents:
+            self._accents.apply(self.kit.screen)
+
+    def take_code_input(self, changed: int, restless: int) -> None:
+        """In a code mode, an input has come to rest. `changed` is its bit if its level is new."""
+        raise NotImplementedError
+
+    def opens_menu(self, keys: "Keys") -> bool:
+        """Whether the keys of a menu, which are down, open it."""
+        raise NotImplementedError
+
+    def _run_menu(self, menu: "Menu", keys: "Keys") -> None:
+        if keys.down == RESET | AUX or keys.idle_ms >= _MENU_TIMEOUT_MS:
+            self._menu = None
+            self.viewer.restart()
+        else:
+            menu.tick(keys)

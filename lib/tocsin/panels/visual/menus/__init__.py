@@ -1,0 +1,1 @@
+"""The front-key menus. Each is imported when it is first opened."""

@@ -1,0 +1,69 @@
+"""The panel's texts: three fixed lines, then four for each message."""
+
+from tocsin.core.buffers import copy, fill, write_decimal
+from tocsin.core.screen import SPACE
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.interfaces import Bytes
+    from tocsin.storage.store import Store
+
+WIDTH = const(16)
+LINES = const(4)  # of a message
+
+COUNTER = const(0)
+IDLE = const(1)  # and the next
+FIXED = const(3)
+
+# The fixed lines, the start of a message never programmed, and what stands for a damaged line.
+_FACTORY = {
+    "it": (b"ALLARMI PRESENTI", b"NESSUN  ALLARME", b"PRESENTE", b"ALLARME ", b"TESTO GUASTO "),
+    "en": (b"ALARMS  PRESENT", b"NO ALARM", b"PRESENT", b"ALARM ", b"TEXT DAMAGED "),
+}
+_UNPROGRAMMED = const(3)
+_DAMAGED = const(4)
+
+
+def line_of(number: int, row: int) -> int:
+    """Rows count from 0."""
+    return FIXED + number * LINES + row
+
+
+class Texts:
+    def __init__(self, store: "Store", messages: int, language: str) -> None:
+        self.table = store.table(line_of(messages, 0), WIDTH)
+        self._factory = _FACTORY[language]
+        self._padded = bytearray(WIDTH)
+
+    def store(self, line: int, source: "Bytes", start: int, count: int) -> None:
+        pad(self._padded, 0, source, start, count)
+        self.table.put(line, self._padded)
+
+    def fetch(self, line: int, count: int) -> bool:
+        """True if these lines have been read. If not, they soon will be."""
+        known = True
+        for offset in range(count):
+            known = self.table.fetch(line + offset) and known
+        return known
+
+    def read(self, line: int, target: bytearray, at: int) -> None:
+        """Put `WIDTH` bytes into the target."""
+        table = self.table
+        if table.present(line):
+            copy(target, at, table.data, line * WIDTH, WIDTH)
+            return
+        if table.is_damaged(line):
+            text = self._factory[_DAMAGED]
+        elif line < FIXED:
+            text = self._factory[line]
+        else:
+            text = b"" if (line - FIXED) % LINES else self._factory[_UNPROGRAMMED]
+        pad(target, at, text, 0, len(text))
+        if text and line >= FIXED:
+            write_decimal(target, at + len(text), 3, (line - FIXED) // LINES)
+
+
+def pad(target: bytearray, at: int, source: "Bytes", start: int, count: int) -> None:
+    fill(target, at, SPACE, WIDTH)
+    copy(target, at, source, start, min(count, WIDTH))

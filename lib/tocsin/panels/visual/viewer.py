@@ -1,0 +1,177 @@
+"""Chooses what the operator sees outside the menus, and draws it.
+
+First comes a host's text, then the start screen, then the message of a code on the inputs, then
+the alarms: the counter, and after it each message, oldest first, round and round.
+"""
+
+from tocsin import VERSION
+from tocsin.core.buffers import fill
+from tocsin.core.keys import AUX, MINUS, PLUS, RESET
+from tocsin.core.screen import SPACE
+from tocsin.core.ticks import elapsed
+from tocsin.panels.visual.parameters import SEQUENCE, VIEW
+from tocsin.panels.visual.texts import COUNTER, IDLE, WIDTH, line_of, pad
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.core.keys import Keys
+    from tocsin.interfaces import Bytes
+    from tocsin.kit import Kit
+    from tocsin.panels.visual.annunciator import Annunciator
+    from tocsin.panels.visual.texts import Texts
+
+NONE = const(-1)
+
+_STEP_MS = const(2000)
+_COUNTER_COLUMN = const(6)
+_PRODUCT = b"Tocsin " + VERSION.encode()
+
+
+class Viewer:
+    def __init__(
+        self, kit: "Kit", annunciator: "Annunciator", texts: "Texts", name: bytes, start_ms: int
+    ) -> None:
+        self.stale = True  # what `draw` would draw has changed
+        self._kit = kit
+        self._annunciator = annunciator
+        self._alarms = annunciator.alarms
+        self._texts = texts
+        self._name = name
+        self._start_ms = start_ms
+        self._host_text = bytearray(2 * WIDTH)
+        self._hosted = False
+        self._starting = True
+        self._code = NONE  # on the inputs, to be shown without being stored
+        self._code_on_top = False  # it is newer than the alarms and the last step
+        self._position = NONE  # in the alarm list; NONE is the counter
+        self._number = NONE  # of the alarm at that position
+        self._auxiliary = False
+        self._dwelling = True  # the screen is less than a step old
+        self._since = kit.ticks_ms()
+
+    def restart(self) -> None:
+        self._go_to(NONE)
+        self._starting = True
+
+    def show_host_text(self, row: int, source: "Bytes", start: int, count: int) -> None:
+        if not self._hosted:
+            fill(self._host_text, 0, SPACE, 2 * WIDTH)
+        pad(self._host_text, row * WIDTH, source, start, count)
+        self._hosted = self.stale = True
+        self._starting = False
+
+    def resume(self) -> None:
+        if self._hosted:
+            self._hosted = False
+            self._go_to(NONE)
+
+    def show_code(self, number: int) -> None:
+        if number != self._code:
+            self._code = number
+            self._code_on_top = number != NONE
+            self._starting = self._starting and number <= 0  # 0 is what idle inputs spell
+            self.stale = True
+
+    def step(self, direction: int) -> None:
+        self._follow_list()
+        self._code_on_top = False
+        self._go_to((self._position + 1 + direction) % (self._alarms.order.count + 1) - 1)
+
+    def tick(self, now_ms: int, keys: "Keys") -> None:
+        self._follow_list()
+        if self._starting:
+            if self._alarms.order.count or elapsed(now_ms, self._since) >= self._start_ms:
+                self._starting = False
+                self._go_to(NONE)
+        elif not self._hosted:
+            if keys.down or keys.tapped or self._auxiliary:
+                self._take_keys(keys)
+            if not keys.down:
+                self._move_on(now_ms)
+
+    def draw(self) -> bool:
+        """False, with nothing drawn, while a text is still on its way from the EEPROM."""
+        screen = self._kit.screen
+        number = self._code if self._showing_code() else self._number
+        if self._hosted:
+            screen.clear()
+            screen.write(0, 0, self._host_text, 0, WIDTH)
+            screen.write(1, 0, self._host_text, WIDTH, WIDTH)
+        elif self._starting:
+            screen.clear()
+            screen.write(0, 0, _PRODUCT)
+            screen.write(1, 0, self._name)
+        elif number != NONE:
+            first = 2 if self._auxiliary and screen.rows == 2 else 0
+            return self._draw_lines(line_of(number, first), screen.rows)
+        elif not self._alarms.order.count:
+            return self._draw_lines(IDLE, 2)
+        elif self._draw_lines(COUNTER, 1):
+            count = self._alarms.order.count
+            digits = 2 if count < 100 else 3
+            screen.write(1, _COUNTER_COLUMN, b">00<" if digits == 2 else b">000<")
+            screen.write_number(1, _COUNTER_COLUMN + 1, digits, count)
+        else:
+            return False
+        return True
+
+    def _draw_lines(self, line: int, count: int) -> bool:
+        if not (self._texts.fetch(line, count) or self._kit.store.down()):
+            return False
+        screen = self._kit.screen
+        screen.clear()
+        for row in range(count):
+            self._texts.read(line + row, screen.image, row * screen.columns)
+        return True
+
+    def _showing_code(self) -> bool:
+        return self._code != NONE and (self._code_on_top or not self._alarms.order.count)
+
+    def _take_keys(self, keys: "Keys") -> None:
+        auxiliary = keys.down & AUX != 0
+        if auxiliary != self._auxiliary:
+            self._auxiliary = auxiliary
+            self._go_to(self._position)
+        if keys.down & RESET:
+            return  # perhaps on the way to a menu
+        if keys.typed & PLUS:
+            self.step(1)
+        elif keys.typed & MINUS:
+            self.step(-1)
+        elif keys.tapped == RESET and self._number != NONE and not self._showing_code():
+            self._annunciator.reset(self._number)
+            self._follow_list()
+
+    def _move_on(self, now_ms: int) -> None:
+        """A new alarm brings the counter back, but not before a message could be read."""
+        alarms = self._alarms
+        self._dwelling = self._dwelling and elapsed(now_ms, self._since) < _STEP_MS
+        in_sequence = self._annunciator.parameters[VIEW] == SEQUENCE
+        if alarms.arrived and (in_sequence or self._position == NONE or not self._dwelling):
+            alarms.arrived = False
+            if self._code_on_top or not in_sequence or alarms.order.count == 1:
+                self._code_on_top = False
+                self._go_to(NONE)
+        if in_sequence and alarms.order.count and not (self._dwelling or self._code_on_top):
+            self.step(1)
+
+    def _follow_list(self) -> None:
+        """Stay with the alarm on show. If that has gone, the next one takes its place."""
+        alarms = self._alarms
+        if not alarms.touched:
+            return
+        alarms.touched = False
+        self.stale = True
+        if self._number != NONE:
+            position = alarms.order.position(self._number)
+            if position != NONE:
+                self._position = position
+            else:
+                self._go_to(self._position if self._position < alarms.order.count else NONE)
+
+    def _go_to(self, position: int) -> None:
+        self._position = position
+        self._number = NONE if position == NONE else self._alarms.number(position)
+        self._since = self._kit.ticks_ms()
+        self._dwelling = self.stale = True

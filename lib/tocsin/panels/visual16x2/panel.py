@@ -1,0 +1,73 @@
+"""The VISUAL16X2, and its code inputs."""
+
+from tocsin.panels.visual.base import VisualPanel
+from tocsin.panels.visual.parameters import BINARY, MODE
+from tocsin.panels.visual.viewer import NONE
+from tocsin.panels.visual16x2.capacity import numbers_for
+from tocsin.panels.visual16x2.link import CommandLink
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.core.keys import Keys
+    from tocsin.interfaces import Config, Link, Panel, Port
+    from tocsin.kit import Kit
+
+_MENU_HOLD_MS = const(5000)
+
+# The inputs in a code mode.
+_CODE = const(0x01FF)
+_WITH_RELAY = const(0x0200)
+_STORING = const(0x0400)  # open: the code's message is only shown
+_STORE = const(0x0800)
+_DELETE = const(0x1000)
+_MUTE = const(0x2000)
+_NEXT = const(0x4000)
+_PREVIOUS = const(0x8000)
+
+
+class Visual16x2(VisualPanel):
+    NAME = b"VISUAL16X2"
+    START_MS = 2000
+    _pulses = 0  # of store and delete, waiting for the code to come to rest
+
+    def link(self, port: "Port", settings: "Config") -> "Link":
+        return CommandLink(self, port, settings["address"])
+
+    def opens_menu(self, keys: "Keys") -> bool:
+        return keys.held_ms >= _MENU_HOLD_MS
+
+    def take_code_input(self, changed: int, restless: int) -> None:
+        closed = self.closed
+        rising = changed & closed
+        if rising & _MUTE:
+            self.annunciator.alarms.mute()
+        if rising & (_NEXT | _PREVIOUS):
+            self.viewer.step(1 if rising & _NEXT else -1)
+        self._pulses |= rising & (_STORE | _DELETE)
+        at_rest = not restless & (_CODE | _WITH_RELAY | _STORING)
+        if not (at_rest or self._pulses & ~closed):  # a pulse that is over can wait no longer
+            return
+        number = self._number()
+        if not closed & _STORING:
+            if number != NONE:
+                self.viewer.show_code(number)
+        else:
+            self.viewer.show_code(NONE)
+            if number != NONE and self._pulses & _STORE:  # of both at once, the store wins
+                self.annunciator.raise_alarm(number, closed & _WITH_RELAY != 0)
+            elif number != NONE and self._pulses:
+                self.annunciator.reset(number)
+        self._pulses = 0
+
+    def _number(self) -> int:
+        code = self.closed & _CODE
+        if self.annunciator.parameters[MODE] == BINARY:
+            return code
+        units = code & 0xF
+        tens = code >> 4 & 0xF
+        return NONE if units > 9 or tens > 9 else (code >> 8) * 100 + tens * 10 + units
+
+
+def create(kit: "Kit") -> "Panel":
+    return Visual16x2(kit, numbers_for(kit.store.memory.size))

@@ -1,0 +1,22 @@
+"""The drivers of one board, as the firmware hands them to the device."""
+
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.drivers.keypad import Keypad
+    from tocsin.drivers.output import Output
+    from tocsin.interfaces import Clock, Inputs, LcdWires, Memory, Port
+
+
+class Parts:
+    ticks_us: "Clock"
+    ticks_ms: "Clock"
+    inputs: "Inputs"
+    keypad: "Keypad"
+    lcd: "LcdWires"
+    memory: "Memory"
+    relay: "Output"
+    buzzer: "Output"
+    healthy: "Output"
+    ports: "dict[str, Port]"  # those that are in use
