@@ -13,7 +13,6 @@ MUTE = const(0x40)
 
 _REPEAT_AFTER_MS = const(500)
 _REPEAT_EVERY_MS = const(100)
-_LONGEST_TAP_MS = const(1000)
 _LONGEST_HOLD_MS = const(3_600_000)  # where the counts stop, far from the wrap of the ticks
 
 
@@ -22,7 +21,7 @@ class Keys:
         self.down = 0
         self.pressed = 0  # went down in this sample
         self.typed = 0  # pressed, or repeating because they are held
-        self.tapped = 0  # let go, or held long, with no other key: so no part of a chord
+        self.tapped = 0  # let go, and no other key was down with it: so no part of a chord
         self.held_ms = 0  # since `down` last changed
         self.idle_ms = _LONGEST_HOLD_MS  # since a key was last down
         self._sample = 0
@@ -62,9 +61,6 @@ class Keys:
 
     def _hold(self, step_ms: int) -> None:
         self.held_ms = min(self.held_ms + step_ms, _LONGEST_HOLD_MS)
-        if self.held_ms >= _LONGEST_TAP_MS:
-            self.tapped = self._alone
-            self._alone = 0
         self._repeat_in_ms -= step_ms
         if self._repeat_in_ms <= 0:
             self._repeat_in_ms = max(0, self._repeat_in_ms + _REPEAT_EVERY_MS)
