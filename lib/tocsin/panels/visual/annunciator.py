@@ -76,10 +76,10 @@ class Annunciator:
         elif not alarms.order.has(index + 1):
             # A contact that bounces is reported late, but its first edge decides its place.
             overtakers &= self._raised
-            last = alarms.order.count - 1
-            ahead_of = 0
-            while ahead_of <= last and overtakers >> alarms.number(last - ahead_of) - 1 & 1:
-                ahead_of += 1
+            count = alarms.order.count
+            ahead_of = count if overtakers else 0
+            while ahead_of and not overtakers >> (alarms.number(count - ahead_of) - 1) & 1:
+                ahead_of -= 1
             alarms.add(index + 1, self._relay_flag(index), ahead_of)
             self._raised |= bit
 

@@ -1,8 +1,7 @@
 """The panel's texts: three fixed lines, then four for each message."""
 
-from tocsin.core.buffers import copy, fill, write_decimal
-from tocsin.core.screen import SPACE
-from tocsin.viper import const
+from tocsin.core.buffers import copy, write_decimal
+from tocsin.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -15,6 +14,8 @@ LINES = const(4)  # of a message
 COUNTER = const(0)
 IDLE = const(1)  # and the next
 FIXED = const(3)
+
+_SPACE = const(0x20)
 
 # The fixed lines, the start of a message never programmed, and what stands for a damaged line.
 _FACTORY = {
@@ -64,6 +65,12 @@ class Texts:
             write_decimal(target, at + len(text), 3, (line - FIXED) // LINES)
 
 
-def pad(target: bytearray, at: int, source: "Bytes", start: int, count: int) -> None:
-    fill(target, at, SPACE, WIDTH)
-    copy(target, at, source, start, min(count, WIDTH))
+@micropython.viper
+def pad(target: ptr8, at: int, source: ptr8, start: int, count: int) -> int:
+    """Make a line of `WIDTH` bytes. Control codes would show user glyphs, so they become spaces."""
+    for column in range(WIDTH):
+        code = _SPACE
+        if column < count and source[start + column] > _SPACE:
+            code = source[start + column]
+        target[at + column] = code
+    return at + WIDTH

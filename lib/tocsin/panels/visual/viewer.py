@@ -25,6 +25,7 @@ NONE = const(-1)
 
 _STEP_MS = const(2000)
 _COUNTER_COLUMN = const(6)
+_PAUSING = AUX | MINUS | PLUS | RESET  # not MUTE, which people wedge down
 _PRODUCT = b"Tocsin " + VERSION.encode()
 
 
@@ -46,6 +47,7 @@ class Viewer:
         self._code_on_top = False  # it is newer than the alarms and the last step
         self._position = NONE  # in the alarm list; NONE is the counter
         self._number = NONE  # of the alarm at that position
+        self._idle = True  # the list was empty when last seen
         self._auxiliary = False
         self._dwelling = True  # the screen is less than a step old
         self._since = kit.ticks_ms()
@@ -87,7 +89,7 @@ class Viewer:
         elif not self._hosted:
             if keys.down or keys.tapped or self._auxiliary:
                 self._take_keys(keys)
-            if not keys.down:
+            if not keys.down & _PAUSING:
                 self._move_on(now_ms)
 
     def draw(self) -> bool:
@@ -150,7 +152,7 @@ class Viewer:
         in_sequence = self._annunciator.parameters[VIEW] == SEQUENCE
         if alarms.arrived and (in_sequence or self._position == NONE or not self._dwelling):
             alarms.arrived = False
-            if self._code_on_top or not in_sequence or alarms.order.count == 1:
+            if self._code_on_top or not in_sequence:
                 self._code_on_top = False
                 self._go_to(NONE)
         if in_sequence and alarms.order.count and not (self._dwelling or self._code_on_top):
@@ -163,7 +165,11 @@ class Viewer:
             return
         alarms.touched = False
         self.stale = True
-        if self._number != NONE:
+        was_idle = self._idle
+        self._idle = not alarms.order.count
+        if was_idle and not self._idle:
+            self._go_to(NONE)
+        elif self._number != NONE:
             position = alarms.order.position(self._number)
             if position != NONE:
                 self._position = position

@@ -56,7 +56,7 @@ class Visual16x2(VisualPanel):
             self.viewer.show_code(NONE)
             if number != NONE and self._pulses & _STORE:  # of both at once, the store wins
                 self.annunciator.raise_alarm(number, closed & _WITH_RELAY != 0)
-            elif number != NONE and self._pulses:
+            elif number != NONE and self._pulses and at_rest:  # a doubtful code deletes nothing
                 self.annunciator.reset(number)
         self._pulses = 0
 
