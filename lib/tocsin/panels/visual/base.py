@@ -12,13 +12,13 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from tocsin.core.accents import Accents
+    from tocsin.core import accents
     from tocsin.core.debounce import Debouncer
     from tocsin.core.keys import Keys
     from tocsin.kit import Kit
     from tocsin.panels.visual.menus.menu import Menu
 
-_MENUS = {RESET | PLUS: "parameters", RESET | MINUS: "texts", RESET | LEFT: "inputs"}
+_MENUS = (RESET | PLUS, RESET | MINUS, RESET | LEFT)
 _MENU_TIMEOUT_MS = const(600_000)  # a forgotten menu must not hide the alarms for ever
 
 
@@ -45,11 +45,11 @@ class VisualPanel:
         self._draft = bytearray(SIZE)
         self._mode = ON_OFF  # that the viewer was last told of
         self._menu: Menu | None = None
-        self._accents: Accents | None = None
+        self._accents: accents.Accents | None = None
         if settings["charset"] == "latin1":
-            from tocsin.core import accents
+            from tocsin.core.accents import Accents
 
-            self._accents = accents.Accents()
+            self._accents = Accents()
 
     def relay(self) -> bool:
         return self._alarms.sounding
@@ -81,8 +81,9 @@ class VisualPanel:
         if keys.pressed & MUTE:
             self._alarms.mute()
         if not self._menu and keys.down in _MENUS and self.opens_menu(keys):
-            name = "tocsin.panels.visual.menus." + _MENUS[keys.down]
-            self._menu = __import__(name, None, None, ("create",)).create(self)
+            from tocsin.panels.visual.menus import open_menu
+
+            self._menu = open_menu(self, keys.down)
         if self._menu:
             self._run_menu(self._menu, keys)
             return

@@ -1,6 +1,6 @@
 """The input test: the contacts as they are now."""
 
-from tocsin.panels.visual.base import VisualPanel, spell_contacts
+from tocsin.panels.visual.base import spell_contacts
 from tocsin.panels.visual.menus.menu import Menu
 from tocsin.viper import const
 
@@ -24,7 +24,3 @@ class InputTest(Menu):
         screen.clear()
         screen.write(0, 0, _HEADING[self.language])
         spell_contacts(screen.image, screen.columns, self._closed)
-
-
-def create(panel: VisualPanel) -> Menu:
-    return InputTest(panel)

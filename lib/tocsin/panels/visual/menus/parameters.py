@@ -44,6 +44,7 @@ class ParameterMenu(Menu):
         self._accents = Accents()
         self._parameter = 0
         self._choice = 0
+        self._marked = False
 
     def take(self, keys: "Keys") -> bool:
         annunciator = self.panel.annunciator
@@ -60,7 +61,7 @@ class ParameterMenu(Menu):
             draft[self._parameter] = self._choice
             annunciator.configure(draft)
         else:
-            return False
+            return self._marked != self._in_force()  # a host can change it too
         return True
 
     def draw(self) -> None:
@@ -71,13 +72,13 @@ class ParameterMenu(Menu):
         if self._parameter >= TYPES:
             screen.write_number(0, len(words[0]) - 3, 2, self._parameter - TYPES + 1)
         screen.write(1, 0, words[1 + self._choice])
-        if self._choice == self.panel.annunciator.parameters[self._parameter]:
+        self._marked = self._in_force()
+        if self._marked:
             screen.write(1, _MARK_COLUMN, b"*")
         self._accents.apply(screen)
 
+    def _in_force(self) -> bool:
+        return self._choice == self.panel.annunciator.parameters[self._parameter]
+
     def _words(self) -> tuple[bytes, ...]:
         return _WORDS[self.language][min(self._parameter, TYPES)]
-
-
-def create(panel: "VisualPanel") -> Menu:
-    return ParameterMenu(panel)

@@ -8,7 +8,7 @@ when its key is let go, so a `+` that comes down just before AUX changes nothing
 from tocsin.core.keys import AUX, LEFT, MINUS, PLUS, RIGHT
 from tocsin.core.screen import UNDERLINE
 from tocsin.panels.visual.menus.menu import Menu
-from tocsin.panels.visual.parameters import MODE
+from tocsin.panels.visual.parameters import MODE, ON_OFF
 from tocsin.panels.visual.texts import FIXED, LINES, WIDTH, line_of
 from tocsin.viper import const
 
@@ -18,15 +18,17 @@ if TYPE_CHECKING:
     from tocsin.panels.visual.base import VisualPanel
 
 _JUMP = const(40)  # lines
+_ARROWS = PLUS | MINUS | LEFT | RIGHT
 
 _FIXED_LABELS = (
-    ("A Inizio Ciclo:", "A Riposo Riga1:", "A Riposo Riga2:"),
-    ("Over Counter:", "Idle Line1:", "Idle Line2:"),
+    (b"A Inizio Ciclo:", b"A Riposo Riga1:", b"A Riposo Riga2:"),
+    (b"Over Counter:", b"Idle Line1:", b"Idle Line2:"),
 )
 _LABELS = (  # by input mode
-    ("Ingresso%02d Riga%d:", "In BCD %03d Riga%d:", "In Bin %03d Riga%d:"),
-    ("Input%02d Line%d:", "In BCD %03d Line%d:", "In Bin %03d Line%d:"),
+    (b"Ingresso00 Riga0:", b"In BCD 000 Riga0:", b"In Bin 000 Riga0:"),
+    (b"Input00 Line0:", b"In BCD 000 Line0:", b"In Bin 000 Line0:"),
 )
+_AFTER_NUMBER = const(7)  # characters of a label
 _BEYOND_ASCII = {"rom": b"\xdf", "latin1": b"\xb0\xe0\xe8\xe9\xec\xf2\xf9"}  # ° and accents
 
 
@@ -37,6 +39,7 @@ class TextEditor(Menu):
         super().__init__(panel)
         self._alphabet = bytes(range(0x20, 0x7E)) + _BEYOND_ASCII[panel.kit.settings["charset"]]
         self._text = bytearray(WIDTH)
+        self._mode = panel.annunciator.parameters[MODE]
         self._place = 0  # among the lines of this input mode
         self._line = 0
         self._column = 0
@@ -46,13 +49,17 @@ class TextEditor(Menu):
 
     def take(self, keys: "Keys") -> bool:
         texts = self.panel.texts
+        mode = self.panel.annunciator.parameters[MODE]
+        if mode != self._mode:  # a host has changed it, and the message on show may be gone
+            self._mode = mode
+            self._go_to(0)
         if not keys.down:
             if self._edited:
                 texts.store(self._line, self._text, 0, WIDTH)
             self._edited = self._paging = False
         elif keys.down & AUX:
             self._paging = True
-            if keys.typed and keys.down != AUX:
+            if keys.typed & (AUX | _ARROWS) and keys.down & _ARROWS:
                 self._page(keys.down)
         elif keys.typed and self._loaded and not self._paging:
             self._edit(keys.typed)
@@ -69,7 +76,7 @@ class TextEditor(Menu):
             self._loaded = panel.texts.fetch(self._line, 1)
             panel.texts.read(self._line, self._text, 0)
         screen.clear()
-        screen.write(0, 0, self._label().encode())
+        self._draw_label()
         if self._loaded:
             screen.write(1, 0, self._text)
             screen.cursor = screen.columns + self._column
@@ -77,11 +84,12 @@ class TextEditor(Menu):
         panel.accent()
 
     def _page(self, down: int) -> None:
-        annunciator = self.panel.annunciator
-        numbers = annunciator.numbers[annunciator.parameters[MODE]]
         distance = 1 if down & (PLUS | MINUS) else _JUMP
-        self._place += distance if down & (PLUS | RIGHT) else -distance
-        self._place %= line_of(len(numbers), 0)
+        self._go_to(self._place + (distance if down & (PLUS | RIGHT) else -distance))
+
+    def _go_to(self, place: int) -> None:
+        numbers = self.panel.annunciator.numbers[self._mode]
+        self._place = place % line_of(len(numbers), 0)
         self._line = self._place + (numbers.start * LINES if self._place >= FIXED else 0)
         self._column = 0
         self._loaded = self._edited = False
@@ -91,16 +99,21 @@ class TextEditor(Menu):
         if typed & (LEFT | RIGHT):
             self._column = (self._column + direction) % WIDTH
         elif typed & (PLUS | MINUS):
-            place = self._alphabet.find(bytes((self._text[self._column],)))
-            self._text[self._column] = self._alphabet[(place + direction) % len(self._alphabet)]
+            alphabet = self._alphabet
+            place = len(alphabet) - 1
+            while place and alphabet[place] != self._text[self._column]:
+                place -= 1  # a character that it lacks counts as the first
+            self._text[self._column] = alphabet[(place + direction) % len(alphabet)]
             self._edited = True
 
-    def _label(self) -> str:
+    def _draw_label(self) -> None:
+        screen = self.screen
         if self._line < FIXED:
-            return _FIXED_LABELS[self.language][self._line]
-        number, row = divmod(self._line - FIXED, LINES)
-        return _LABELS[self.language][self.panel.annunciator.parameters[MODE]] % (number, row + 1)
-
-
-def create(panel: "VisualPanel") -> Menu:
-    return TextEditor(panel)
+            screen.write(0, 0, _FIXED_LABELS[self.language][self._line])
+            return
+        label = _LABELS[self.language][self._mode]
+        digits = 2 if self._mode == ON_OFF else 3
+        line = self._line - FIXED
+        screen.write(0, 0, label)
+        screen.write_number(0, len(label) - _AFTER_NUMBER - digits, digits, line // LINES)
+        screen.write_number(0, len(label) - 2, 1, line % LINES + 1)
