@@ -1,3 +1,3 @@
-from tocsin_firmware.boot import run
+from tocsin_firmware_boot import run  # `tocsin build` links tocsin_firmware.boot into this module
 
 run()

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from tocsin.device import Device
 
 CONFIG = "config.json"
-SPARE_CONFIG = "lib/tocsin_firmware/config.json"  # as built: it stands in for a broken one
+SPARE_CONFIG = "config.spare"  # as built: it stands in for a broken one
 _CONFIG_VERSION = const(1)
 
 

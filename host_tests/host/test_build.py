@@ -18,46 +18,33 @@ def contents(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
-@pytest.fixture
-def only_module(tmp_path, monkeypatch):
-    """One module in place of all the device code."""
-    package = tmp_path / "source" / "tocsin"
-    package.mkdir(parents=True)
-    monkeypatch.setattr(sources, "DEVICE_PACKAGES", (package,))
-    return package / "sample.py"
-
-
 def test_a_build_is_the_whole_file_system(tmp_path):
     build(make_config(), tmp_path)
     files = contents(tmp_path)
     assert json.loads(files.pop("config.json")) == make_config()
     assert files.pop("main.py") == sources.MAIN.read_bytes()
-    assert {"lib/tocsin/panels/__init__.mpy", "lib/tocsin_firmware/__init__.mpy"} <= set(files)
+    assert json.loads(files.pop("config.spare")) == make_config()
+    assert {"lib/tocsin_firmware_boot.mpy", "lib/tocsin_panels_visual_menus.mpy"} <= set(files)
     for name, data in files.items():
         assert name.endswith(".mpy")
-        assert not name.endswith(("/spec.mpy", "/interfaces.mpy"))
         assert str(sources.DEVICE_PACKAGES[0]).encode() not in data
-        assert name.removeprefix("lib/").replace(".mpy", ".py").encode() in data
 
 
 @pytest.mark.parametrize(("board", "arch"), [("pico", 4), ("pico2", 5), ("esp32", 10)])
-def test_viper_is_compiled_for_the_boards_chip(only_module, board, arch):
-    only_module.write_text("@micropython.viper\ndef one() -> int:\n    return 1\n")
-    assert board_files(make_config(board))["lib/tocsin/sample.mpy"][2] >> 2 == arch
+def test_viper_is_compiled_for_the_boards_chip(board, arch):
+    assert board_files(make_config(board))["lib/tocsin_firmware_boot.mpy"][2] >> 2 == arch
 
 
 def test_a_rebuild_drops_stale_modules_and_keeps_the_users_files(tmp_path):
     build(make_config("esp32"), tmp_path)
-    (tmp_path / "lib/tocsin/gone").mkdir()
-    (tmp_path / "lib/tocsin/gone/old.mpy").write_bytes(b"M")
-    own = {"notes.txt": b"line 3", "lib/other.mpy": b"M", "lib/tocsin/notes.txt": b"!"}
+    (tmp_path / "lib/tocsin_gone.mpy").write_bytes(b"M")
+    own = {"notes.txt": b"line 3", "lib/other.mpy": b"M"}
     for name, data in own.items():
         (tmp_path / name).write_bytes(data)
 
     build(make_config(), tmp_path)
 
     assert contents(tmp_path) == board_files(make_config()) | own
-    assert not (tmp_path / "lib/tocsin/gone").exists()
 
 
 @pytest.mark.parametrize("name", ["main.py", "config.json"])
@@ -68,12 +55,12 @@ def test_a_foreign_folder_is_refused_untouched(tmp_path, name):
     assert contents(tmp_path) == {name: b"{}"}
 
 
-def test_a_compile_error_names_the_line_and_keeps_the_earlier_build(tmp_path, only_module):
-    only_module.write_text("x = 1\n")
+def test_a_compile_error_names_the_line_and_keeps_the_earlier_build(tmp_path, small_firmware):
+    small_firmware.write_text("x = 1\n")
     build(make_config(), tmp_path / "out")
     earlier = contents(tmp_path / "out")
-    only_module.write_text("x = 1\ndef\n")
-    with pytest.raises(UserError, match=r"(?s)tocsin/sample\.py does not compile.*line 2"):
+    small_firmware.write_text("x = 1\ndef\n")
+    with pytest.raises(UserError, match=r"(?s)tocsin_firmware/boot\.py does not compile.*line 2"):
         build(make_config(), tmp_path / "out")
     assert contents(tmp_path / "out") == earlier
 

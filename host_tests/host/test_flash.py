@@ -14,7 +14,7 @@ import serial
 from click.testing import CliRunner
 from serial.tools.list_ports_common import ListPortInfo
 
-from tocsin_host import connection, sources
+from tocsin_host import connection
 from tocsin_host.build import board_files
 from tocsin_host.cli import main
 from tocsin_host.config import make_config
@@ -44,15 +44,6 @@ def port(device, vendor):
     info = ListPortInfo(device, skip_link_detection=True)
     info.vid = vendor
     return info
-
-
-@pytest.fixture
-def small_firmware(tmp_path, monkeypatch):
-    """One viper module in place of the device code, which takes seconds to copy."""
-    package = tmp_path / "tocsin"
-    package.mkdir()
-    (package / "fast.py").write_text("@micropython.viper\ndef one() -> int:\n    return 1\n")
-    monkeypatch.setattr(sources, "DEVICE_PACKAGES", (package,))
 
 
 class StandIn:
@@ -108,14 +99,12 @@ def test_a_new_board_gets_the_whole_build_and_restarts(board):
 class TestWithSmallFirmware:
     def test_an_update_copies_what_changed_and_keeps_the_store(self, board):
         kept = {"store/0": b"alarms", "boot.py": b"#", "lib/other.py": b"#"}
-        stale = {"lib/tocsin/fast.py": b"#", "lib/tocsin/gone/old.mpy": b"M"}
-        board.put(board_files(make_config()) | kept | stale)
+        board.put(board_files(make_config()) | kept | {"lib/tocsin_gone.mpy": b"M"})
 
         result = board.flash("--set", "language=en")
 
-        assert "Copying changed files (1)" in result.output
+        assert "Copying changed files (2)" in result.output
         assert board.files() == board_files(make_config(settings={"language": "en"})) | kept
-        assert not (board.root / "lib/tocsin/gone").exists()
 
     @pytest.mark.parametrize(
         ("name", "machine", "arch"),

@@ -5,13 +5,13 @@ from tocsin.core.ticks import elapsed
 from tocsin.drivers.hd44780 import Hd44780
 from tocsin.health import Health
 from tocsin.kit import ACTED, EXPECTING, Kit
-from tocsin.panels import PANELS
+from tocsin.panels import PANELS, create_panel
 from tocsin.storage.store import Store
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Config, Panel
+    from tocsin.interfaces import Config
     from tocsin.parts import Parts
 
 _LONGEST_EXPECTATION_US = const(3000)
@@ -26,10 +26,8 @@ class Device:
         self._parts = parts
         self._display = Hd44780(parts.lcd, screen, parts.ticks_us, dimmable)
         self._store = Store(parts.memory, PANELS[name], parts.ticks_ms)
-        module = __import__("tocsin.panels.%s.panel" % name, None, None, ("create",))
-        self._panel: Panel = module.create(
-            Kit(config["settings"], screen, self._store, parts.ticks_ms)
-        )
+        kit = Kit(config["settings"], screen, self._store, parts.ticks_ms)
+        self._panel = create_panel(name, kit)
         self._links = [
             self._panel.link(port, config["ports"][name]) for name, port in parts.ports.items()
         ]

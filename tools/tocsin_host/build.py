@@ -1,35 +1,45 @@
-"""The board's whole file system: `main.py`, `config.json` and the compiled packages."""
+"""The board's whole file system: `main.py`, the configuration and the compiled modules."""
 
 import json
 import subprocess
 import tempfile
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 import mpy_cross
 
+from tocsin.panels import PANELS
 from tocsin_host import sources
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
+from tocsin_host.link import link
 
-# The folders that are Tocsin's alone, on a board and in a build.
-PACKAGE_FOLDERS = tuple(f"lib/{package.name}" for package in sources.DEVICE_PACKAGES)
+MAIN = "main.py"
+MODULE_PREFIX = "tocsin_"  # of the files in lib/ that are Tocsin's alone
 
-SPARE_CONFIG = "lib/tocsin_firmware/config.json"  # the firmware falls back on it
-
-# Read by this package and by the type checker; the firmware never imports them.
-_HOST_ONLY = ("tocsin/panels/*/spec.py", "tocsin/interfaces.py")
+_ENTRY = "tocsin_firmware.boot"
 
 
 def board_files(config: Config) -> dict[str, bytes]:
     """The contents of every file, by its path on the board."""
-    files = dict.fromkeys(("config.json", SPARE_CONFIG), json.dumps(config).encode() + b"\n")
-    for name, path in _device_modules():
-        compiled = _compile(name, path.read_bytes(), config["board"]["arch"])
-        files[f"lib/{name.removesuffix('.py')}.mpy"] = compiled
-    files["main.py"] = sources.MAIN.read_bytes()
+    files = dict.fromkeys(("config.json", "config.spare"), json.dumps(config).encode() + b"\n")
+    for unit, source in linked_sources(config["panel"]).items():
+        files[f"lib/{unit}.mpy"] = _compile(f"{unit}.py", source.encode(), config["board"]["arch"])
+    files[MAIN] = sources.MAIN.read_bytes()
     return files
+
+
+def linked_sources(panel: str) -> dict[str, str]:
+    texts = {}
+    for package in sources.DEVICE_PACKAGES:
+        for path in sorted(package.rglob("*.py")):
+            name = ".".join(path.relative_to(package.parent).with_suffix("").parts)
+            texts[name.removesuffix(".__init__")] = path.read_text("utf-8")
+    others = [f"tocsin.panels.{other}.panel" for other in PANELS if other != panel]
+    try:
+        return link(texts, _ENTRY, left_out=others)
+    except SyntaxError as error:
+        raise UserError(f"{error.filename} does not compile: line {error.lineno}: {error.msg}.")
 
 
 def build(config: Config, out: str | Path) -> None:
@@ -37,21 +47,18 @@ def build(config: Config, out: str | Path) -> None:
     out = Path(out)
     files = board_files(config)  # first, so that a failure leaves an earlier build whole
     try:
-        if out.exists() and any(out.iterdir()):
-            _clear_earlier_build(out)
+        if out.exists() and any(out.iterdir()) and not _is_our_config(out / "config.json"):
+            raise UserError(
+                f"--out: {out} holds files that are not from `tocsin build`. "
+                "Choose a new or an empty folder."
+            )
+        for stale in out.glob(f"lib/{MODULE_PREFIX}*.mpy"):
+            stale.unlink()
         for name, data in files.items():
             (out / name).parent.mkdir(parents=True, exist_ok=True)
             (out / name).write_bytes(data)
     except OSError as error:
         raise UserError(f"--out: cannot write to {out}: {error.strerror}.") from error
-
-
-def _device_modules() -> Iterator[tuple[str, Path]]:
-    for package in sources.DEVICE_PACKAGES:
-        for path in sorted(package.rglob("*.py")):
-            name = path.relative_to(package.parent)
-            if not any(name.match(pattern) for pattern in _HOST_ONLY):
-                yield name.as_posix(), path
 
 
 @cache
@@ -60,7 +67,8 @@ def _compile(name: str, source: bytes, arch: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         # Relative names, because mpy-cross on Windows cannot open every path.
         Path(folder, "module.py").write_bytes(source)
-        arguments = (f"-march={arch}", "-s", name, "-o", "module.mpy", "module.py")
+        # -O3 leaves out line numbers, which would be those of the linked source.
+        arguments = (f"-march={arch}", "-O3", "-s", name, "-o", "module.mpy", "module.py")
         process = mpy_cross.run(*arguments, cwd=folder, stderr=subprocess.PIPE)
         _, complaint = process.communicate()
         if process.returncode:
@@ -68,21 +76,6 @@ def _compile(name: str, source: bytes, arch: str) -> bytes:
                 f"{name} does not compile for {arch}:\n{complaint.decode(errors='replace').strip()}"
             )
         return Path(folder, "module.mpy").read_bytes()
-
-
-def _clear_earlier_build(out: Path) -> None:
-    """Remove the compiled modules. Whatever the user has added stays."""
-    if not _is_our_config(out / "config.json"):
-        raise UserError(
-            f"--out: {out} holds files that are not from `tocsin build`. "
-            "Choose a new or an empty folder."
-        )
-    for folder in PACKAGE_FOLDERS:
-        for path in sorted((out / folder).rglob("*"), reverse=True):  # contents before folders
-            if path.is_file() and path.suffix == ".mpy":
-                path.unlink()
-            elif path.is_dir() and not any(path.iterdir()):
-                path.rmdir()
 
 
 def _is_our_config(path: Path) -> bool:

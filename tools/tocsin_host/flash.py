@@ -1,7 +1,7 @@
 """Installing a build on a board.
 
-Only `main.py`, `config.json` and Tocsin's two packages are ever written or removed, so `/store`
-and the user's own files stay. `main.py` goes first and comes back last: a copy that is cut short
+Only the files of a build are ever written or removed, so `/store` and the user's own files
+stay. `main.py` goes first and comes back last: a copy that is cut short
 leaves a board that does nothing, rather than one that runs half of each version.
 """
 
@@ -9,43 +9,34 @@ import errno
 import hashlib
 import re
 from collections.abc import Mapping
-from pathlib import PurePosixPath
 
 import click
 from mpremote.transport_serial import SerialTransport
 
 from tocsin_host.boards.form import Board
 from tocsin_host.boards.mcus import MCUS
-from tocsin_host.build import PACKAGE_FOLDERS, board_files
+from tocsin_host.build import MAIN, MODULE_PREFIX, board_files
 from tocsin_host.config import Config
 from tocsin_host.connection import find_device, raw_repl
 from tocsin_host.errors import UserError
 
 OLDEST_MICROPYTHON = (1, 25)
 
-_MAIN = "main.py"
 _CHUNK_BYTES = 1024
 _THUMB_ARCHS = range(4, 9)  # armv6m to armv7emdp, as .mpy files number them; each runs the earlier
 
 # Runs on the board.
-_INVENTORY = """
-import hashlib, os
-def inventory(path, found):
+_DIGEST = """
+import hashlib
+def digest(path):
+    total = hashlib.sha256()
     try:
-        is_folder = os.stat(path)[0] & 0x4000
-    except OSError:
-        return found
-    if is_folder:
-        found[path] = None
-        for name in os.listdir(path):
-            inventory(path + "/" + name, found)
-    else:
-        digest = hashlib.sha256()
         with open(path, "rb") as file:
             while block := file.read(512):
-                digest.update(block)
-        found[path] = digest.digest()
-    return found
+                total.update(block)
+    except OSError:
+        return None
+    return total.digest()
 """
 
 
@@ -103,24 +94,23 @@ def _check_micropython(
 
 
 def _install(board: SerialTransport, files: Mapping[str, bytes]) -> None:
-    board.exec(_INVENTORY)
-    present = _inventory(board)
-    wanted = {name: hashlib.sha256(data).digest() for name, data in files.items()}
-    folders = {str(folder) for name in files for folder in PurePosixPath(name).parents[:-1]}
-
-    if present.pop(_MAIN, None):
-        board.fs_rmfile(_MAIN)
-    for name in sorted(present.keys() - files.keys() - folders, reverse=True):  # contents first
-        (board.fs_rmfile if present[name] else board.fs_rmdir)(name)
-
-    changed = [name for name in files if name != _MAIN and present.get(name) != wanted[name]]
+    board.exec(_DIGEST)
+    if board.fs_exists(MAIN):
+        board.fs_rmfile(MAIN)
+    changed = {name: files[name] for name in _differing(board, files) if name != MAIN}
     try:
-        for folder in sorted(folders - present.keys()):
-            if not board.fs_exists(folder):
-                board.fs_mkdir(folder)
-        _copy(board, {name: files[name] for name in changed})
-        _verify(board, {name: wanted[name] for name in changed})
-        board.fs_writefile(_MAIN, files[_MAIN])
+        if not board.fs_exists("lib"):
+            board.fs_mkdir("lib")
+        for entry in board.fs_listdir("lib"):
+            if entry.name.startswith(MODULE_PREFIX) and f"lib/{entry.name}" not in files:
+                board.fs_rmfile(f"lib/{entry.name}")
+        _copy(board, changed)
+        if damaged := _differing(board, changed):
+            raise UserError(
+                f"Damaged on the way to the board: {', '.join(damaged)}. "
+                "Try another cable and repeat the command."
+            )
+        board.fs_writefile(MAIN, files[MAIN])
     except OSError as error:
         if error.errno != errno.ENOSPC:
             raise
@@ -129,26 +119,21 @@ def _install(board: SerialTransport, files: Mapping[str, bytes]) -> None:
         ) from error
 
 
-def _inventory(board: SerialTransport) -> dict[str, bytes | None]:
-    """Our paths on the board, with each file's SHA-256, and None for a folder."""
-    found: dict[str, bytes | None] = {}
-    for path in (_MAIN, "config.json", *PACKAGE_FOLDERS):
-        found |= board.eval(f"inventory({path!r}, {{}})")
-    return found
+def _differing(board: SerialTransport, files: Mapping[str, bytes]) -> list[str]:
+    return [
+        name
+        for name, data in files.items()
+        if board.eval(f"digest({name!r})") != hashlib.sha256(data).digest()
+    ]
 
 
 def _copy(board: SerialTransport, files: Mapping[str, bytes]) -> None:
     label = f"Copying changed files ({len(files)})"
     with click.progressbar(length=sum(map(len, files.values())), label=label) as progress:
         for name, data in files.items():
-            board.fs_writefile(name, data, chunk_size=_CHUNK_BYTES)
-            progress.update(len(data))
+            shown = progress.pos
 
+            def advance(written: int, _total: int, shown: int = shown) -> None:
+                progress.update(shown + written - progress.pos)
 
-def _verify(board: SerialTransport, wanted: Mapping[str, bytes]) -> None:
-    present = _inventory(board)
-    if damaged := [name for name in wanted if present.get(name) != wanted[name]]:
-        raise UserError(
-            f"Damaged on the way to the board: {', '.join(damaged)}. "
-            "Try another cable and repeat the command."
-        )
+            board.fs_writefile(name, data, chunk_size=_CHUNK_BYTES, progress_callback=advance)

@@ -4,5 +4,21 @@ A panel's package has a `panel` module with `create(kit)`, which the firmware im
 module with the defaults and limits that `tocsin build` applies.
 """
 
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.interfaces import Panel
+    from tocsin.kit import Kit
+
 # The number marks a store as that panel's. It is part of the stored format: never reuse one.
 PANELS = {"visual16x2": 1}
+
+
+def create_panel(name: str, kit: "Kit") -> "Panel":
+    """Import that panel alone. The linker must see each import, so none has a computed name."""
+    if name == "visual16x2":
+        from tocsin.panels.visual16x2.panel import create
+    else:
+        raise ValueError("unknown panel")
+    return create(kit)

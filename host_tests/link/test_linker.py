@@ -1,0 +1,111 @@
+"""A linked program must do what its modules do."""
+
+import subprocess
+import sys
+import textwrap
+
+import pytest
+
+from tocsin.panels import PANELS
+from tocsin_host.build import linked_sources
+from tocsin_host.link import link
+
+PROGRAM = {
+    "app": "",
+    "app.limits": """
+        from tocsin.viper import const
+        LOW = const(-2)
+        HIGH = const(LOW + 10)
+        seen = []
+        def clip(value):
+            return max(LOW, min(HIGH, value))
+        def _helper():
+            return "limits"
+        def who():
+            return _helper()
+    """,
+    "app.late": """
+        import sys
+        from app.limits import seen
+        seen.append("late")
+        def report():
+            return sys.maxsize > 0, seen
+    """,
+    "app.main": """
+        import sys
+        from app import limits
+        from app.limits import LOW, clip as bounded, seen
+        TYPE_CHECKING = False
+        if TYPE_CHECKING:
+            import nowhere
+        def _helper():
+            return "main"
+        class Box:
+            seen = "member"
+            copy = seen
+            def clip(self, clip):
+                return limits.clip(clip), len(seen)
+        def shadow(limits, who=1):
+            return limits.upper(), [seen for seen in "ab"], (lambda bounded: bounded)(who)
+        def run():
+            print(bounded(99), limits.HIGH, LOW**2, limits.who(), _helper(), seen, sys.maxsize)
+            print(Box.copy, Box().clip(clip=-7), shadow("x", who=2))
+            from app.late import report
+            print(report())
+    """,
+}
+SOURCES = {name: textwrap.dedent(text) for name, text in PROGRAM.items()}
+
+
+def output(folder, files, entry):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    command = [sys.executable, "-c", f"from {entry} import run; run()"]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
+
+
+def test_clashing_and_shadowed_names_keep_their_meaning(tmp_path):
+    modules = {name.replace(".", "/") + ".py": text for name, text in SOURCES.items() if text}
+    units = {name + ".py": text for name, text in link(SOURCES, "app.main").items()}
+    assert set(units) == {"app_main.py", "app_late.py"}
+    expected = output(tmp_path / "plain", modules, "app.main")
+    assert expected.endswith("(True, ['late'])\n")
+    assert output(tmp_path / "linked", units, "app_main") == expected
+
+
+def test_constants_are_folded_away():
+    assert "HIGH" not in link(SOURCES, "app.main")["app_main"]
+
+
+def test_a_module_that_is_left_out_gets_no_unit():
+    assert list(link(SOURCES, "app.main", left_out=["app.late"])) == ["app_main"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("def count():\n    global total\n    total = 1", "global"),
+        ("from app import limits\nprint(limits)", "as a value"),
+        ("from os import path as sys\nfrom app.late import report", "different things"),
+    ],
+)
+def test_what_cannot_be_linked_is_refused(text, message):
+    with pytest.raises(ValueError, match=message):
+        link(SOURCES | {"app.main": text}, "app.main")
+
+
+@pytest.mark.parametrize("panel", PANELS)
+def test_the_linked_firmware_leaves_no_name_undefined(panel, tmp_path):
+    for unit, source in linked_sources(panel).items():
+        (tmp_path / f"{unit}.py").write_text(source, "utf-8")
+    rules = "lint.select = ['F821', 'F823']"
+    known = "builtins = ['micropython', 'ptr8', 'ptr16', 'ptr32']"
+    command = [sys.executable, "-m", "ruff", "check", "--isolated", "--no-cache"]
+    result = subprocess.run(
+        [*command, "--config", rules, "--config", known, tmp_path],
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert result.returncode == 0, result.stdout
