@@ -5,6 +5,7 @@ SETTLE_MS = 120  # for the debounce, the EEPROM and a full redraw
 
 _START_SCREEN = "Tocsin "
 _LONGEST_START_MS = 5000
+_LOOK_MS = 250
 
 
 class Operator:
@@ -33,6 +34,14 @@ class Operator:
     def lines(self):
         """The display's rows, without the spaces at their ends."""
         return [line.rstrip(" ") for line in self.rig.state()["lines"]]
+
+    def screens(self, ms):
+        """What the display shows, at each look, for so long."""
+        seen = []
+        for _ in range(ms // _LOOK_MS):
+            self.rig.run(_LOOK_MS)
+            seen.append(self.lines())
+        return seen
 
     def relay(self):
         return self.rig.state()["relay"]

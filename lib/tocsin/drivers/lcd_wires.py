@@ -15,6 +15,7 @@ _RS = const(0x01)
 _E = const(0x04)
 _BACKLIGHT = const(0x08)
 _EXECUTE_US = const(53)  # 37 µs at the nominal clock, which may run slow
+_WAKE_US = const(150)  # 100 µs after the second function set
 
 
 @micropython.viper
@@ -87,7 +88,7 @@ class DirectWires:
     def nibble(self, value: int) -> None:
         self._rs.value(0)
         self._strobe(value)
-        self._sleep_us(_EXECUTE_US)
+        self._sleep_us(_WAKE_US)
 
     def send(self, instruction: int, data: "Bytes", start: int, count: int) -> None:
         if instruction >= 0:

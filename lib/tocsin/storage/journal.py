@@ -21,6 +21,7 @@ _HEADER = const(3)
 
 class Journal:
     def __init__(self, memory: "Memory") -> None:
+        self.mended = False  # what `recover` put right was one wrong bit, and no cut
         self._memory = memory
         self._entry = bytearray(_HEADER + slots.LARGEST)
 
@@ -47,6 +48,7 @@ class Journal:
         memory.read(address, slot, count)
         yield True
         if matching(slot, 0, entry, _HEADER, count) < count:
+            self.mended = slots.examine(slot, count, address) == slots.GOOD | slots.MENDED
             copy(slot, 0, entry, _HEADER, count)
             memory.write(address, slot, count)
             yield True

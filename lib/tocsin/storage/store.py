@@ -119,6 +119,7 @@ class Store:
             self.foreign = None
             self.erasing = False
         yield from self._journal.recover()
+        self.mended = self.mended or self._journal.mended
         records = self._keep_records()
         while self._queued():
             yield next(records)

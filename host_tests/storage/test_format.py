@@ -1,0 +1,55 @@
+"""What is stored is what docs/storage.md says, and a released sample still opens."""
+
+from panels.bench import Operator
+from panels.visual16x2.host import alarms, configure, order
+from storage.images import PARAMETERS, sample, slot, text_address
+
+
+def test_the_sample_of_format_1_opens_whole(make_rig):
+    rig = make_rig(eeprom=sample("eeprom-visual16x2-v1.hex"))
+    rig.set_input(16, True)  # normally closed
+    operator = Operator(rig).start()
+    assert alarms(rig) == [16, 7, 3]
+    assert operator.lines()[0] == "GUASTI LINEA 2"
+    operator.tap("PLUS")
+    operator.tap("PLUS")
+    assert operator.lines() == ["MOTORE", "SOVRACCARICO"]
+    operator.press("AUX")
+    assert operator.lines() == ["RIARMARE", "F7"]
+    order(rig, "Q016", "Q003")
+    assert not operator.relay()  # input 7 has none
+    assert rig.state()["healthy"]
+
+
+def test_records_lie_where_the_page_says(make_rig):
+    rig = make_rig()
+    Operator(rig).start()
+    configure(rig, "0123", mode="N", view="S", memory="N")
+    order(rig, "T5114LAST")
+    rig.run(200)
+    image = rig.eeprom()
+    assert image[:16] == slot(0, b"TOC\x01\x01\x10") + slot(8, b"TOC\x01\x01\x10")
+    assert image[PARAMETERS:].startswith(slot(PARAMETERS, bytes([2, 1, 1, 0, 1, 2, 3] + [0] * 12)))
+    last = text_address(511, 4)
+    assert image[last:].startswith(slot(last, b"LAST".ljust(16)))
+    assert image[last + 18 :] == b"\xff" * (65536 - last - 18)
+    assert 65536 - last - 18 >= 2000 * 11
+
+
+def test_a_blank_eeprom_is_a_store_and_stays_blank(make_rig):
+    rig = make_rig()
+    Operator(rig).start()
+    assert rig.state()["healthy"]
+    assert rig.take_eeprom_writes() == []
+
+
+def test_an_unchanged_value_writes_nothing(make_rig):
+    rig = make_rig()
+    operator = Operator(rig).start()
+    commands = ("T0011SAME", "s" + "0" * 16 + "OSS", "W004")
+    order(rig, *commands)
+    operator.power_cycle()
+    rig.take_eeprom_writes()
+    order(rig, *commands)
+    operator.power_cycle()
+    assert rig.take_eeprom_writes() == []

@@ -1,0 +1,34 @@
+"""Every kind of memory keeps the same data."""
+
+import pytest
+
+from panels.bench import Operator
+from panels.visual16x2.host import alarms, ask, order
+
+
+@pytest.mark.parametrize("part", ["24c32", "24c64", "24c128", "24c256", "24c512", "none"])
+def test_texts_and_alarms_survive_a_power_cut(make_rig, part):
+    rig = make_rig(display="20x4", settings={"eeprom": part, "serial.baud": 115200})
+    operator = Operator(rig).start()
+    lines = [f"LINE {line} OF 16 FULL"[:16] for line in range(1, 5)]
+    order(rig, *[f"T{n:03}{at + 1}{line}" for n in (15, 16) for at, line in enumerate(lines)])
+    for _ in range(60):  # enough to go round the smallest ring
+        order(rig, "W001", "Q001")
+    order(rig, "W016", "W002")
+    operator.power_cycle()
+    assert alarms(rig) == [16, 2]
+    operator.tap("PLUS")
+    assert operator.lines() == lines
+    assert rig.state()["healthy"]
+
+
+def test_a_protected_eeprom_gets_no_ok_and_catches_up_when_it_can(make_rig):
+    rig = make_rig()
+    operator = Operator(rig).start()
+    rig.protect_eeprom(True)
+    assert ask(rig, "t1KEPT") is None
+    assert not rig.state()["healthy"]
+    rig.protect_eeprom(False)
+    rig.run(500)
+    assert rig.state()["healthy"]
+    assert operator.power_cycle().lines()[0] == "KEPT"
