@@ -15,6 +15,8 @@ from tocsin_firmware.bus import Bus
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from tocsin.interfaces import Config, Contacts, Inputs, LcdWires, Memory, Port
 
 _PARITIES = {"none": None, "even": 0, "odd": 1}
@@ -24,7 +26,9 @@ class Hardware(Parts):
     """From the moment that it exists, edges on the inputs and bytes on the ports are queued."""
 
     def __init__(self, config: "Config", root: str) -> None:
-        board = config["board"]
+        self._board = board = config["board"]
+        self._serial_settings = config["ports"]["serial"]
+        self._release_serial: Callable[[], None] = lambda: None
         self.ticks_us = time.ticks_us
         self.ticks_ms = time.ticks_ms
         self.relay = _output(board.get("relay"))
@@ -34,12 +38,43 @@ class Hardware(Parts):
         self.inputs = self._inputs(board["inputs"], board["chip"].startswith("rp"))
         self.ports = {}
         for name, settings in config["ports"].items():
-            port = _port(board[name], settings)
-            if port:
-                self.ports[name] = port
+            if "enable" in board[name]:  # also on a port that is off, or it could drive the line
+                Pin(board[name]["enable"], Pin.OUT, value=0)
+            if settings["protocol"] != "off":
+                self.ports[name] = self._port(name, settings)
         self.keypad = Keypad(self._contacts(board["keys"]) if "keys" in board else None)
         self.lcd = self._lcd(board["lcd"])
         self.memory = self._memory(board.get("eeprom"), root)
+
+    def output_line(self, index: int) -> Output | None:
+        section = self._board["inputs"]
+        if section["driver"] != "gpio" or _active(section) or index >= len(section["pins"]):
+            return None
+        try:
+            return Output(Pin(section["pins"][index], Pin.OPEN_DRAIN, Pin.PULL_UP, value=1), 0)
+        except ValueError:  # one of the ESP32's bare inputs
+            return None
+
+    def reopen_serial(self, baud: int, stop: int) -> "Port":
+        self._release_serial()
+        return self._port("serial", dict(self._serial_settings, baud=baud, stop=stop))
+
+    def open_target(self, address: int) -> "Port | None":
+        from tocsin_firmware.target import open_target
+
+        port = open_target(self._board, address, self._release_serial)
+        if port:
+            self._release_serial = port.close
+        return port
+
+    def _port(self, name: str, settings: "Config") -> "Port":
+        wiring = self._board[name]
+        uart = _uart(wiring, settings)
+        if name == "serial":
+            self._release_serial = uart.deinit
+        if "enable" in wiring:
+            return serial.HalfDuplexPort(uart, Pin(wiring["enable"], Pin.OUT, value=0))
+        return serial.SerialPort(uart)
 
     def _contacts(self, section: "Config") -> "Contacts":
         active = _active(section)
@@ -108,12 +143,8 @@ def _output(section: "Config | None") -> Output:
     return Output(Pin(section["pin"], Pin.OUT, value=active ^ 1), active)
 
 
-def _port(wiring: "Config", settings: "Config") -> "Port | None":
-    # A floating enable could drive the line, so it is held low on a port that is off too.
-    enable = Pin(wiring["enable"], Pin.OUT, value=0) if "enable" in wiring else None
-    if settings["protocol"] == "off":
-        return None
-    uart = UART(
+def _uart(wiring: "Config", settings: "Config") -> UART:
+    return UART(
         wiring["uart"],
         baudrate=settings["baud"],
         bits=8,
@@ -121,9 +152,8 @@ def _port(wiring: "Config", settings: "Config") -> "Port | None":
         stop=settings["stop"],
         tx=Pin(wiring["tx"]),
         rx=Pin(wiring["rx"]),
-        rxbuf=serial.RECEIVE_BUFFER,
+        rxbuf=serial.receive_buffer(settings["baud"]),
         txbuf=serial.SEND_BUFFER,
         timeout=0,
         timeout_char=0,
     )
-    return serial.HalfDuplexPort(uart, enable) if enable else serial.SerialPort(uart)

@@ -26,12 +26,12 @@ class Device:
         self._parts = parts
         self._display = Hd44780(parts.lcd, screen, parts.ticks_us, dimmable)
         self._store = Store(parts.memory, PANELS[name], parts.ticks_ms)
-        kit = Kit(config["settings"], screen, self._store, parts.ticks_ms)
+        kit = Kit(config["settings"], screen, self._store, parts, parts.ticks_ms)
         self._panel = create_panel(name, kit)
         self._links = [
             self._panel.link(port, config["ports"][name]) for name, port in parts.ports.items()
         ]
-        self.health = Health(parts, self._store, self._display, config["settings"])
+        self.health = Health(parts, kit, self._display)
         self._open = False
         self._expecting = False
         self._expecting_since = 0

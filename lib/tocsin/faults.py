@@ -13,3 +13,5 @@ CONFIG = const(0x040)  # running on the spare copy of config.json
 # These are over by the time that they are known, and stand only long enough to be noticed.
 MENDED = const(0x080)
 RESTARTED = const(0x100)
+NO_TARGET = const(0x200)  # this board cannot be an I2C target
+NO_OUTPUTS = const(0x400)  # nor drive its inputs

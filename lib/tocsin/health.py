@@ -8,24 +8,21 @@ from tocsin.viper import const
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.drivers.hd44780 import Hd44780
-    from tocsin.interfaces import Config
+    from tocsin.kit import Kit
     from tocsin.notices import Notices
     from tocsin.parts import Parts
-    from tocsin.storage.store import Store
 
 _PASSING_MS = const(10_000)
 _DISCARD_HOLD_MS = const(5000)
 
 
 class Health:
-    def __init__(
-        self, parts: "Parts", store: "Store", display: "Hd44780", settings: "Config"
-    ) -> None:
+    def __init__(self, parts: "Parts", kit: "Kit", display: "Hd44780") -> None:
         self.lasting = 0  # faults that the firmware found, and that only a restart ends
         self._parts = parts
-        self._store = store
+        self._kit = kit
+        self._store = kit.store
         self._display = display
-        self._language = settings.get("language", "en")
         self._passing = 0
         self._passing_since = 0
         self._discarded = False
@@ -49,7 +46,7 @@ class Health:
         if standing and not self._notices:
             from tocsin.notices import Notices
 
-            self._notices = Notices(self._display, self._store, self._language)
+            self._notices = Notices(self._display, self._kit)
         if self._notices:
             self._notices.update(standing, now_ms, keys)
 
@@ -58,6 +55,9 @@ class Health:
         if store.mended:
             store.mended = False
             self.report(faults.MENDED)
+        if self._kit.faults:
+            self.report(self._kit.faults)
+            self._kit.faults = 0
         if self._passing and elapsed(now_ms, self._passing_since) >= _PASSING_MS:
             self._passing = 0
         standing = self.lasting | self._passing

@@ -92,6 +92,24 @@ class Port(Protocol):
         """Queue bytes that `has_room` has allowed."""
 
 
+class Switch(Protocol):
+    def set(self, on: bool) -> None: ...
+
+
+class Wiring(Protocol):
+    """For a panel whose stored settings say how the board's terminals are used."""
+
+    ports: dict[str, Port]
+    inputs: Inputs
+
+    def output_line(self, index: int) -> Switch | None:
+        """Make an input an open-drain output, on when it is closed. None if it cannot be one."""
+
+    def reopen_serial(self, baud: int, stop: int) -> Port: ...
+    def open_target(self, address: int) -> Port | None:
+        """Make the `serial` pins an I2C target. None, with nothing changed, if they cannot be."""
+
+
 class Link(Protocol):
     """A protocol spoken on one port."""
 

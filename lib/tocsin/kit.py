@@ -5,7 +5,7 @@ from tocsin.viper import const
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.screen import Screen
-    from tocsin.interfaces import Clock, Config
+    from tocsin.interfaces import Clock, Config, Wiring
     from tocsin.storage.store import Store
 
 # What a link's `serve` reports.
@@ -15,9 +15,17 @@ EXPECTING = const(2)  # a request is about to end, and a long transfer would del
 
 class Kit:
     def __init__(
-        self, settings: "Config", screen: "Screen", store: "Store", ticks_ms: "Clock"
+        self,
+        settings: "Config",
+        screen: "Screen",
+        store: "Store",
+        wiring: "Wiring",
+        ticks_ms: "Clock",
     ) -> None:
         self.settings = settings
         self.screen = screen
         self.store = store
+        self.wiring = wiring
         self.ticks_ms = ticks_ms
+        self.faults = 0  # set by the panel, and cleared by whoever reports them
+        self.erase_hint = ""  # a page on the panel's own way to erase the store, if it has one

@@ -11,7 +11,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.keys import Keys
     from tocsin.drivers.hd44780 import Hd44780
-    from tocsin.storage.store import Store
+    from tocsin.kit import Kit
 
 _TURN_MS = const(2000)
 _AFTER_KEYS_MS = const(5000)
@@ -21,6 +21,11 @@ _PAGES = (
     (faults.INPUTS, "GUASTO INGRESSI|non rispondono", "INPUT FAULT|no answer"),
     (faults.KEYS, "GUASTO TASTIERA|non risponde", "KEYPAD FAULT|no answer"),
     (faults.MEMORY, "GUASTO EEPROM|dati non salvati", "EEPROM FAULT|nothing is saved"),
+    (faults.CONFIG, "GUASTO CONFIG.|config.json", "CONFIG FAULT|config.json"),
+    (faults.MENDED, "EEPROM: dato|ripristinato", "EEPROM: record|repaired"),
+    (faults.RESTARTED, "RIAVVIO WATCHDOG|vedi restart.txt", "WATCHDOG RESTART|see restart.txt"),
+    (faults.NO_TARGET, "I2C IMPOSSIBILE|seriale in uso", "I2C UNAVAILABLE|serial in use"),
+    (faults.NO_OUTPUTS, "USCITE ASSENTI|su questa scheda", "NO OUTPUTS|on this board"),
     (faults.FOREIGN, "EEPROM con dati|%s", "EEPROM has data|%s"),
     (faults.DAMAGED, "EEPROM: dati|danneggiati", "EEPROM: data|damaged"),
     (
@@ -28,9 +33,6 @@ _PAGES = (
         "Per cancellarli:|RESET+MUTE 5 s",
         "To erase it:|RESET+MUTE 5 s",
     ),
-    (faults.CONFIG, "GUASTO CONFIG.|config.json", "CONFIG FAULT|config.json"),
-    (faults.MENDED, "EEPROM: dato|ripristinato", "EEPROM: record|repaired"),
-    (faults.RESTARTED, "RIAVVIO WATCHDOG|vedi restart.txt", "WATCHDOG RESTART|see restart.txt"),
 )
 _ERASING = ("EEPROM:|cancellazione...", "EEPROM:|erasing...")
 _UNKNOWN_DATA = ("sconosciuti", "of unknown kind")
@@ -40,10 +42,13 @@ _OTHER_PANEL = ("di %s", "of %s")
 
 
 class Notices:
-    def __init__(self, display: "Hd44780", store: "Store", language: str) -> None:
+    def __init__(self, display: "Hd44780", kit: "Kit") -> None:
         self._display = display
-        self._store = store
-        self._english = int(language != "it")
+        self._store = kit.store
+        self._english = int(kit.settings.get("language") != "it")
+        self._pages = list(_PAGES)
+        if kit.erase_hint:
+            self._pages.append((faults.FOREIGN | faults.DAMAGED, kit.erase_hint, kit.erase_hint))
         self._panel = display.screen
         self._screen = Screen(self._panel.columns, self._panel.rows)
         self._page = -1
@@ -67,10 +72,10 @@ class Notices:
                 self._show_next_page()
 
     def _show_next_page(self) -> None:
-        self._page = (self._page + 1) % len(_PAGES)
-        while not _PAGES[self._page][0] & self._standing:
-            self._page = (self._page + 1) % len(_PAGES)
-        fault, italian, english = _PAGES[self._page]
+        self._page = (self._page + 1) % len(self._pages)
+        while not self._pages[self._page][0] & self._standing:
+            self._page = (self._page + 1) % len(self._pages)
+        fault, italian, english = self._pages[self._page]
         text = english if self._english else italian
         if self._store.erasing:
             text = _ERASING[self._english]

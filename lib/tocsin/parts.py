@@ -6,7 +6,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.drivers.keypad import Keypad
     from tocsin.drivers.output import Output
-    from tocsin.interfaces import Clock, Inputs, LcdWires, Memory, Port
+    from tocsin.interfaces import Clock, Inputs, LcdWires, Memory, Port, Switch
 
 
 class Parts:
@@ -20,3 +20,14 @@ class Parts:
     buzzer: "Output"
     healthy: "Output"
     ports: "dict[str, Port]"  # those that are in use
+
+    # The rest makes it a `Wiring`.
+
+    def output_line(self, index: int) -> "Switch | None":
+        raise NotImplementedError
+
+    def reopen_serial(self, baud: int, stop: int) -> "Port":
+        raise NotImplementedError
+
+    def open_target(self, address: int) -> "Port | None":
+        raise NotImplementedError

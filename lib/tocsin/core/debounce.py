@@ -123,6 +123,10 @@ class Debouncer:
     def levels(self) -> int:
         return self.state[_LEVELS]
 
+    def newest(self) -> int:
+        """The levels of the last sample, not debounced."""
+        return self.state[_NEWEST]
+
     def restless(self) -> int:
         """The inputs that were not at rest when the one just reported came to rest."""
         return self.state[_RESTLESS]

@@ -7,11 +7,14 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.interfaces import Bytes, Pin, Uart
 
-# The sizes of the UART's own buffers.
-RECEIVE_BUFFER = const(2048)
-SEND_BUFFER = const(256)
+SEND_BUFFER = const(256)  # the UART's own
 
 _INBOX = const(64)
+
+
+def receive_buffer(baud: int) -> int:
+    """The size for the UART's own buffer: more than a third of a second of the line."""
+    return 512 + baud // 28
 
 
 class SerialPort:

@@ -12,13 +12,17 @@ if TYPE_CHECKING:
     from tocsin.kit import Kit
 
 # The number marks a store as that panel's. It is part of the stored format: never reuse one.
-PANELS = {"visual16x2": 1}
+PANELS = {"visual16x2": 1, "visual16": 2, "qtp03": 3}
 
 
 def create_panel(name: str, kit: "Kit") -> "Panel":
     """Import that panel alone. The linker must see each import, so none has a computed name."""
     if name == "visual16x2":
         from tocsin.panels.visual16x2.panel import create
+    elif name == "visual16":
+        from tocsin.panels.visual16.panel import create
+    elif name == "qtp03":
+        from tocsin.panels.qtp03.panel import create
     else:
         raise ValueError("unknown panel")
     return create(kit)

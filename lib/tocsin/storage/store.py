@@ -48,9 +48,9 @@ class Store:
         self._patrol_ms = _FIRST_PATROL_MS
         self._patrolled_at = ticks_ms()
 
-    def table(self, count: int, size: int) -> Table:
-        """Earlier tables are served first."""
-        table = Table(self.free, count, size)
+    def table(self, count: int, size: int, blank: int = 0) -> Table:
+        """Earlier tables are served first. Until a record is present, its bytes are `blank`."""
+        table = Table(self.free, count, size, blank)
         self.free = table.slot_address(count)
         if table.slot_size > slots.LARGEST or self.free > self.memory.size:
             raise ValueError("the EEPROM is too small")
@@ -60,6 +60,13 @@ class Store:
     def down(self) -> bool:
         """True while nothing can be read or saved."""
         return self.memory.failed or self.foreign is not None
+
+    def unsaved(self) -> int:
+        """How many records are not yet safe."""
+        count = 0
+        for table in self._tables:
+            count += table.unsaved
+        return count
 
     def damaged(self) -> bool:
         for table in self._tables:

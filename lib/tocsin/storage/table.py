@@ -33,12 +33,13 @@ def _next_with(states: ptr8, count: int, at: int, flag: int) -> int:
 
 
 class Table:
-    def __init__(self, address: int, count: int, size: int) -> None:
+    def __init__(self, address: int, count: int, size: int, blank: int = 0) -> None:
         self.address = address
         self.count = count
         self.size = size
         self.slot_size = size + slots.CRC_SIZE
-        self.data = bytearray(count * size)  # meaningful where a record is present
+        self.data = bytearray(count * size)  # left as it is where no record is present
+        fill(self.data, 0, blank, count * size)
         self.changed = False  # set when a value comes or goes, and cleared by the table's user
         self.unsaved = 0  # these three count records
         self.damaged = 0
@@ -52,13 +53,15 @@ class Table:
     def is_damaged(self, index: int) -> bool:
         return self._states[index] & _DAMAGED != 0
 
-    def fetch(self, index: int) -> bool:
-        """True if the record has been read. If not, it soon will be."""
-        state = self._states[index]
-        if state & (_KNOWN | _DAMAGED):
-            return True
-        self._set(index, state | _QUEUED)
-        return False
+    def fetch(self, first: int, count: int = 1) -> bool:
+        """True if these records have been read. If not, they soon will be."""
+        known = True
+        for index in range(first, first + count):
+            state = self._states[index]
+            if not state & (_KNOWN | _DAMAGED):
+                self._set(index, state | _QUEUED)
+                known = False
+        return known
 
     def put(self, index: int, source: "Bytes", start: int = 0) -> None:
         size = self.size
@@ -121,9 +124,11 @@ class Table:
         before = self._states[index]
         if verdict == slots.BAD:
             self._set(index, _DAMAGED if before & (_SUSPECT | _DAMAGED) else _SUSPECT | _QUEUED)
-        else:
+        elif verdict & slots.GOOD:
             copy(self.data, index * self.size, found, 0, self.size)
-            self._set(index, _KNOWN | _PRESENT if verdict & slots.GOOD else _KNOWN)
+            self._set(index, _KNOWN | _PRESENT)
+        else:
+            self._set(index, _KNOWN)
         if before and before != self._states[index]:  # unless nobody has asked for it yet
             self.changed = True
         copy(wanted, 0, found, 0, self.slot_size)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tocsin_host.sim.endpoints.base import Endpoint
-from tocsin_host.sim.panels import EXAMPLES
+from tocsin_host.sim.panels import example_of
 
 
 def welcome(config: Mapping[str, Any], endpoints: Mapping[str, Endpoint], web_url: str) -> str:
@@ -16,7 +16,7 @@ def welcome(config: Mapping[str, Any], endpoints: Mapping[str, Endpoint], web_ur
         lines.append(f"  {port:<7} {endpoint.name}  ({_describe(config['ports'][port])})")
     lines += [f"  http    {web_url}", "", "Close input 1:", f"  {_close_input_command(web_url)}"]
 
-    example = EXAMPLES[config["panel"]]
+    example = example_of(config["panel"])
     for port, endpoint in endpoints.items():
         if endpoint.url and config["ports"][port]["protocol"] == "panel":
             command = _send_frame_command(endpoint.url, example.frame, example.reply_end)

@@ -1,5 +1,10 @@
-"""The little that the simulator knows about each panel: one module each, registered here."""
+"""The little that the simulator knows about each panel: a module of its name, with an `EXAMPLE`."""
 
-from tocsin_host.sim.panels import visual16x2
+from importlib import import_module
 
-EXAMPLES = {"visual16x2": visual16x2.EXAMPLE}
+from tocsin_host.sim.panels.example import Example
+
+
+def example_of(panel: str) -> Example:
+    example: Example = import_module(f"{__name__}.{panel}").EXAMPLE
+    return example

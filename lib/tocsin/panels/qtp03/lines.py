@@ -1,0 +1,94 @@
+"""IO1 to IO3, in their four roles. Masks have a bit for each line, and closed is logic 0."""
+
+from tocsin import faults
+from tocsin.core.keys import Keys
+from tocsin.panels.qtp03.data import KEY_CODES, LINES, ROLES
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.core.debounce import Debouncer
+    from tocsin.interfaces import Switch
+    from tocsin.kit import Kit
+    from tocsin.panels.qtp03.data import Data
+
+PRESENTING = const(0)
+OUTPUT = const(1)
+KEY = const(3)  # and 2 is a plain input
+
+NO_CODE = const(0xFF)
+ALL = const(0b111)
+
+
+class Lines:
+    def __init__(self, kit: "Kit", data: "Data") -> None:
+        self.closed = 0  # debounced
+        self.keys = Keys()
+        self._kit = kit
+        self._options = data.options.data
+        self._caught = 0  # closed since the keys last had them down
+        self._live_keys = self._presenting = self._outputs = self._low = 0
+        self._driven = 0
+        self._lent = False
+        self._switches: list[Switch | None] = [None] * LINES
+
+    def take_roles(self) -> None:
+        """Call when a role or a key's code has changed."""
+        options = self._options
+        self._live_keys = self._presenting = self._outputs = 0
+        for index in range(LINES):
+            role = options[ROLES + index]
+            if role == PRESENTING:
+                self._presenting |= 1 << index
+            elif role == OUTPUT:
+                self._outputs |= 1 << index
+                if not self._switches[index]:
+                    self._switches[index] = self._kit.wiring.output_line(index)
+                if not self._switches[index]:
+                    self._kit.faults |= faults.NO_OUTPUTS
+            elif role == KEY and options[KEY_CODES + index] != NO_CODE:
+                self._live_keys |= 1 << index
+        self._low &= self._outputs
+        self._drive()
+
+    def on_input(self, index: int, inputs: "Debouncer") -> None:
+        bit = 1 << index & ALL
+        closed = inputs.levels() & bit
+        self._caught |= closed & ~self.closed
+        self.closed = self.closed & ~bit | closed
+
+    def tick(self, now_ms: int) -> None:
+        keys = ALL if self._lent else self._live_keys
+        self.keys.update((self.closed | self._caught) & keys, now_ms)
+        self._caught &= keys & ~self.keys.down
+
+    def key_code(self) -> int:
+        """The code to send for this tick, or NO_CODE. Of several keys, the highest counts."""
+        down = self.keys.down
+        index = 2 if down & 4 else down >> 1
+        return self._options[KEY_CODES + index] if (self.keys.typed & down) >> index else NO_CODE
+
+    def combination(self) -> int:
+        return ALL ^ self.closed & self._presenting
+
+    def read(self) -> int:
+        return ALL & ~(self._kit.wiring.inputs.debouncer.newest() | self._driven)
+
+    def write(self, levels: int) -> None:
+        self._low = self._outputs & ~levels
+        self._drive()
+
+    def lend(self, lent: bool) -> None:
+        """While the lines are lent to the local set-up, they are keys whatever their roles."""
+        self._lent = lent
+        self.keys.forget()
+        self._drive()
+
+    def _drive(self) -> None:
+        low = 0 if self._lent else self._low
+        if low != self._driven:
+            self._driven = low
+            for index in range(LINES):
+                switch = self._switches[index]
+                if switch:
+                    switch.set(low >> index & 1 == 1)

@@ -1,0 +1,126 @@
+"""The QTP 03: a terminal, three I/O lines and a buzzer."""
+
+from tocsin import faults
+from tocsin.core.screen import GLYPH_ROWS, GLYPHS
+from tocsin.panels.qtp03.buzzer import CLICK_MS, Buzzer
+from tocsin.panels.qtp03.data import (
+    ADDRESS,
+    AS_BUILT,
+    BAUD,
+    BAUDS,
+    KEYCLICK,
+    ON_I2C,
+    STOP_BITS,
+    Data,
+)
+from tocsin.panels.qtp03.lines import NO_CODE, Lines
+from tocsin.panels.qtp03.link import TerminalLink
+from tocsin.panels.qtp03.presenter import Presenter
+from tocsin.protocols.qtp03 import Terminal
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.core.debounce import Debouncer
+    from tocsin.core.keys import Keys
+    from tocsin.interfaces import Config, Link, Panel, Port
+    from tocsin.kit import Kit
+    from tocsin.panels.qtp03 import setup
+
+_SETUP_KEYS = const(0b011)
+
+
+class Qtp03:
+    def __init__(self, kit: "Kit") -> None:
+        self.kit = kit
+        self.data = Data(kit.store, kit.settings["last_message"])
+        self.terminal = Terminal(kit.screen)
+        self.presenter = Presenter(self.terminal, self.data, kit.ticks_ms)
+        self.lines = Lines(kit, self.data)
+        self.sounder = Buzzer(kit.ticks_ms)
+        self.keyclick = True
+        self.built = [0, 19200, 1, 0x40]  # the serial port, in the order of the set-up's record
+        self._in_use = self.built
+        self._links: list[TerminalLink] = []
+        self._serial: TerminalLink | None = None
+        self._begun = self._loaded = False
+        self._setup: setup.Setup | None = None
+        self._asks_for_setup = kit.wiring.inputs.debouncer.newest() & _SETUP_KEYS == _SETUP_KEYS
+        kit.erase_hint = "or local set-up:|EEPROM DATA INIT"
+
+    def relay(self) -> bool:
+        return False
+
+    def buzzer(self) -> bool:
+        return self.sounder.sounding()
+
+    def link(self, port: "Port", settings: "Config") -> "Link":
+        link = TerminalLink(self, port)
+        self._links.append(link)
+        if port is self.kit.wiring.ports.get("serial"):
+            self._serial = link
+            self._in_use = [0, settings["baud"], settings["stop"], settings["address"]]
+            self.built = [int(self.kit.settings["communication"] == "i2c")] + self._in_use[1:]
+        return link
+
+    def on_input(self, index: int, inputs: "Debouncer") -> None:
+        self.lines.on_input(index, inputs)
+
+    def tick(self, now_ms: int, keys: "Keys") -> None:
+        if not self._loaded and (self.kit.store.ready or not self._begun):
+            self._begin()
+        lines = self.lines
+        lines.tick(now_ms)
+        self.sounder.tick(now_ms)
+        self.presenter.tick(now_ms, lines.combination())
+        if self._setup:
+            keys.idle_ms = 0  # keeps notices of faults off the display
+            if not self._setup.tick(now_ms):
+                self._setup = None
+        elif lines.keys.typed:
+            self._send_key(lines.key_code())
+
+    def link_settings(self) -> list[int]:
+        """The serial port's, as the local set-up has left them."""
+        record = self.data.link.data
+        settings = [self.built[at] if record[at] == AS_BUILT else record[at] for at in range(4)]
+        if record[BAUD] != AS_BUILT:
+            settings[BAUD] = BAUDS[record[BAUD]]
+        return settings
+
+    def load(self) -> None:
+        """Put the stored settings into effect."""
+        data = self.data
+        self.keyclick = data.options.data[KEYCLICK] != 0
+        for glyph in range(GLYPHS):
+            self.kit.screen.define_glyph(glyph, data.glyphs.data, glyph * GLYPH_ROWS)
+        self.lines.take_roles()
+        wanted = self.link_settings()
+        if self._serial and wanted != self._in_use:
+            self._in_use = wanted
+            wiring = self.kit.wiring
+            port = wiring.open_target(wanted[ADDRESS]) if wanted[ON_I2C] else None
+            if wanted[ON_I2C] and not port:
+                self.kit.faults |= faults.NO_TARGET
+            self._serial.port = port or wiring.reopen_serial(wanted[BAUD], wanted[STOP_BITS])
+
+    def _begin(self) -> None:
+        """At the first tick, and again if the EEPROM could only be read later."""
+        self._loaded = self.kit.store.ready
+        self.load()
+        if self._asks_for_setup and not self._begun:
+            from tocsin.panels.qtp03.setup import Setup
+
+            self._setup = Setup(self)
+        self._begun = True
+
+    def _send_key(self, code: int) -> None:
+        if code != NO_CODE:
+            for link in self._links:
+                link.send_byte(code)
+            if self.keyclick:
+                self.sounder.blip(CLICK_MS)
+
+
+def create(kit: "Kit") -> "Panel":
+    return Qtp03(kit)

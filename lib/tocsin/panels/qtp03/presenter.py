@@ -1,0 +1,124 @@
+"""Shows stored messages by itself: the scrolling first row, and the nine presentations."""
+
+from tocsin.core.buffers import copy
+from tocsin.core.screen import HIDDEN
+from tocsin.core.ticks import elapsed
+from tocsin.panels.qtp03.data import MESSAGE, PRESENTATION
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.interfaces import Clock
+    from tocsin.panels.qtp03.data import Data
+    from tocsin.protocols.qtp03 import Terminal
+
+POWER_ON = const(8)  # the presentation that follows the eight combinations
+
+_STEP_MS = const(500)
+_STABLE_MS = const(480)  # and the debounce before it
+_LONGEST_SCROLL = const(200)
+_NONE = const(0xFF)
+_SCROLLING = const(0xFF)
+
+
+class Presenter:
+    def __init__(self, terminal: "Terminal", data: "Data", ticks_ms: "Clock") -> None:
+        self.greeting = True  # no host has spoken, and the lines have shown nothing
+        self._terminal = terminal
+        self._data = data
+        self._ticks_ms = ticks_ms
+        self._due = POWER_ON  # a presentation that waits for its messages
+        self._shown = self._combination = _NONE
+        self._stable_since = 0
+        self._first = self._length = self._offset = 0  # of the scrolling text
+        self._step_in_ms = self._stepped_at = 0
+
+    def fits(self, first: int, count: int) -> bool:
+        """Whether a run of messages exists and fits the display."""
+        length = count * MESSAGE
+        return 0 < length <= self._terminal.screen.cells and self._data.holds(first, length)
+
+    def can_scroll(self, first: int, length: int) -> bool:
+        columns = self._terminal.screen.columns
+        return columns <= length <= _LONGEST_SCROLL and self._data.holds(first, length)
+
+    def valid(self, record: bytearray, at: int) -> bool:
+        first = record[at]
+        length = record[at + 1]
+        screen = self._terminal.screen
+        if record[at + 2] == _SCROLLING:
+            return self.can_scroll(first, length) if length else self._data.holds(first, MESSAGE)
+        placed = record[at + 3] < screen.rows and record[at + 4] < screen.columns
+        return record[at + 2] == 0 and placed and self.fits(first, length)
+
+    def define(self, number: int, record: bytearray, at: int) -> None:
+        if number <= POWER_ON and (record[at] == _NONE or self.valid(record, at)):
+            self._data.presentations.put(number, record, at)
+            if number == self._shown:
+                self._shown = self._combination = _NONE
+
+    def scroll(self, first: int, length: int) -> None:
+        """The messages must have been fetched. A length of 0 stops it where it is."""
+        self._first = first
+        self._length = length
+        self._offset = 0
+        self._step_in_ms = _STEP_MS
+        self._stepped_at = self._ticks_ms()
+        if length:
+            self._draw_row()
+
+    def end_greeting(self) -> None:
+        self.greeting = False
+        if self._due == POWER_ON:
+            self._due = _NONE
+        self._length = 0
+        self._terminal.start_afresh()
+
+    def tick(self, now_ms: int, combination: int) -> None:
+        if self._length:
+            self._step_in_ms -= elapsed(now_ms, self._stepped_at)
+            self._stepped_at = now_ms
+            if self._step_in_ms <= 0:
+                self._step_in_ms = self._step_in_ms % _STEP_MS or _STEP_MS
+                self._offset = (self._offset + 1) % self._length
+                self._draw_row()
+        if combination != self._combination:
+            self._combination = combination
+            self._stable_since = now_ms
+        elif combination != self._shown and elapsed(now_ms, self._stable_since) >= _STABLE_MS:
+            self._due = self._shown = combination
+        if self._due != _NONE and self._present(self._due):
+            self._due = _NONE
+
+    def _present(self, number: int) -> bool:
+        """False if it has to wait for the EEPROM."""
+        data = self._data
+        record = data.presentations.data
+        at = number * PRESENTATION
+        if not self.valid(record, at):  # none, or made for another display
+            return data.presentations.fetch(number)
+        first = record[at]
+        length = record[at + 1] * (1 if record[at + 2] else MESSAGE)
+        if not data.fetch(first, length):
+            return False
+        terminal = self._terminal
+        self.greeting = self.greeting and number == POWER_ON
+        if record[at + 2]:
+            terminal.hide_cursor()
+            self.scroll(first, length)
+        else:
+            self._length = 0
+            terminal.place_cursor(record[at + 3] * terminal.screen.columns + record[at + 4], HIDDEN)
+            terminal.draw(data.messages.data, first * MESSAGE, length)
+        terminal.publish()
+        return True
+
+    def _draw_row(self) -> None:
+        terminal = self._terminal
+        text = self._data.messages.data
+        start = self._first * MESSAGE
+        columns = terminal.screen.columns
+        count = min(columns, self._length - self._offset)
+        copy(terminal.image, 0, text, start + self._offset, count)
+        copy(terminal.image, count, text, start, columns - count)
+        terminal.publish()

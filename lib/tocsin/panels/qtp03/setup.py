@@ -1,0 +1,154 @@
+"""The local set-up, from the two keys held at power-on to SAVE and EXIT.
+
+It is a story told in order, so it is a generator, which yields once for each tick. The host is
+served all the while, and its text is shown afterwards.
+"""
+
+from tocsin.core.ticks import elapsed
+from tocsin.panels.qtp03.buzzer import OFF, ON
+from tocsin.panels.qtp03.data import ADDRESS, AS_BUILT, BAUD, BAUDS, KEYCLICK, ON_I2C, STOP_BITS
+from tocsin.panels.qtp03.link import VERSION
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Generator, Iterator
+
+    from tocsin.panels.qtp03.panel import Qtp03
+
+_KEY_1 = const(1)
+_KEY_2 = const(2)
+_BOTH = const(3)
+_HOLD_MS = const(200)  # before the buzzer answers a step of the way in
+_PATIENCE_MS = const(5000)
+
+# The choices follow the four of the serial port.
+_CLICK = const(4)
+_INITIALISE = const(5)
+_EXIT = const(6)
+
+# Each menu's name, its choice, and for the address the place of the digit in 7 bits.
+_MENUS = (
+    ("COMMUNICATION", ON_I2C, 0),
+    ("BAUD RATE", BAUD, 0),
+    ("STOP BIT", STOP_BITS, 0),
+    ("KEY-CLICK", _CLICK, 0),
+    ("SL.ADD.(Hex)", ADDRESS, 0x78),
+    ("SL.ADD.(Hex)", ADDRESS, 0x07),
+    ("EEPROM DATA", _INITIALISE, 0),
+    ("SAVE and EXIT", _EXIT, 0),
+)
+_WORDS = {ON_I2C: ("Norm.", "I2C"), _CLICK: ("OFF", "ON"), _INITIALISE: ("NOINI", "INIT")}
+
+
+class Setup:
+    def __init__(self, panel: "Qtp03") -> None:
+        self._panel = panel
+        self._screen = panel.kit.screen
+        self._choices = panel.link_settings() + [panel.data.options.data[KEYCLICK], 0, 0]
+        self._now_ms = 0
+        self._story = self._tell()
+
+    def tick(self, now_ms: int) -> bool:
+        """False once it is over."""
+        self._now_ms = now_ms
+        for _ in self._story:
+            return True
+        return False
+
+    def _tell(self) -> "Iterator[None]":
+        panel = self._panel
+        panel.lines.lend(True)
+        entered = yield from self._let_in()
+        panel.sounder.set(OFF)
+        if entered:
+            panel.terminal.lend_screen()
+            yield from self._offer_menus()
+            self._save()
+            if self._choices[_INITIALISE]:
+                yield from self._initialise()
+            panel.load()
+            panel.terminal.reclaim_screen()
+        panel.lines.lend(False)
+
+    def _let_in(self) -> "Generator[None, None, bool]":
+        """Twice: both keys down, the buzzer on, both keys up, the buzzer off."""
+        for step in range(4):
+            wanted = 0 if step & 1 else _BOTH
+            began = steady_since = self._now_ms
+            while elapsed(self._now_ms, steady_since) < _HOLD_MS:
+                if self._panel.lines.closed & _BOTH != wanted:
+                    steady_since = self._now_ms
+                    if elapsed(self._now_ms, began) >= (_PATIENCE_MS if step else _HOLD_MS):
+                        return False
+                yield
+            self._panel.sounder.set(ON if wanted else OFF)
+        return True
+
+    def _offer_menus(self) -> "Iterator[None]":
+        keys = self._panel.lines.keys
+        title = "*Local Setup V.%s*" % VERSION.decode()
+        self._show(title if len(title) <= self._screen.columns else title.replace("Local ", ""), "")
+        menu = -1
+        while not self._choices[_EXIT]:
+            yield
+            if keys.pressed == _KEY_1:
+                menu = (menu + 1) % len(_MENUS)
+            elif keys.pressed == _KEY_2 and menu >= 0:
+                self._change(_MENUS[menu][1], _MENUS[menu][2])
+            else:
+                continue
+            name, choice, digit = _MENUS[menu]
+            value = self._spell(choice, digit)
+            gap = self._screen.columns - len(name) - len(value)
+            if len(title) <= self._screen.columns:
+                self._show(title, name + " " * gap + value)
+            else:
+                self._show(name, value)
+
+    def _change(self, choice: int, digit: int) -> None:
+        value = self._choices[choice]
+        if choice == BAUD:
+            built = self._panel.built[BAUD]
+            bauds = BAUDS if built in BAUDS else (built,) + BAUDS
+            value = bauds[(bauds.index(value) + 1) % len(bauds)]
+        elif choice == ADDRESS:
+            value = value & ~digit | value + (digit & -digit) & digit
+        else:
+            value ^= 3 if choice == STOP_BITS else 1
+        self._choices[choice] = value
+
+    def _spell(self, choice: int, digit: int) -> str:
+        value = self._choices[choice]
+        if choice == ADDRESS:
+            return (">%X<%X" if digit > 7 else "%X>%X<") % (value >> 3, value << 1 & 0xF)
+        if choice in _WORDS:
+            return _WORDS[choice][value]
+        return "" if choice == _EXIT else str(value)
+
+    def _save(self) -> None:
+        panel = self._panel
+        record = bytearray(4)
+        for at in range(4):
+            value = self._choices[at]
+            if value == panel.built[at]:
+                record[at] = AS_BUILT
+            else:
+                record[at] = BAUDS.index(value) if at == BAUD else value
+        panel.data.link.put(0, record)
+        panel.data.set_option(KEYCLICK, self._choices[_CLICK])
+
+    def _initialise(self) -> "Iterator[None]":
+        store = self._panel.kit.store
+        self._panel.data.initialise()
+        total = store.unsaved()
+        columns = self._screen.columns
+        while store.unsaved() and not store.memory.failed:
+            done = max(0, total - store.unsaved())
+            self._show("EEPROM INIT", "*" * (1 + columns * done // max(total, 1)))
+            yield
+
+    def _show(self, first: str, second: str) -> None:
+        self._screen.clear()
+        self._screen.write(0, 0, first.encode())
+        self._screen.write(1, 0, second.encode())
