@@ -122,6 +122,37 @@ class Rig:
         """The UART's baud, parity and stop, or None while it is not open."""
         return self._lines[port].settings if port in self._lines else None
 
+    # The host as an I2C master on the `serial` pins. Time runs until its transfers are over.
+
+    def i2c_write(self, address: int, data: bytes) -> bool:
+        """Whether all of it was acknowledged."""
+        return bool(self.i2c_transfers([[address, data]])[0])
+
+    def i2c_read(self, address: int, count: int | None = None) -> bytes | None:
+        """None after a NAK. Without `count`, the first byte read says how many follow it."""
+        data: bytes | None = self.i2c_transfers([[address, count]])[0]
+        return data
+
+    def i2c_transfers(self, transfers: "list[list[Any]]", restart: bool = False) -> "list[Any]":
+        """Writes, [address, data], and reads, [address, count], with no pause between them.
+
+        With `restart` they are joined by repeated starts. Raises OSError if SCL stays held low.
+        """
+        master = self._circuit.master
+        master.begin(transfers, restart)
+        while master.busy:
+            self._run_until(self._clock.next_due)
+        if master.gave_up:
+            raise OSError("the I2C target holds SCL low")
+        return master.results
+
+    def set_i2c_timing(self, rate: int = 100_000, latency_us: int = 1) -> None:
+        """The master's bits a second, and how long the target's interrupt waits to be served."""
+        if rate < 1 or latency_us < 0:
+            raise ValueError("the rate must be positive, and the latency not negative")
+        self._circuit.master.rate = int(rate)
+        self._circuit.master.latency_us = int(latency_us)
+
     # What can be seen
 
     def state(self) -> "dict[str, Any]":
@@ -130,6 +161,7 @@ class Rig:
             state[name] = name in self._outputs and self._outputs[name].is_on()
         state["power"] = self._powered
         state["inputs"] = [bool(self._inputs.closed >> bit & 1) for bit in range(INPUTS)]
+        state["levels"] = [self._inputs.pin_level(index) for index in range(INPUTS)]
         state["keys"] = {name: bool(self._keys.closed >> bit & 1) for bit, name in enumerate(KEYS)}
         state["restarts"] = self._restarts
         return state
@@ -240,6 +272,7 @@ class Rig:
         """A processor in reset, or without power, lets go of everything."""
         for line in self._lines.values():
             line.close()
+        self._circuit.master.target = None
         for net in self._circuit.nets.values():
             net.drive(None)
 

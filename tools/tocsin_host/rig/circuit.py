@@ -2,6 +2,7 @@
 
 from tocsin_host.rig.bus import Bus
 from tocsin_host.rig.clock import Clock
+from tocsin_host.rig.master import Master
 from tocsin_host.rig.net import Net
 
 TYPE_CHECKING = False
@@ -19,6 +20,7 @@ class Circuit:
         self.violations: list[str] = []
         self.trace: list[list[Any]] | None = None
         self.nets: dict[int, Net] = {}
+        self.master = Master(clock)
         self.bus = Bus(clock, self.complain)
         if "i2c" in board:
             self.bus.wire(self.net(board["i2c"]["sda"]), self.net(board["i2c"]["scl"]))

@@ -22,6 +22,10 @@ class Contacts(Part):
         self.closed = self.closed & ~(1 << index) | bool(closed) << index
         self._apply()
 
+    def pin_level(self, index: int) -> int | None:
+        """None unless the contact is on a pin of the processor, and that does not float."""
+        return None
+
     def supply_changed(self) -> None:
         self._apply()
 
@@ -42,6 +46,9 @@ class _OnPins(Contacts):
         for net in self._nets:
             if not self._circuit.has_pulls(net.number):
                 net.fit_resistor(1 - self._active)
+
+    def pin_level(self, index: int) -> int | None:
+        return self._nets[index].level if index < len(self._nets) else None
 
     def _apply(self) -> None:
         closed = self.closed if self.live else 0

@@ -48,6 +48,7 @@ class Processor:
         self.clock = circuit.clock
         self.lines = lines
         self.is_esp32 = circuit.chip.startswith("esp32")
+        self.has_i2c_target = False
         self.reset = reset  # given the cause
         self.reset_cause = PWRON_RESET
         self.scratch: dict[int, int] = {}  # `machine.mem32`

@@ -17,6 +17,7 @@ class VirtualRig(Rig):
     """Ticks count from `start_us` at each boot. `firmware` is a package with `boot.run(root)`.
 
     `run` ends on time unless a task is blocking just then; that task finishes its turn first.
+    With `i2c_target=False`, MicroPython is one from before 1.26, without `machine.I2CTarget`.
     """
 
     def __init__(
@@ -26,9 +27,11 @@ class VirtualRig(Rig):
         start_us: int = 0,
         config: "dict[str, Any] | None" = None,
         firmware: str = "tocsin_firmware",
+        i2c_target: bool = True,
     ) -> None:
         super().__init__(root, eeprom, config, Clock())
         self._firmware = firmware
+        self._i2c_target = i2c_target
         self._start_us = start_us
         self._pass_us = PASS_US
         self._lock_heap = False
@@ -74,6 +77,7 @@ class VirtualRig(Rig):
         self._processor = processor = Processor(self._circuit, lines, self._start_us, self._reset)
         processor.reset_cause = self._reset_cause
         processor.scratch = self._scratch
+        processor.has_i2c_target = self._i2c_target and not processor.is_esp32
         try:
             processor.call(run, self.root)
         except Halted:

@@ -1,13 +1,21 @@
-"""MicroPython's `machine`, as far as the rp2 and esp32 ports have it in common."""
+"""MicroPython's `machine`, as far as the rp2 and esp32 ports share it, and rp2's `I2CTarget`."""
 
 from tocsin_host.rig.processor import HARD_RESET, PWRON_RESET, WDT_RESET, Halted, Processor
 from tocsin_host.rig.standins.i2c import I2C
+from tocsin_host.rig.standins.i2c_target import I2CTarget as _I2CTarget
 from tocsin_host.rig.standins.pin import Pin
 from tocsin_host.rig.standins.uart import UART
 
 __all__ = ["I2C", "PWRON_RESET", "UART", "WDT", "WDT_RESET", "Pin"]
 
 _LONGEST_WATCHDOG_MS = {"rp2040": 8388, "rp2350": 16777}
+
+
+def __getattr__(name: str) -> type[_I2CTarget]:
+    """Whether there is an `I2CTarget` depends on the rig, so it cannot be imported by name."""
+    if name == "I2CTarget" and Processor.current.has_i2c_target:
+        return _I2CTarget
+    raise AttributeError(name)
 
 
 def reset() -> None:

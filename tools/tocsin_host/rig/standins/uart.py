@@ -50,6 +50,8 @@ class UART:
             options.update(changes)
             if self._to_send:
                 self._complain("set up again while it was sending")
+            if self._line.name == "serial" and self._processor.circuit.master.target:
+                self._complain("opened while the I2C target had its pins")
             if options["bits"] != 8:
                 self._complain("the host sends eight data bits")
             for role in ("tx", "rx"):
