@@ -33,6 +33,7 @@ def spell_contacts(target: ptr8, at: int, closed: int) -> int:
 class VisualPanel:
     NAME = b""
     START_MS = 0  # how long the start screen stays
+    RESTARTS_AFTER_MENU = True  # the start screen returns
 
     def __init__(self, kit: "Kit", numbers: "Sequence[range]") -> None:
         settings = kit.settings
@@ -56,6 +57,10 @@ class VisualPanel:
 
     def buzzer(self) -> bool:
         return self._alarms.sounding
+
+    def alarms_known(self) -> bool:
+        """False just after power-on, while the stored alarm list is on its way."""
+        return self.annunciator.ledger.restored or self.kit.store.down()
 
     def draft(self) -> bytearray:
         """A copy of the parameters, to change and give to the annunciator."""
@@ -110,6 +115,6 @@ class VisualPanel:
     def _run_menu(self, menu: "Menu", keys: "Keys") -> None:
         if keys.down == RESET | AUX or keys.idle_ms >= _MENU_TIMEOUT_MS:
             self._menu = None
-            self.viewer.restart()
+            self.viewer.restart(self.RESTARTS_AFTER_MENU)
         else:
             menu.tick(keys)

@@ -52,9 +52,9 @@ class Viewer:
         self._dwelling = True  # the screen is less than a step old
         self._since = kit.ticks_ms()
 
-    def restart(self) -> None:
+    def restart(self, with_start_screen: bool) -> None:
         self._go_to(NONE)
-        self._starting = True
+        self._starting = with_start_screen
 
     def show_host_text(self, row: int, source: "Bytes", start: int, count: int) -> None:
         if not self._hosted:

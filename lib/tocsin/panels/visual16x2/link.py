@@ -64,7 +64,7 @@ class CommandLink:
 
     def _can_run(self) -> bool:
         """Just after power-on, whatever concerns the alarm list waits until that has been read."""
-        if self._annunciator.ledger.restored or self._store.down():
+        if self._panel.alarms_known():
             return True
         command = self.scanner.command
         return command == frames.READ_INPUTS or command == frames.SHOW or command == frames.RESUME
