@@ -1,0 +1,1 @@
+"""The AITA VISUAL16 alarm display."""

@@ -1,0 +1,99 @@
+"""The VISUAL16, and its BCD inputs."""
+
+from tocsin.core.ticks import elapsed
+from tocsin.panels.visual.base import VisualPanel
+from tocsin.panels.visual16.link import DollarLink
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.core.keys import Keys
+    from tocsin.interfaces import Config, Link, Panel, Port
+    from tocsin.kit import Kit
+
+_LAST = const(16)
+_NUMBERS = range(1, _LAST + 1)  # in both input modes
+_EVERY_NUMBER = const(0x1FFFE)  # one bit each
+
+# The inputs in BCD mode.
+_DATA = const(0x0F)
+_STROBE = const(0x10)
+_STROBED_RESET = const(0x20)  # RESETP+
+_STROBED_RESET_ALL = const(0x40)  # RESETT+
+_RESET_ALL = const(0x80)  # RESETT
+_STROBED_RESETS = const(0x60)
+
+
+class Visual16(VisualPanel):
+    NAME = b"VISUAL16"
+    START_MS = 4000
+    RESTARTS_AFTER_MENU = False
+
+    def __init__(self, kit: "Kit") -> None:
+        super().__init__(kit, (_NUMBERS, _NUMBERS))
+        self._started_at = kit.ticks_ms()
+        self._just_started = True
+        self._edges = 0  # of the strobe and its resets, waiting for the other inputs to rest
+        self._early_resets = 0  # a bit for each number reset before the stored list was read
+
+    def link(self, port: "Port", settings: "Config") -> "Link":
+        return DollarLink(self, port)
+
+    def opens_menu(self, keys: "Keys") -> bool:
+        return self._just_started
+
+    def tick(self, now_ms: int, keys: "Keys") -> None:
+        if self._just_started:
+            self._just_started = elapsed(now_ms, self._started_at) < self.START_MS
+        if self._early_resets:
+            self.alarms_known()
+        VisualPanel.tick(self, now_ms, keys)
+
+    def alarms_known(self) -> bool:
+        """A pulse cannot wait as a command can, so early resets are repeated on the stored list."""
+        if not VisualPanel.alarms_known(self):
+            return False
+        if self._early_resets:
+            for number in range(1, _LAST + 1):
+                if self._early_resets >> number & 1:
+                    self.annunciator.reset(number)
+            self._early_resets = 0
+        return True
+
+    def take_code_input(self, changed: int, restless: int) -> None:
+        closed = self.closed
+        rising = changed & closed
+        if rising & _RESET_ALL:
+            self._reset_all()
+        self._edges |= rising & (_STROBE | _STROBED_RESETS)
+        if not closed & _STROBE:
+            self._edges &= _STROBE
+        strobed = self._edges & _STROBE
+        # A reset that closes as a strobe ends belongs to the next strobe, so it waits to see.
+        at_rest = not restless & ~strobed & (_DATA | _STROBE | _STROBED_RESETS | _RESET_ALL)
+        if not self._edges or (closed & _STROBE and not at_rest):
+            return
+        self._edges = 0
+        number = closed & _DATA or _LAST
+        if not closed & _STROBED_RESETS:
+            if strobed:
+                self._early_resets &= ~(1 << number)
+                self.annunciator.raise_alarm(number)
+        elif at_rest:  # a doubtful strobe resets nothing
+            if closed & _STROBED_RESET_ALL:
+                self._reset_all()
+            else:
+                self.annunciator.reset(number)
+                self._remember_if_early(1 << number)
+
+    def _reset_all(self) -> None:
+        self.annunciator.reset_all()
+        self._remember_if_early(_EVERY_NUMBER)
+
+    def _remember_if_early(self, numbers: int) -> None:
+        if not self.alarms_known():
+            self._early_resets |= numbers
+
+
+def create(kit: "Kit") -> "Panel":
+    return Visual16(kit)
