@@ -7,20 +7,29 @@ from importlib.resources import files
 from tocsin_host.sim.panels.example import Example
 
 
-def _framed(text: str) -> bytes:
+def framed(text: str) -> bytes:
     body = text.encode("ascii")
     return body + b"%02X%02X\r" % (len(body), sum(body) % 256)
 
 
-def _demo() -> Iterator[tuple[bytes, bytes]]:
+def example_texts() -> Iterator[tuple[int, int, str]]:
+    """Each line's input, row and text. Input 0 has the counter's line and the idle screen's two."""
     texts = tomllib.loads((files(__package__) / "visual16x2.toml").read_text("utf-8"))
-    for number, text in enumerate([texts["counter"], *texts["idle"]]):
-        yield _framed(f"%t{number}({text})"), _framed("&tOK")
+    for row, text in enumerate([texts["counter"], *texts["idle"]]):
+        yield 0, row, text
     for number, lines in texts["inputs"].items():
         for row, text in enumerate(lines, start=1):
-            yield _framed(f"%T{int(number):03}{row}({text})"), _framed("&TOK")
+            yield int(number), row, text
+
+
+def _demo() -> Iterator[tuple[bytes, bytes]]:
+    for number, row, text in example_texts():
+        if number:
+            yield framed(f"%T{number:03}{row}({text})"), framed("&TOK")
+        else:
+            yield framed(f"%t{row}({text})"), framed("&tOK")
 
 
 EXAMPLE = Example(
-    frame=_framed("%D"), frame_purpose="read the 16 inputs", reply_end=b"\r", demo=_demo
+    frame=framed("%D"), frame_purpose="read the 16 inputs", reply_end=b"\r", demo=_demo
 )

@@ -1,0 +1,17 @@
+"""Example commands for the VISUAL16, with the VISUAL16X2's texts."""
+
+from collections.abc import Iterator
+
+from tocsin_host.sim.panels.example import Example
+from tocsin_host.sim.panels.visual16x2 import example_texts
+
+_POLL = b"$D\r"
+
+
+def _demo() -> Iterator[tuple[bytes, bytes]]:
+    for number, row, text in example_texts():
+        yield f"$T{number:02}{row}({text})\r".encode("ascii"), b""
+    yield _POLL, b"D(" + b"A" * 16 + b")\r"  # shows that the panel has heard them all
+
+
+EXAMPLE = Example(frame=_POLL, frame_purpose="read the 16 inputs", reply_end=b"\r", demo=_demo)
