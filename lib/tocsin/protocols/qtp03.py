@@ -142,7 +142,7 @@ def _control(state: ptr8, image: ptr8, code: int) -> int:
         cursor -= cells
     state[_CURSOR] = cursor
     if code == _BACKSPACE:
-        image[cursor] = SPACE
+        image[cursor] = int(SPACE)  # to viper, an imported constant is an object
     elif code == _ERASE_ROW:
         fill(image, row, SPACE, columns)
     elif code == _ERASE_PAGE:
@@ -169,11 +169,11 @@ def _escape(state: ptr8, image: ptr8, code: int, parameters: ptr8) -> int:
     elif code == _ERASE_TO_PAGE_END:
         fill(image, cursor, SPACE, cells - cursor)
     elif code == _CURSOR_HIDDEN:
-        state[_STYLE] = HIDDEN
+        state[_STYLE] = int(HIDDEN)
     elif code == _CURSOR_UNDERLINE:
-        state[_STYLE] = UNDERLINE
+        state[_STYLE] = int(UNDERLINE)
     elif code == _CURSOR_BLOCK:
-        state[_STYLE] = BLOCK
+        state[_STYLE] = int(BLOCK)
     elif code == _MODE:
         if parameters[0] == 0 or parameters[0] == 0xFF:
             state[_DISPLAY_MODE] = parameters[0]

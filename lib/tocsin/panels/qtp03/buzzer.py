@@ -18,6 +18,7 @@ _PHASE_MS = const(500)
 
 class Buzzer:
     def __init__(self, ticks_ms: "Clock") -> None:
+        self.prompt: bool | None = None  # the way into the local set-up overrides the host
         self._ticks_ms = ticks_ms
         self._mode = OFF
         self._on = False
@@ -25,7 +26,7 @@ class Buzzer:
         self._blipped_at = self._last_ms = ticks_ms()
 
     def sounding(self) -> bool:
-        return self._on != (self._blip_ms > 0)
+        return self._on != (self._blip_ms > 0) if self.prompt is None else self.prompt
 
     def set(self, mode: int) -> None:
         if mode != self._mode and (mode == OFF or mode == ON or mode == INTERMITTENT):
@@ -35,8 +36,9 @@ class Buzzer:
             self._last_ms = self._ticks_ms()
 
     def blip(self, ms: int) -> None:
-        self._blip_ms = ms
-        self._blipped_at = self._ticks_ms()
+        now_ms = self._ticks_ms()
+        self._blip_ms = max(ms, self._blip_ms - elapsed(now_ms, self._blipped_at))
+        self._blipped_at = now_ms
 
     def tick(self, now_ms: int) -> None:
         if self._blip_ms and elapsed(now_ms, self._blipped_at) >= self._blip_ms:

@@ -2,13 +2,13 @@
 
 from tocsin import faults
 from tocsin.core.keys import Keys
+from tocsin.core.ticks import elapsed
 from tocsin.panels.qtp03.data import KEY_CODES, LINES, ROLES
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.debounce import Debouncer
-    from tocsin.interfaces import Switch
     from tocsin.kit import Kit
     from tocsin.panels.qtp03.data import Data
 
@@ -19,6 +19,8 @@ KEY = const(3)  # and 2 is a plain input
 NO_CODE = const(0xFF)
 ALL = const(0b111)
 
+_RISE_MS = const(2)  # for a line that we let go of to be sampled high
+
 
 class Lines:
     def __init__(self, kit: "Kit", data: "Data") -> None:
@@ -26,11 +28,15 @@ class Lines:
         self.keys = Keys()
         self._kit = kit
         self._options = data.options.data
-        self._caught = 0  # closed since the keys last had them down
+        self._debouncer = kit.wiring.inputs.debouncer
+        self._caught = self._caught_before = 0  # went closed in this tick, and in the last one
         self._live_keys = self._presenting = self._outputs = self._low = 0
         self._driven = 0
+        self._rising = 0  # let go by us, and not yet seen at rest and high
+        self._let_go_at = 0
         self._lent = False
-        self._switches: list[Switch | None] = [None] * LINES
+        # Made now, so that a change of role allocates nothing. One that is off is still an input.
+        self._switches = [kit.wiring.output_line(index) for index in range(LINES)]
 
     def take_roles(self) -> None:
         """Call when a role or a key's code has changed."""
@@ -42,8 +48,6 @@ class Lines:
                 self._presenting |= 1 << index
             elif role == OUTPUT:
                 self._outputs |= 1 << index
-                if not self._switches[index]:
-                    self._switches[index] = self._kit.wiring.output_line(index)
                 if not self._switches[index]:
                     self._kit.faults |= faults.NO_OUTPUTS
             elif role == KEY and options[KEY_CODES + index] != NO_CODE:
@@ -58,9 +62,13 @@ class Lines:
         self.closed = self.closed & ~bit | closed
 
     def tick(self, now_ms: int) -> None:
-        keys = ALL if self._lent else self._live_keys
-        self.keys.update((self.closed | self._caught) & keys, now_ms)
-        self._caught &= keys & ~self.keys.down
+        if self._rising:
+            self._rising &= self.closed | self._debouncer.newest() | self._debouncer.restless()
+        keys = (ALL if self._lent else self._live_keys) & ~self._rising
+        # Keys take two equal samples, which the shortest press might not last for.
+        self.keys.update((self.closed | self._caught | self._caught_before) & keys, now_ms)
+        self._caught_before = self._caught & keys
+        self._caught = 0
 
     def key_code(self) -> int:
         """The code to send for this tick, or NO_CODE. Of several keys, the highest counts."""
@@ -71,8 +79,16 @@ class Lines:
     def combination(self) -> int:
         return ALL ^ self.closed & self._presenting
 
+    def steady(self) -> bool:
+        """False if the combination has changed, and the debouncer has yet to say so."""
+        return not (self._debouncer.newest() ^ self.closed) & self._presenting
+
     def read(self) -> int:
-        return ALL & ~(self._kit.wiring.inputs.debouncer.newest() | self._driven)
+        """The levels, or -1 while the last sample may be from before we let go of a line."""
+        low = self._debouncer.newest()
+        if low & self._rising and elapsed(self._kit.ticks_ms(), self._let_go_at) < _RISE_MS:
+            return -1
+        return ALL & ~(low | self._driven)
 
     def write(self, levels: int) -> None:
         self._low = self._outputs & ~levels
@@ -87,6 +103,9 @@ class Lines:
     def _drive(self) -> None:
         low = 0 if self._lent else self._low
         if low != self._driven:
+            if self._driven & ~low:
+                self._let_go_at = self._kit.ticks_ms()
+            self._rising = (self._rising | self._driven) & ~low
             self._driven = low
             for index in range(LINES):
                 switch = self._switches[index]

@@ -6,7 +6,7 @@ from tocsin.core.ticks import elapsed
 from tocsin.kit import ACTED
 from tocsin.panels.qtp03.buzzer import BEEP_MS
 from tocsin.panels.qtp03.data import KEY_CODES, KEYCLICK, LINES, MESSAGE, PRESENCE, ROLES
-from tocsin.panels.qtp03.lines import ALL, KEY
+from tocsin.panels.qtp03.lines import ALL, KEY, NO_CODE
 from tocsin.protocols import qtp03 as codes
 from tocsin.viper import const
 
@@ -33,6 +33,7 @@ class TerminalLink:
         self._scanner = codes.Scanner(panel.terminal)
         self._reply = bytearray(MESSAGE)
         self._held = 0  # a command that waits, for the EEPROM or for room to reply
+        self._key = NO_CODE  # likewise
         # Each is given the parameters, and returns True if it has to wait.
         self._commands: dict[int, Callable[[bytearray], bool | None]] = {
             codes.VERSION: self._version,
@@ -60,6 +61,8 @@ class TerminalLink:
         }
 
     def serve(self) -> int:
+        if self._key != NO_CODE:
+            self.send_key(self._key)
         port = self.port
         if not (port.receive() or self._held):
             return 0
@@ -83,7 +86,10 @@ class TerminalLink:
             panel.sounder.blip(BEEP_MS)
         return ACTED
 
-    def send_byte(self, byte: int) -> bool:
+    def send_key(self, code: int) -> None:
+        self._key = code if self._send_byte(code) else NO_CODE
+
+    def _send_byte(self, byte: int) -> bool:
         """True if there was no room."""
         self._reply[0] = byte
         return self._send(self._reply, 1)
@@ -99,7 +105,7 @@ class TerminalLink:
 
     def _ready(self, parameters: bytearray) -> bool:
         store = self._panel.kit.store
-        return self.send_byte(_NAK if store.down() or store.unsaved() else _ACK)
+        return self._send_byte(_NAK if store.down() or store.unsaved() else _ACK)
 
     def _dim(self, parameters: bytearray) -> None:
         if parameters[0] <= _DIMMEST:
@@ -113,7 +119,7 @@ class TerminalLink:
         self._data.options.put(PRESENCE, parameters)
 
     def _read_presence(self, parameters: bytearray) -> bool:
-        return self.send_byte(self._data.options.data[PRESENCE])
+        return self._send_byte(self._data.options.data[PRESENCE])
 
     def _key_code(self, parameters: bytearray) -> None:
         if parameters[0] < LINES:
@@ -137,7 +143,7 @@ class TerminalLink:
             self._data.glyphs.put(parameters[0], parameters, 1)
 
     def _last_message(self, parameters: bytearray) -> bool:
-        return self.send_byte(self._data.last_message)
+        return self._send_byte(self._data.last_message)
 
     def _store_message(self, parameters: bytearray) -> None:
         if parameters[0] <= self._data.last_message:
@@ -181,7 +187,8 @@ class TerminalLink:
             self._panel.lines.write(parameters[0])
 
     def _read_lines(self, parameters: bytearray) -> bool:
-        return self.send_byte(self._panel.lines.read())
+        levels = self._panel.lines.read()
+        return levels < 0 or self._send_byte(levels)
 
     def _presentation(self, parameters: bytearray) -> None:
         self._panel.presenter.define(parameters[0], parameters, 1)

@@ -72,7 +72,7 @@ class Qtp03:
         lines = self.lines
         lines.tick(now_ms)
         self.sounder.tick(now_ms)
-        self.presenter.tick(now_ms, lines.combination())
+        self.presenter.tick(now_ms, lines.combination(), lines.steady())
         if self._setup:
             keys.idle_ms = 0  # keeps notices of faults off the display
             if not self._setup.tick(now_ms):
@@ -91,10 +91,14 @@ class Qtp03:
     def load(self) -> None:
         """Put the stored settings into effect."""
         data = self.data
-        self.keyclick = data.options.data[KEYCLICK] != 0
         for glyph in range(GLYPHS):
             self.kit.screen.define_glyph(glyph, data.glyphs.data, glyph * GLYPH_ROWS)
         self.lines.take_roles()
+        self.load_choices()
+
+    def load_choices(self) -> None:
+        """The same, for those of the local set-up alone."""
+        self.keyclick = self.data.options.data[KEYCLICK] != 0
         wanted = self.link_settings()
         if self._serial and wanted != self._in_use:
             self._in_use = wanted
@@ -117,7 +121,7 @@ class Qtp03:
     def _send_key(self, code: int) -> None:
         if code != NO_CODE:
             for link in self._links:
-                link.send_byte(code)
+                link.send_key(code)
             if self.keyclick:
                 self.sounder.blip(CLICK_MS)
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 POWER_ON = const(8)  # the presentation that follows the eight combinations
 
 _STEP_MS = const(500)
-_STABLE_MS = const(480)  # and the debounce before it
+_STABLE_MS = const(483)  # and the debounce before it, of 17 ms or more
 _LONGEST_SCROLL = const(200)
 _NONE = const(0xFF)
 _SCROLLING = const(0xFF)
@@ -74,7 +74,7 @@ class Presenter:
         self._length = 0
         self._terminal.start_afresh()
 
-    def tick(self, now_ms: int, combination: int) -> None:
+    def tick(self, now_ms: int, combination: int, steady: bool) -> None:
         if self._length:
             self._step_in_ms -= elapsed(now_ms, self._stepped_at)
             self._stepped_at = now_ms
@@ -85,7 +85,8 @@ class Presenter:
         if combination != self._combination:
             self._combination = combination
             self._stable_since = now_ms
-        elif combination != self._shown and elapsed(now_ms, self._stable_since) >= _STABLE_MS:
+        arriving = steady and combination != self._shown
+        if arriving and elapsed(now_ms, self._stable_since) >= _STABLE_MS:
             self._due = self._shown = combination
         if self._due != _NONE and self._present(self._due):
             self._due = _NONE

@@ -5,7 +5,6 @@ served all the while, and its text is shown afterwards.
 """
 
 from tocsin.core.ticks import elapsed
-from tocsin.panels.qtp03.buzzer import OFF, ON
 from tocsin.panels.qtp03.data import ADDRESS, AS_BUILT, BAUD, BAUDS, KEYCLICK, ON_I2C, STOP_BITS
 from tocsin.panels.qtp03.link import VERSION
 from tocsin.viper import const
@@ -21,6 +20,7 @@ _KEY_2 = const(2)
 _BOTH = const(3)
 _HOLD_MS = const(200)  # before the buzzer answers a step of the way in
 _PATIENCE_MS = const(5000)
+_FULL_BAR_MS = const(500)
 
 # The choices follow the four of the serial port.
 _CLICK = const(4)
@@ -59,15 +59,17 @@ class Setup:
     def _tell(self) -> "Iterator[None]":
         panel = self._panel
         panel.lines.lend(True)
+        panel.sounder.prompt = False
         entered = yield from self._let_in()
-        panel.sounder.set(OFF)
+        panel.sounder.prompt = None
         if entered:
             panel.terminal.lend_screen()
             yield from self._offer_menus()
             self._save()
             if self._choices[_INITIALISE]:
                 yield from self._initialise()
-            panel.load()
+            else:
+                panel.load_choices()
             panel.terminal.reclaim_screen()
         panel.lines.lend(False)
 
@@ -82,7 +84,7 @@ class Setup:
                     if elapsed(self._now_ms, began) >= (_PATIENCE_MS if step else _HOLD_MS):
                         return False
                 yield
-            self._panel.sounder.set(ON if wanted else OFF)
+            self._panel.sounder.prompt = wanted != 0
         return True
 
     def _offer_menus(self) -> "Iterator[None]":
@@ -139,14 +141,22 @@ class Setup:
         panel.data.set_option(KEYCLICK, self._choices[_CLICK])
 
     def _initialise(self) -> "Iterator[None]":
-        store = self._panel.kit.store
-        self._panel.data.initialise()
+        panel = self._panel
+        store = panel.kit.store
+        panel.data.initialise()
+        panel.presenter.end_greeting()  # what was on show is no longer stored
         total = store.unsaved()
         columns = self._screen.columns
         while store.unsaved() and not store.memory.failed:
             done = max(0, total - store.unsaved())
             self._show("EEPROM INIT", "*" * (1 + columns * done // max(total, 1)))
             yield
+        if not store.memory.failed:
+            self._show("EEPROM INIT", "*" * columns)
+            began = self._now_ms
+            while elapsed(self._now_ms, began) < _FULL_BAR_MS:
+                yield
+        panel.load()
 
     def _show(self, first: str, second: str) -> None:
         self._screen.clear()

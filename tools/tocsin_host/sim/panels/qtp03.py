@@ -12,6 +12,7 @@ def _demo() -> Iterator[tuple[bytes, bytes]]:
         stored = text.ljust(20).encode()
         yield b"\x1b!C%c%s\x1b!E%c" % (number, stored, number), stored
     greeting = b"\x1b\x96\x08\x00\x01\x00\x00\x00"  # message 0, at power-on
+    # Message 0, and then all four over it if the display has room for them.
     yield greeting + b"\x1b!D\x00\x01\x01\x1b!D\x00\x04\x1bV", b"2.0"
 
 
