@@ -97,7 +97,7 @@ def test_a_port_that_the_board_lacks_is_absent(board_without):
     ("options", "message"),
     [
         ({"board": "pcio"}, "Did you mean pico?"),
-        ({"panel": "visual16x"}, "Use visual16x2."),
+        ({"panel": "visual16x"}, "Did you mean visual16x2?"),
         ({"display": "16x4"}, "Use 16x2, 20x2, 20x4 or 40x2."),
         ({"settings": {"serial.buad": 9600}}, "unknown setting. Did you mean serial.baud?"),
         ({"settings": {"serial.baud": "300"}}, "from 1200 to 115200"),

@@ -1,5 +1,5 @@
 from sim.harness import board_without, framed, refusal
-from tocsin_host.sim.panels import EXAMPLES
+from tocsin_host.sim.panels import example_of
 
 EEPROM_BYTES = 65536
 
@@ -48,7 +48,7 @@ def test_a_board_without_an_eeprom_keeps_its_data_too(start, runtime, tmp_path):
 
 
 def test_the_demo_programs_every_line_of_every_input(start, runtime):
-    assert sum(frame.startswith(b"%T") for frame, _ in EXAMPLES["visual16x2"].demo()) == 16 * 4
+    assert sum(frame.startswith(b"%T") for frame, _ in example_of("visual16x2").demo()) == 16 * 4
     sim = start("--demo", "--runtime", runtime)
     sim.post("inputs/16", closed=True)
     sim.wait_for_text(">01<")
