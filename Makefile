@@ -10,7 +10,7 @@ STUBS_VERSION := 1.29.0.post1
 STDLIB_STUBS_VERSION := 1.29.0.post2
 STUBS := .venv/stubs/$(STUBS_VERSION)
 
-.PHONY: test lint types layers boards pytest format demo pico-image
+.PHONY: test lint types layers boards pytest format demo bench pico-image
 
 test: lint types layers boards pytest
 
@@ -42,6 +42,9 @@ format: .venv/dev.stamp
 
 demo: .venv/run.stamp
 	$(BIN)/tocsin sim --demo
+
+bench: .venv/dev.stamp
+	$(BIN)/python -m tocsin_host.bench
 
 pico-image: .venv/dev.stamp
 	$(BIN)/python -m tocsin_host.emulator.image

@@ -24,20 +24,25 @@ def board_files(config: Config) -> dict[str, bytes]:
     """The contents of every file, by its path on the board."""
     files = dict.fromkeys(("config.json", "config.spare"), json.dumps(config).encode() + b"\n")
     for unit, source in linked_sources(config["panel"]).items():
-        files[f"lib/{unit}.mpy"] = _compile(f"{unit}.py", source.encode(), config["board"]["arch"])
+        files[f"lib/{unit}.mpy"] = compile_module(f"{unit}.py", source, config["board"]["arch"])
     files[MAIN] = sources.MAIN.read_bytes()
     return files
 
 
-def linked_sources(panel: str) -> dict[str, str]:
+def device_sources() -> dict[str, str]:
+    """The text of each module, by its dotted name."""
     texts = {}
     for package in sources.DEVICE_PACKAGES:
         for path in sorted(package.rglob("*.py")):
             name = ".".join(path.relative_to(package.parent).with_suffix("").parts)
             texts[name.removesuffix(".__init__")] = path.read_text("utf-8")
+    return texts
+
+
+def linked_sources(panel: str) -> dict[str, str]:
     others = [f"tocsin.panels.{other}.panel" for other in PANELS if other != panel]
     try:
-        return link(texts, _ENTRY, left_out=others)
+        return link(device_sources(), _ENTRY, left_out=others)
     except SyntaxError as error:
         raise UserError(f"{error.filename} does not compile: line {error.lineno}: {error.msg}.")
 
@@ -62,11 +67,11 @@ def build(config: Config, out: str | Path) -> None:
 
 
 @cache
-def _compile(name: str, source: bytes, arch: str) -> bytes:
+def compile_module(name: str, source: str, arch: str) -> bytes:
     """Compile a module. `name` is what tracebacks on the board will call it."""
     with tempfile.TemporaryDirectory() as folder:
         # Relative names, because mpy-cross on Windows cannot open every path.
-        Path(folder, "module.py").write_bytes(source)
+        Path(folder, "module.py").write_text(source, "utf-8")
         # -O3 leaves out line numbers, which would be those of the linked source.
         arguments = (f"-march={arch}", "-O3", "-s", name, "-o", "module.mpy", "module.py")
         process = mpy_cross.run(*arguments, cwd=folder, stderr=subprocess.PIPE)

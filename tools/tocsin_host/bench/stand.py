@@ -1,0 +1,99 @@
+"""The test stand: a build on the emulated Pico, with a load that goes on while it is measured."""
+
+import random
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+from tocsin_host.build import MAIN, build
+from tocsin_host.config import make_config
+from tocsin_host.emulator import EmulatedRig
+
+BOOT_MS = 400
+_SLICE_MS = 0.5
+_PATIENCE_MS = 2000
+_CHATTER_MS = (2, 3, 5)  # between two edges
+
+Load = Iterator[None]  # has a turn in every slice
+
+
+class Stand:
+    """`probe` is code to run before the firmware, for what cannot be seen from outside."""
+
+    def __init__(
+        self,
+        panel: str,
+        settings: Mapping[str, object],
+        eeprom: bytes | None = None,
+        probe: str = "",
+    ) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            build(make_config("pico", panel, "20x4", settings), folder)
+            main = Path(folder, MAIN)
+            main.write_text(probe + main.read_text())
+            self.rig = EmulatedRig(folder, eeprom, console=bool(probe))
+        self.loads: list[Load] = []
+        self.events: dict[str, list[tuple[float, Any]]] = defaultdict(list)  # times are in ms
+        self._random = random.Random(1)
+        self.rig.start_trace()
+        self.rig.power(True)
+
+    @property
+    def now(self) -> float:
+        return self.rig.now_us() / 1000
+
+    def run(self, ms: float) -> None:
+        end = self.now + ms
+        while self.now < end - 0.001:
+            for load in self.loads:
+                next(load)
+            self.rig.run(min(_SLICE_MS, end - self.now))
+            for time_us, what, value in self.rig.trace():
+                self.events[what].append((time_us / 1000, value))
+
+    def run_until(self, condition: Callable[[], object]) -> None:
+        end = self.now + _PATIENCE_MS
+        while not condition():
+            if self.now > end:
+                raise TimeoutError(
+                    f"the panel did not react, and shows {self.rig.state()['lines']}"
+                )
+            self.run(_SLICE_MS)
+
+    def dither(self) -> None:
+        """Wait a random time, so that the samples meet the firmware in all its phases."""
+        self.run(self._random.uniform(0, 5))
+
+    def exchange(self, request: bytes, length: int, port: str = "serial") -> tuple[bytes, float]:
+        """The reply, and the time from the request's last stop bit to the reply's start bit."""
+        sent = self.events[f"{port}.tx"]
+        before = len(sent)
+        self.rig.send(request, port)
+        self.run_until(lambda: len(sent) >= before + length)
+        delay = sent[before][0] - self.events[f"{port}.rx"][-1][0]
+        self.run(1.5)  # the last byte has only begun
+        return bytes(byte for _, byte in sent[before:]), delay
+
+    def chatter(self, *numbers: int) -> Load:
+        """Inputs that never come to rest."""
+        closed = False
+        for pause_ms in cycle(_CHATTER_MS):
+            closed = not closed
+            for place, number in enumerate(numbers):
+                self.rig.set_input(number, closed, after_ms=0.7 * place)
+            since = self.now
+            while self.now < since + pause_ms:
+                yield
+
+    def host(self, port: str, exchanges: Iterator[tuple[bytes, int]]) -> Load:
+        """A master that sends each request as soon as it has the last reply, of a known length."""
+        for request, length in exchanges:
+            self.rig.send(request, port)
+            reply = b""
+            while len(reply) < length:
+                yield
+                reply += self.rig.receive(port)
+            yield

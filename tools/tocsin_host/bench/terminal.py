@@ -1,0 +1,65 @@
+"""The QTP 03's rows."""
+
+import statistics
+from collections.abc import Iterator
+
+from tocsin_host.bench.figure import Figure
+from tocsin_host.bench.stand import BOOT_MS, Stand
+
+_FAST = {"serial.baud": 115200}
+_VERSION = b"\x1bV"
+_STREAM_BYTES = 9000
+
+
+def redraw_time() -> Iterator[Figure]:
+    stand = Stand("qtp03", _FAST)
+    stand.run(BOOT_MS)
+    stand.exchange(b"".join(_store(n, b"%c" % (65 + n) * 20) for n in range(8)) + _VERSION, 3)
+    stand.run(300)
+    stand.loads.append(stand.chatter(2, 3))
+    times = []
+    for turn in range(10):
+        stand.run(30)
+        stand.dither()
+        first = 4 * (turn % 2)
+        presence = b"\x1b!N%c" % turn  # for the EEPROM to write meanwhile
+        stand.rig.send(presence + b"\x1b!D%c\x04" % first)
+        wanted = [chr(65 + first + row) * 20 for row in range(4)]
+        stand.run_until(lambda: stand.rig.state()["lines"] == wanted)  # noqa: B023
+        times.append(stand.now - stand.events["serial.rx"][-1][0])
+    reference = "python_lcd: 160 ms, blocking; the bus: 30 ms"
+    yield Figure(f"Full 20x4 redraw, worst of {len(times)}", max(times), "ms", 50, None, reference)
+
+
+def stream() -> Iterator[Figure]:
+    """Every byte draws or is part of a command, so the end state is wrong if one is lost."""
+    stand = Stand("qtp03", _FAST)
+    stand.run(BOOT_MS)
+    stand.loads.append(stand.chatter(2, 3))
+    data, drawn = b"", 0
+    texts: dict[int, bytes] = {}
+    while len(data) < _STREAM_BYTES:
+        number = len(texts) % 97
+        texts[number] = b"%020d" % len(data)
+        data += _store(number, texts[number]) + b"\x1b6\x1bP\x07\x1b!N%c" % number
+        data += b"0123456789" * 4 + b"\x15\x06" * 5 + b"\x1bB\x01" + bytes(8) + b"."
+        drawn += 41
+    _, lag = stand.exchange(data + b"\x1bQ" + _VERSION, 3)
+    stand.loads.clear()
+    stand.run(250)  # the display shares the bus with the backlog of the EEPROM
+    cells = []
+    for _ in range(5):  # healing borrows the cursor now and then
+        stand.run(7)
+        cursor = stand.rig.state()["cursor"]
+        cells.append(cursor and 20 * cursor["row"] + cursor["column"])
+    lost = (drawn - statistics.mode(cells)) % 80
+    for number, text in texts.items():
+        lost += 20 * (stand.exchange(b"\x1b!E%c" % number, 20)[0] != text)
+    what = f"QTP stream of {len(data)} bytes at 115200 baud"
+    reference = "original: 38400 baud, overflows at 28 bytes"
+    yield Figure(f"{what}: lost", lost, "bytes", 0, reference=reference)
+    yield Figure(f"{what}: behind at its end", lag, "ms")
+
+
+def _store(number: int, text: bytes) -> bytes:
+    return b"\x1b!C%c%s" % (number, text)
