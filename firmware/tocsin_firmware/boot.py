@@ -1,6 +1,7 @@
 """From power-on to the running tasks."""
 
 import asyncio
+import gc
 import json
 
 from tocsin import faults
@@ -51,6 +52,7 @@ def _assemble(root: str, name: str) -> "tuple[str, Hardware, Device]":
 def _serve(device: "Device", hardware: Hardware, watchdog: Watchdog) -> None:
     if watchdog.fired:
         device.health.report(faults.RESTARTED)
+    gc.collect()  # now, rather than while a reply is due
     try:
         asyncio.run(Tasks(device, hardware, watchdog).run())
     except KeyboardInterrupt:

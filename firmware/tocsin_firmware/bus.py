@@ -10,7 +10,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.interfaces import Config
 
-_LONGEST_TRANSFER_BITS = const(36 * 9)
+_LONGEST_TRANSFER_BITS = const(47 * 9)
 _HALF_CLOCK_US = const(5)
 
 

@@ -36,7 +36,7 @@ def test_inputs(make_rig, board_with, wiring, active):
     operator = Operator(rig).start()
     operator.close(8, 9)
     operator.pulse(16, ms=20)
-    operator.pulse(2, ms=13)
+    operator.pulse(2, ms=12)
     assert ask(rig, "D") == "CAAAAAACCAAAAAAA"
     assert alarms(rig) == [1, 8, 9, 16]
 
@@ -92,4 +92,5 @@ def test_both_ports_can_speak_the_protocol_at_once(make_rig):
     Operator(rig).start()
     rig.send(framed("W003"), "rs485")
     assert ask(rig, "T0011ONE") == "TOK"
+    rig.run(20)
     assert rig.receive("rs485") == framed("WOK", b"&")

@@ -1,10 +1,15 @@
-"""Joins a panel to the parts of a board. The firmware's tasks call `serve`, `tick` and `check`."""
+"""Joins a panel to the parts of a board. The firmware's tasks call `serve`, `tick` and `check`.
 
+A transfer on the bus blocks for up to 4.5 ms, and what is urgent is done between two of them. The
+end of a debounce and the end of a request can both be seen coming, and no transfer starts then.
+"""
+
+from tocsin.core.debounce import NEARLY, settle
 from tocsin.core.screen import Screen
 from tocsin.core.ticks import elapsed
 from tocsin.drivers.hd44780 import Hd44780
 from tocsin.health import Health
-from tocsin.kit import ACTED, EXPECTING, Kit
+from tocsin.kit import ACTED, AWAITING, EXPECTING, Kit
 from tocsin.panels import PANELS, create_panel
 from tocsin.storage.store import Store
 from tocsin.viper import const
@@ -14,7 +19,9 @@ if TYPE_CHECKING:
     from tocsin.interfaces import Config
     from tocsin.parts import Parts
 
-_LONGEST_EXPECTATION_US = const(3000)
+_TRANSFERS_PER_TURN = const(3)
+_LONGEST_EXPECTATION_US = const(6500)
+_PATIENCE_MS = const(60)  # longer than a full redraw
 
 
 class Device:
@@ -29,26 +36,35 @@ class Device:
         kit = Kit(config["settings"], screen, self._store, parts, parts.ticks_ms)
         self._panel = create_panel(name, kit)
         self._links = [
-            self._panel.link(port, config["ports"][name]) for name, port in parts.ports.items()
+            self._panel.link(port, config["ports"][name]).serve
+            for name, port in parts.ports.items()
         ]
         self.health = Health(parts, kit, self._display)
+        self._poll_inputs = parts.inputs.poll
+        self._debouncer = parts.inputs.debouncer
         self._open = False
-        self._expecting = False
-        self._expecting_since = 0
+        self._stood_up = False  # what was expected has not come
+        self._drawn_at = 0  # when the display was last seen up to date, in ms
 
     def serve(self) -> None:
-        """Do what is urgent, then one short transfer on the bus, then what is urgent again."""
-        store = self._store
         if not self._open:
             # Edges and bytes wait in their queues for the settings that give them a meaning.
-            store.step()
-            self._open = store.ready or store.down()
-            if self._open:
-                self.tick()
-        elif not self._react():
-            store.unhurried = not self._display.screen.changed
-            if store.step() or self._display.step():
-                self._react()
+            self._poll_inputs()
+            self._store.step()
+            self._open = self._store.ready or self._store.down()
+            self.tick()
+            return
+        transfers = _TRANSFERS_PER_TURN
+        while True:
+            outcome = self._react()
+            if outcome & EXPECTING:
+                outcome = self._expect(outcome)
+            else:
+                self._stood_up = False
+            if not (transfers and self._use_bus(outcome & AWAITING)):
+                return
+            if not self._store.awaited:  # else the other tasks have its write cycles
+                transfers -= 1
 
     def tick(self) -> None:
         """Call about every 10 ms."""
@@ -64,29 +80,46 @@ class Device:
         if self._open:
             self.health.check()
 
-    def _react(self) -> bool:
-        """Take inputs and commands. True if a reply is about to be due, so the bus should wait."""
-        inputs = self._parts.inputs
-        debouncer = inputs.debouncer
-        now_us = inputs.poll()
-        index = debouncer.settle(now_us)
+    def _react(self) -> int:
+        """Take inputs and commands. Returns the flags in `tocsin.kit`."""
+        debouncer = self._debouncer
+        now_us = self._poll_inputs()
+        index = settle(debouncer.state, now_us)
         while index >= 0:
             self._panel.on_input(index, debouncer)
             self._set_outputs()
-            index = debouncer.settle(now_us)
-        outcome = 0
-        for link in self._links:
-            outcome |= link.serve()
+            index = settle(debouncer.state, now_us)
+        outcome = EXPECTING if index == NEARLY else 0
+        for serve in self._links:
+            outcome |= serve()
         if outcome & ACTED:
             self._set_outputs()
-        if not outcome & EXPECTING:
-            self._expecting = False
-            return False
-        now_us = self._parts.ticks_us()
-        if not self._expecting:
-            self._expecting = True
-            self._expecting_since = now_us
-        return elapsed(now_us, self._expecting_since) < _LONGEST_EXPECTATION_US
+        return outcome
+
+    def _expect(self, outcome: int) -> int:
+        ticks_us = self._parts.ticks_us
+        began = ticks_us()
+        while outcome & EXPECTING and not self._stood_up:
+            outcome = self._react()
+            self._stood_up = elapsed(ticks_us(), began) > _LONGEST_EXPECTATION_US
+        return outcome
+
+    def _use_bus(self, awaited: int) -> bool:
+        """Give the store or the display a step. False if neither had anything to do.
+
+        A write that something waits for has the bus to itself, and otherwise the display goes
+        first. Once the display has been behind for long, it gets the pauses of the store instead.
+        """
+        store = self._store
+        display = self._display
+        now_ms = self._parts.ticks_ms()
+        if not display.screen.changed:
+            self._drawn_at = now_ms
+        if elapsed(now_ms, self._drawn_at) < _PATIENCE_MS:
+            if awaited or store.urgent():
+                return store.step()
+            return display.step() or store.step()
+        return store.step() or display.step()
 
     def _set_outputs(self) -> None:
         self._parts.relay.set(self._panel.relay())

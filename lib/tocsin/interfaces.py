@@ -45,7 +45,8 @@ class Inputs(Protocol):
     debouncer: Debouncer
     failed: bool
 
-    def poll(self) -> int:
+    @property
+    def poll(self) -> Clock:
         """Returns the time in µs up to which the debouncer has been told of every edge."""
 
 

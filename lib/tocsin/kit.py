@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 # What a link's `serve` reports.
 ACTED = const(1)  # the panel's outputs may have changed
 EXPECTING = const(2)  # a request is about to end, and a long transfer would delay its reply
+AWAITING = const(4)  # a command waits for the store
 
 
 class Kit:

@@ -117,7 +117,6 @@ def test_115200_baud_with_storing_commands_loses_no_byte(start):
     assert replies == b"".join(model.messages)
 
 
-@pytest.mark.xfail(strict=True, reason="the store serves a read only in turn with the writes")
 def test_a_stream_loses_no_byte_while_a_message_is_read_behind_many_writes(start):
     terminal = start(settings=FAST)
     stores = [store(number, "NEW") for number in range(96)]

@@ -1,6 +1,6 @@
 """Debounces 16 contacts from time-stamped samples, so that no result depends on when it is asked.
 
-`note` queues a sample, and may be called from a hard interrupt. `Debouncer.settle` works through
+`note` queues a sample, and may be called from a hard interrupt. `settle` works through
 the queue and reports each input as it comes to rest: it has then kept one level for the hold time.
 A burst of edges is dated by its first, so a bouncing contact keeps its place among the others.
 """
@@ -10,6 +10,11 @@ from array import array
 from tocsin.viper import const, micropython, ptr32
 
 INPUTS = const(16)
+
+# What `settle` returns when it has no input to report.
+NONE = const(-1)
+NEARLY = const(-2)  # one is about to come to rest
+_NEARLY_US = const(2500)
 
 # The state is one array, which viper reads at full speed. `note` alone writes _NEWEST and _HEAD.
 _NEWEST = const(0)  # the levels of the last sample queued
@@ -50,7 +55,8 @@ def note(state: ptr32, mask: int, closed: int, now_us: int) -> int:
 
 
 @micropython.viper
-def _settle(state: ptr32, now_us: int) -> int:
+def settle(state: ptr32, now_us: int) -> int:
+    """The index of the next input that has come to rest."""
     head = state[_HEAD]  # samples that come meanwhile wait, so that chatter cannot keep us here
     while True:
         tail = state[_TAIL]
@@ -60,8 +66,8 @@ def _settle(state: ptr32, now_us: int) -> int:
 
         # Of the inputs at rest by that moment, report the one that has been so the longest.
         restless = state[_RESTLESS]
-        found = -1
-        longest = state[_HOLD] - 1
+        found = NONE
+        longest = state[_HOLD] - _NEARLY_US
         index = 0
         while restless >> index:
             if (restless >> index) & 1:
@@ -70,7 +76,7 @@ def _settle(state: ptr32, now_us: int) -> int:
                     found = index
                     longest = age
             index += 1
-        if found >= 0:
+        if longest >= state[_HOLD]:
             bit = 1 << found
             restless ^= bit
             state[_RESTLESS] = restless
@@ -84,7 +90,7 @@ def _settle(state: ptr32, now_us: int) -> int:
                 index += 1
             return found
         if tail == head:
-            return -1
+            return NEARLY if found >= 0 else NONE
 
         edges = state[_RAW] ^ state[_QUEUE_LEVELS + tail]
         state[_RAW] = state[_RAW] ^ edges
@@ -115,10 +121,6 @@ class Debouncer:
         state[_RESTLESS] = 0xFFFF
         for index in range(INPUTS):
             state[_FIRST_EDGE + index] = state[_LAST_EDGE + index] = now_us
-
-    def settle(self, now_us: int) -> int:
-        """The index of the next input that has come to rest, or -1."""
-        return _settle(self.state, now_us)
 
     def levels(self) -> int:
         return self.state[_LEVELS]

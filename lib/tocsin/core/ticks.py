@@ -6,4 +6,10 @@ allocate. Stop looking at a moment once its wait is over, or the wrap will bring
 
 
 def elapsed(now: int, since: int) -> int:
-    return (now - since) & 0x3FFFFFFF
+    """0 if `since` is a little later than `now`, as when the clock was read again meanwhile."""
+    ticks = (now - since) & 0x3FFFFFFF
+    return ticks if ticks < 0x3FFFF000 else 0
+
+
+def earlier(moment: int, by: int) -> int:
+    return (moment - by) & 0x3FFFFFFF

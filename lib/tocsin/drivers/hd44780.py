@@ -22,23 +22,19 @@ _FUNCTION_SET = const(0x28)
 _GLYPH_ADDRESS = const(0x40)
 _CELL_ADDRESS = const(0x80)
 
-# Each step is an instruction, or half of one, and the pause after it in µs. Whether or not the
-# display is in step, three 3s leave it in 8-bit mode, and the 2 in 4-bit mode and in step.
-_HALF = const(0x100)
-_START_UP = (
-    (_HALF | 3, 4200),
-    (_HALF | 3, 0),
-    (_HALF | 3, 0),
-    (_HALF | 2, 0),
-    (_FUNCTION_SET, 0),
-    (_ENTRY_MODE, 0),
-    (_HOME, 2200),
-)
+# The steps of a round of healing. From _SWEEP on, the step counts the bytes that are rewritten.
+_UNSETTLE = const(0)
+_RESYNCHRONISE = const(1)
+_GO_HOME = const(2)
+_SWEEP = const(3)
+_SWEEP_RUN = const(7)
 
 _POWER_ON_US = const(50_000)
+_WAKE_US = const(4200)  # after the first function set since power-on
+_HOME_US = const(2200)
 _RETRY_US = const(250_000)
-_HEAL_IDLE_US = const(40_000)  # between two steps of the sweep
-_HEAL_BUSY_US = const(65_000)  # the same, while there is drawing to do: two sweeps in 5 s
+_HEAL_IDLE_US = const(40_000)  # between two steps
+_HEAL_BUSY_US = const(95_000)  # the same, while there is drawing to do: two rounds in 5 s
 _UNKNOWN = const(-1)
 
 
@@ -48,6 +44,14 @@ def _changed_run(shown: ptr8, image: ptr8, at: int, count: int) -> int:
     while count > 1 and shown[at + count - 1] == image[at + count - 1]:
         count -= 1
     return count
+
+
+def _address_of(at: int, columns: int, cells: int) -> int:
+    """Rows 3 and 4 continue rows 1 and 2 in the display's memory."""
+    if at >= cells:
+        return _GLYPH_ADDRESS | at - cells
+    row = at // columns
+    return _CELL_ADDRESS | (row & 1) * 0x40 + (row >> 1) * columns + at % columns
 
 
 class Hd44780:
@@ -63,9 +67,8 @@ class Hd44780:
         self._next = 0  # where the search for changes goes on, so that no cell waits for ever
         self._address = self._style = self._dimming = _UNKNOWN  # as the display has them
         self._level = bytearray(1)
-        self._start_up = 0  # the next step of it
-        self._sweep = 0
-        self._fresh = True  # the first sweep runs at full speed
+        self._healing = _UNSETTLE  # the next step
+        self._fresh = True  # the first round runs at full speed
         self._pause_us = _POWER_ON_US
         self._paused_at = self._healed_at = ticks_us()
 
@@ -82,47 +85,43 @@ class Hd44780:
                 return False
             self._pause_us = 0
         drawing = self.screen.changed
+        due = elapsed(now, self._healed_at) >= (_HEAL_BUSY_US if drawing else _HEAL_IDLE_US)
         try:
-            if self._start_up < len(_START_UP):
-                self._start()
-            elif self._fresh or elapsed(now, self._healed_at) >= (
-                _HEAL_BUSY_US if drawing else _HEAL_IDLE_US
-            ):
-                self._healed_at = now
-                self._heal()
-            else:
+            if not (due or self._fresh or self._healing == _RESYNCHRONISE):
                 return drawing and self._draw()
+            self._healed_at = now
+            self._heal()
         except OSError:
             self.failed = self._fresh = True
-            self._start_up = self._sweep = 0
+            self._healing = _UNSETTLE
             self._pause(_RETRY_US)
         return True
 
-    def _start(self) -> None:
-        self._address = self._style = self._dimming = _UNKNOWN
-        pause_us = 0
-        while not pause_us:
-            instruction, pause_us = _START_UP[self._start_up]
-            self._start_up += 1
-            if instruction & _HALF:
-                self._wires.nibble(instruction & 0xF)
-            else:
-                self._instruct(instruction)
-                break
-        self._pause(pause_us)
-        self.screen.changed = True
-
     def _heal(self) -> None:
-        if self._sweep == len(self._shown):
-            self._start_up = self._sweep = 0
-            self._start()
-            return
-        count = self._room(self._sweep)
-        self._send(self._sweep, count)
-        self._sweep += count
-        self.screen.changed = True  # the cursor has to go back
-        if self._sweep == len(self._shown):
-            self.failed = self._fresh = False
+        """In step or not, three 3s leave the display in 8-bit mode, and a 2 in step in 4-bit."""
+        step = self._healing
+        self._healing += 1
+        if step == _UNSETTLE:
+            self._wires.nibble(3)  # out of step, this may complete a Home
+            self._pause(_WAKE_US if self._fresh else _HOME_US)
+        elif step == _RESYNCHRONISE:
+            for nibble in (3, 3, 2):
+                self._wires.nibble(nibble)
+            self._instruct(_FUNCTION_SET)
+            self._address = self._style = self._dimming = _UNKNOWN
+        elif step == _GO_HOME:
+            self._instruct(_ENTRY_MODE)
+            self._instruct(_HOME)
+            self._address = _UNKNOWN
+            self._pause(_HOME_US)
+        else:
+            self._healing = _SWEEP + self._send(step - _SWEEP, True)
+            if self._healing == _SWEEP + len(self._shown):
+                self._healing = _UNSETTLE
+                self.failed = self._fresh = False
+            self._place_cursor()
+        if step < _SWEEP:
+            self.screen.changed = True  # the cursor and its style have to be set again
 
     def _draw(self) -> bool:
         screen = self.screen
@@ -138,12 +137,14 @@ class Hd44780:
             return True
         at = self._first_change()
         if at >= 0:
-            count = _changed_run(self._shown, screen.image, at, self._room(at))
-            self._send(at, count)
-            self._next = at + count
+            self._next = self._send(at, False)
             return True
         screen.changed = False
-        address = self._address_of(screen.cursor)
+        return self._place_cursor()
+
+    def _place_cursor(self) -> bool:
+        screen = self.screen
+        address = _address_of(screen.cursor, screen.columns, screen.cells)
         if not screen.style or address == self._address:
             return False
         self._instruct(address)
@@ -161,27 +162,21 @@ class Hd44780:
         at = matching(shown, 0, image, 0, start)
         return at if at < start else -1
 
-    def _room(self, at: int) -> int:
-        """A run stays inside one row, or inside the glyphs."""
+    def _send(self, at: int, unchanged_too: bool) -> int:
+        """Send a run, which stays inside one row or inside the glyphs. Returns where it ends."""
         screen = self.screen
-        if at < screen.cells:
-            return min(RUN, screen.columns - at % screen.columns)
-        return min(RUN, len(self._shown) - at)
-
-    def _address_of(self, at: int) -> int:
-        """Rows 3 and 4 continue rows 1 and 2 in the display's memory."""
-        screen = self.screen
-        if at >= screen.cells:
-            return _GLYPH_ADDRESS | at - screen.cells
-        row = at // screen.columns
-        return _CELL_ADDRESS | (row & 1) * 0x40 + (row >> 1) * screen.columns + at % screen.columns
-
-    def _send(self, at: int, count: int) -> None:
-        address = self._address_of(at)
-        copy(self._shown, at, self.screen.image, at, count)
-        self._wires.send(-1 if address == self._address else address, self._shown, at, count)
+        shown = self._shown
+        address = _address_of(at, screen.columns, screen.cells)
+        room = screen.columns - at % screen.columns if at < screen.cells else len(shown) - at
+        if unchanged_too:
+            count = min(room, _SWEEP_RUN)
+        else:
+            count = _changed_run(shown, screen.image, at, min(room, RUN))
+        end = copy(shown, at, screen.image, at, count)
+        self._wires.send(-1 if address == self._address else address, shown, at, count)
         # Past the last glyph the counter wraps, and does not go on to the first cell.
-        self._address = _UNKNOWN if at + count == len(self._shown) else address + count
+        self._address = _UNKNOWN if end == len(shown) else address + count
+        return end
 
     def _instruct(self, instruction: int) -> None:
         self._wires.send(instruction, b"", 0, 0)

@@ -1,10 +1,11 @@
 """Brings the edges of the inputs to a debouncer, by interrupt where the chip allows it.
 
-A pulse of 20 ms must be taken, so the hold time is that less the error of the time stamps.
+A pulse of 20 ms must be taken, so the hold time is that less the error of the time stamps. A poll
+may have waited for the bus, so it gives a pulse the earliest start and the latest end it can have.
 """
 
 from tocsin.core.debounce import Debouncer, note
-from tocsin.core.ticks import elapsed
+from tocsin.core.ticks import earlier, elapsed
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
@@ -15,7 +16,8 @@ if TYPE_CHECKING:
     from tocsin.interfaces import Clock, Contacts, Pin
 
 _STAMPED_HOLD_US = const(18_500)
-_POLLED_HOLD_US = const(17_001)  # a poll may wait 3 ms for the bus
+_POLLED_HOLD_US = const(19_800)
+_LONGEST_WAIT_US = const(6000)
 _POLL_US = const(700)
 _RETRY_US = const(100_000)
 _PATIENCE = const(3)  # failed reads in a row
@@ -30,13 +32,10 @@ class StampedInputs:
     def __init__(self, contacts: "Contacts", ticks_us: "Clock") -> None:
         self.debouncer = Debouncer(_STAMPED_HOLD_US)
         self.debouncer.begin(contacts.read(), ticks_us())
-        self._ticks_us = ticks_us
+        self.poll = ticks_us  # the debouncer is always up to date
 
     def handler(self, index: int, active: int) -> "Callable[[Pin], None]":
-        return _Edge(self.debouncer.state, 1 << index, active, self._ticks_us).take
-
-    def poll(self) -> int:
-        return self._ticks_us()
+        return _Edge(self.debouncer.state, 1 << index, active, self.poll).take
 
 
 class _Edge:
@@ -79,8 +78,11 @@ class PolledInputs:
                 return
             closed = debouncer.levels()  # a change that cannot be confirmed is called off
         self.failed = self._misses > 0
+        waited = min(elapsed(now, self._known_at), _LONGEST_WAIT_US)
         self._known_at = now
         if self._begun:
+            resting = _ALL ^ debouncer.restless()
+            note(debouncer.state, resting, closed & resting, earlier(now, waited))
             note(debouncer.state, _ALL, closed, now)
         elif not self.failed:
             debouncer.begin(closed, now)

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
     from tocsin.interfaces import Bytes, I2c, Pin
 
-RUN = const(5)  # data bytes in one `send`: at most 2.4 ms of a 100 kHz bus
+RUN = const(10)  # data bytes in one `send`: at most 4.2 ms of a 100 kHz bus
 
 _RS = const(0x01)
 _E = const(0x04)

@@ -72,10 +72,13 @@ class Ledger:
         store = self._store
         while True:
             live = self._live
-            if live.changed and not self._anchor.unsaved:
+            if store.awaited and not store.awaited.unsaved:
+                store.awaited = None
+            if not store.awaited and live.changed and not self._anchor.unsaved:
                 chapter = self._current
                 if not chapter.lags(live):
                     live.changed = False
+                    yield True
                 elif chapter.length < chapter.limit and store.claim():
                     store.memory.write(chapter.compose(live), chapter.cell, CELL_SIZE)
                     yield True

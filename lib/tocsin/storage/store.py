@@ -1,7 +1,7 @@
 """Keeps a panel's tables and ledger in a memory, one short transfer at a time.
 
 The work is done by jobs: generators that live as long as the store, so that it allocates nothing.
-A job yields True when it has begun a transfer, and is not resumed before that transfer is done.
+A job yields True when it has done something. If it has begun a transfer, it rests until that ends.
 It yields False when it has nothing to do, and the next job has its turn.
 """
 
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 _LABEL_SIZE = const(6)
 _FIRST_PATROL_MS = const(10)  # between two records
 _PATROL_MS = const(50)
-_HURRIED_PATROL_MS = const(250)
 
 
 class Store:
@@ -34,9 +33,9 @@ class Store:
         self.foreign: bytes | None = None  # the label found if it is not ours; empty if unreadable
         self.ready = False  # every record that was fetched before the first step has been read
         self.erasing = False
-        self.unhurried = True  # nothing else wants the bus
         self.mended = False  # set when damage was put right, and cleared by whoever reports it
         self.ledger: Ledger | None = None
+        self.awaited: Table | None = None  # its unsaved records go ahead of the ledger
         self.free = layout.ring_end(memory.page)  # the address of the next table
         self._ticks_ms = ticks_ms
         self._labels = Table(layout.LABELS, 2, _LABEL_SIZE)
@@ -60,6 +59,9 @@ class Store:
     def down(self) -> bool:
         """True while nothing can be read or saved."""
         return self.memory.failed or self.foreign is not None
+
+    def urgent(self) -> bool:
+        return self.ledger is not None and (self.ledger.unsaved() or not self.ledger.restored)
 
     def unsaved(self) -> int:
         """How many records are not yet safe."""
@@ -85,7 +87,7 @@ class Store:
             self.ledger.forgive()
 
     def step(self) -> bool:
-        """True if it took bus time."""
+        """True if it did something."""
         memory = self.memory
         if not memory.busy:
             for job in self._jobs:
@@ -93,6 +95,8 @@ class Store:
                     break
             else:
                 return False
+            if not memory.busy:
+                return True
         was_failed = memory.failed
         used = memory.step()
         if was_failed and not memory.failed:
@@ -161,6 +165,9 @@ class Store:
         if labels.queued:
             return labels
         for table in self._tables:
+            if table.fetched:
+                return table
+        for table in self._tables:
             if table.queued:
                 return table if not table.unsaved or self.claim() else labels
         return None
@@ -178,9 +185,7 @@ class Store:
             table = self._queued()
             if table:
                 index = table.next_queued()
-            elif elapsed(self._ticks_ms(), self._patrolled_at) >= (
-                self._patrol_ms if self.unhurried else _HURRIED_PATROL_MS
-            ):
+            elif elapsed(self._ticks_ms(), self._patrolled_at) >= self._patrol_ms:
                 table = self._patrol_table
                 index = self._patrol()
             else:
@@ -199,7 +204,7 @@ class Store:
                 self._journal.write(address, wanted, count)
                 yield True
                 table.saved(index)
-                yield False  # whatever waits for this record goes first
+                yield True  # whatever waits for this record goes first
             memory.write(address, wanted, count)
             yield True
             table.saved(index)

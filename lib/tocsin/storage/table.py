@@ -19,6 +19,7 @@ _DAMAGED = const(0x04)
 _SUSPECT = const(0x08)  # read badly once, which may have been the bus
 _UNSAVED = const(0x10)
 _QUEUED = const(0x20)
+_FETCHED = const(0x40)  # asked for and not yet read, so it goes before the writes
 
 
 @micropython.viper
@@ -41,9 +42,10 @@ class Table:
         self.data = bytearray(count * size)  # left as it is where no record is present
         fill(self.data, 0, blank, count * size)
         self.changed = False  # set when a value comes or goes, and cleared by the table's user
-        self.unsaved = 0  # these three count records
+        self.unsaved = 0  # these four count records
         self.damaged = 0
         self.queued = 0
+        self.fetched = 0
         self._states = bytearray(count)
         self._cursor = 0
 
@@ -59,7 +61,7 @@ class Table:
         for index in range(first, first + count):
             state = self._states[index]
             if not state & (_KNOWN | _DAMAGED):
-                self._set(index, state | _QUEUED)
+                self._set(index, state | _QUEUED | _FETCHED)
                 known = False
         return known
 
@@ -80,6 +82,8 @@ class Table:
 
     def next_queued(self) -> int:
         """Takes turns, so that a record that keeps changing holds up no other."""
+        if self.fetched:
+            return _next_with(self._states, self.count, 0, _FETCHED)
         index = _next_with(self._states, self.count, self._cursor, _QUEUED)
         self._cursor = (index + 1) % self.count
         return index
@@ -139,6 +143,8 @@ class Table:
         self._states[index] = state
         if flipped & _QUEUED:
             self.queued += 1 if state & _QUEUED else -1
+        if flipped & _FETCHED:
+            self.fetched += 1 if state & _FETCHED else -1
         if flipped & _UNSAVED:
             self.unsaved += 1 if state & _UNSAVED else -1
         if flipped & _DAMAGED:

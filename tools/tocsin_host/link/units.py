@@ -9,6 +9,8 @@ from collections.abc import Collection, Mapping
 from tocsin_host.link.modules import Module, Program, Symbol, bound
 from tocsin_host.link.rename import Renamer
 
+_BUSY_BUILTINS = ("len", "max", "min", "next")
+
 
 def unit_name(module: str) -> str:
     return module.replace(".", "_")
@@ -76,6 +78,7 @@ class _Linker:
             elif homes[key] != unit:
                 borrowed.setdefault(homes[key], []).append(ast.alias(self._spell(symbol)))
         head += [ast.ImportFrom(home, names, 0) for home, names in borrowed.items()]
+        head += _own_builtins(body)
         self.units[unit] = ast.unparse(ast.fix_missing_locations(ast.Module(head + body, [])))
         for source in late:
             if unit_name(source) in self.units:
@@ -87,6 +90,12 @@ class _Linker:
             return symbol.name
         twins = sum(other.name == symbol.name for other in self._spellings)
         return self._spellings.setdefault(symbol, f"{symbol.name}__{twins}")
+
+
+def _own_builtins(body: list[ast.stmt]) -> list[ast.stmt]:
+    """`len = len`: to find a built-in, MicroPython would first search the whole crowded unit."""
+    names = {node.id for it in body for node in ast.walk(it) if isinstance(node, ast.Name)}
+    return [ast.parse(f"{name} = {name}").body[0] for name in _BUSY_BUILTINS if name in names]
 
 
 def _in_load_order(module: Module, loaded: Collection[str], order: list[Module]) -> list[Module]:

@@ -2,7 +2,7 @@
 
 from tocsin.core.buffers import write_decimal
 from tocsin.core.debounce import INPUTS
-from tocsin.kit import ACTED, EXPECTING
+from tocsin.kit import ACTED, AWAITING, EXPECTING
 from tocsin.panels.visual.base import VisualPanel, spell_contacts
 from tocsin.panels.visual.parameters import MODE, TYPES
 from tocsin.panels.visual.spelling import take_letter, take_types
@@ -59,8 +59,8 @@ class CommandLink:
             self._acknowledge()
         elif port.has_room(frames.LONGEST_REPLY) and self._can_run():
             self._run()
-            return ACTED
-        return 0
+            return ACTED | AWAITING if self._state else ACTED
+        return AWAITING if self._state else 0
 
     def _can_run(self) -> bool:
         """Just after power-on, whatever concerns the alarm list waits until that has been read."""
@@ -155,7 +155,10 @@ class CommandLink:
     def _store_line(self, line: int) -> int:
         request = self.scanner
         self._panel.texts.store(line, request.line, request.text, request.size)
-        return self._ok_once_saved(self._panel.texts.table)
+        table = self._panel.texts.table
+        if table.unsaved == 1:  # an alarm waits for one text at most
+            self._store.awaited = table
+        return self._ok_once_saved(table)
 
     def _configure(self) -> int:
         request = self.scanner
