@@ -31,7 +31,7 @@ class Hardware(Parts):
         self._release_serial: Callable[[], None] = lambda: None
         self.ticks_us = time.ticks_us
         self.ticks_ms = time.ticks_ms
-        self.relay = _output(board.get("relay"))
+        self.relay = _output(board["relay"])
         self.buzzer = _output(board.get("buzzer"))
         self.healthy = _output(board.get("healthy"))
         self.bus = Bus(board["i2c"]) if "i2c" in board else None
