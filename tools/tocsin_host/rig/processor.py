@@ -52,11 +52,14 @@ class Processor:
         self.reset = reset  # given the cause
         self.reset_cause = PWRON_RESET
         self.scratch: dict[int, int] = {}  # `machine.mem32`
+        self.rtc_memory = bytearray()
         self.peripherals: dict[tuple[str, int], Any] = {}  # by kind and number
         self.alive = True
         self.lock_heap = False
         self.sleep_until_ms = 0  # set by the running task, just before it yields
         self.idle_since = self.clock.now
+        self._watchdog_us = 0  # its time-out, or 0 while it is stopped
+        self._fed_at = 0
         self._tick_offset = start_us - self.clock.now
         self._tasks: list[tuple[int, int, Task]] = []
         self._serial = 0  # tasks due in the same millisecond take turns, as in uasyncio
@@ -111,6 +114,26 @@ class Processor:
         if not self.alive:
             raise Halted
 
+    def start_watchdog(self, timeout_us: int) -> None:
+        self._watchdog_us = timeout_us
+        self.feed_watchdog()
+        self._check_watchdog()
+
+    def feed_watchdog(self) -> None:
+        self._fed_at = self.clock.now
+
+    def stop_watchdog(self) -> None:
+        self._watchdog_us = 0
+
+    def freeze(self, us: int) -> None:
+        """Let time pass in which no task runs and the watchdog does not count."""
+        self._fed_at += us
+        self.wait(us)
+        self.idle_since = self.clock.now
+
+    def has_task_due_before(self, when: int) -> bool:
+        return bool(self._tasks) and self._tasks[0][0] < (when + self._tick_offset) // 1000
+
     def add_task(self, task: "Task") -> None:
         self._queue(task, (self.clock.now + self._tick_offset) // 1000)
 
@@ -140,6 +163,15 @@ class Processor:
                 task.close()
             except Halted:
                 pass
+
+    def _check_watchdog(self) -> None:
+        if not (self.alive and self._watchdog_us):
+            return
+        deadline = self._fed_at + self._watchdog_us
+        if self.clock.now < deadline:
+            self.clock.at(deadline, self._check_watchdog)
+        else:
+            self.reset(WDT_RESET)
 
     def _queue(self, task: "Task", due_ms: int) -> None:
         self._serial += 1

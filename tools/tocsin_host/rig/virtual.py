@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 PASS_US = 400
 RESTART_US = 22_000  # from a reset to `main.py`
+LONGEST_SKIP_MS = 480_000  # under half the period of `ticks_us`, where later looks like earlier
 
 
 class VirtualRig(Rig):
@@ -37,6 +38,7 @@ class VirtualRig(Rig):
         self._lock_heap = False
         self._processor: Processor | None = None
         self._scratch: dict[int, int] = {}
+        self._rtc_memory = bytearray()
         self._reset_cause = PWRON_RESET
         self._boot_at = NEVER
 
@@ -44,6 +46,25 @@ class VirtualRig(Rig):
         if us < 1:
             raise ValueError("a pass must take some time")
         self._pass_us = int(us)
+
+    def skip(self, ms: float) -> None:
+        """Pass quiet time at once, and then run until every task that fell due has had its turn.
+
+        The ticks and the chips move on and interrupts are served, but the tasks lose the turns
+        that they would have had, and the watchdog does not count the time.
+        """
+        if not 0 <= ms <= LONGEST_SKIP_MS:
+            raise ValueError(f"a skip lasts 0 to {LONGEST_SKIP_MS} ms")
+        processor = self._processor
+        end = self._clock.now + round(ms * 1000)
+        if not processor:
+            raise ValueError("only a running processor can skip")
+        try:
+            processor.freeze(end - self._clock.now)
+        except Halted:
+            self._run_until(end)
+        while processor.alive and processor.has_task_due_before(end):
+            self._run_until(processor.next_turn() + self._pass_us)
 
     def lock_heap(self, on: bool) -> None:
         """A boot always has its heap: the lock applies to tasks and interrupt handlers."""
@@ -53,6 +74,7 @@ class VirtualRig(Rig):
 
     def _start_processor(self) -> None:
         self._scratch = {}
+        self._rtc_memory = bytearray()
         self._reset_cause = PWRON_RESET
         self._boot()
 
@@ -77,6 +99,7 @@ class VirtualRig(Rig):
         self._processor = processor = Processor(self._circuit, lines, self._start_us, self._reset)
         processor.reset_cause = self._reset_cause
         processor.scratch = self._scratch
+        processor.rtc_memory = self._rtc_memory
         processor.has_i2c_target = self._i2c_target and not processor.is_esp32
         try:
             processor.call(run, self.root)

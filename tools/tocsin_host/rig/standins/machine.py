@@ -1,4 +1,4 @@
-"""MicroPython's `machine`, as far as the rp2 and esp32 ports share it, and rp2's `I2CTarget`."""
+"""MicroPython's `machine`, as far as the rp2 and esp32 ports share it, and a little of each."""
 
 from tocsin_host.rig.processor import HARD_RESET, PWRON_RESET, WDT_RESET, Halted, Processor
 from tocsin_host.rig.standins.i2c import I2C
@@ -6,9 +6,11 @@ from tocsin_host.rig.standins.i2c_target import I2CTarget as _I2CTarget
 from tocsin_host.rig.standins.pin import Pin
 from tocsin_host.rig.standins.uart import UART
 
-__all__ = ["I2C", "PWRON_RESET", "UART", "WDT", "WDT_RESET", "Pin"]
+__all__ = ["I2C", "PWRON_RESET", "RTC", "UART", "WDT", "WDT_RESET", "Pin"]
 
 _LONGEST_WATCHDOG_MS = {"rp2040": 8388, "rp2350": 16777}
+_WATCHDOG_CONTROL = {"rp2040": 0x40058000, "rp2350": 0x400D8000}
+_WATCHDOG_ENABLE = 1 << 30
 
 
 def __getattr__(name: str) -> type[_I2CTarget]:
@@ -42,31 +44,30 @@ def reset_cause() -> int:
 class WDT:
     """There is one watchdog: making another sets a new time-out on it."""
 
-    _timeout_us = 0
-    _deadline = 0
-
     def __init__(self, number: int = 0, timeout: int = 5000) -> None:
         self._processor = processor = Processor.current
         with processor:
             longest = _LONGEST_WATCHDOG_MS.get(processor.circuit.chip, timeout)
             if timeout > longest:
                 raise ValueError(f"timeout exceeds {longest}")
-            self._dog: WDT = processor.peripherals.setdefault(("wdt", number), self)
-            self._dog._timeout_us = timeout * 1000
-            self.feed()
-            self._dog._check()
+            processor.start_watchdog(timeout * 1000)
 
     def feed(self) -> None:
-        self._dog._deadline = self._processor.clock.now + self._dog._timeout_us
+        self._processor.feed_watchdog()
 
-    def _check(self) -> None:
-        processor = self._processor
-        if not processor.alive:
-            return
-        if processor.clock.now < self._deadline:
-            processor.clock.at(self._deadline, self._check)
-        else:
-            processor.reset(WDT_RESET)
+
+class RTC:
+    """Only the ESP32's user memory, which outlasts a reset but not a power cut."""
+
+    def memory(self, data: bytes | None = None) -> bytes | None:
+        processor = Processor.current
+        with processor:
+            if not processor.is_esp32:
+                raise AttributeError("memory")
+            if data is None:
+                return bytes(processor.rtc_memory)
+            processor.rtc_memory[:] = data
+            return None
 
 
 class _Scratch:
@@ -79,6 +80,9 @@ class _Scratch:
         processor = Processor.current
         with processor:
             processor.scratch[address] = value & 0xFFFFFFFF
+            is_control = address == _WATCHDOG_CONTROL.get(processor.circuit.chip)
+            if is_control and not value & _WATCHDOG_ENABLE:
+                processor.stop_watchdog()
 
 
 mem32 = _Scratch()
