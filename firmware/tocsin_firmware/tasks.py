@@ -35,6 +35,7 @@ class Tasks:
         self._checks = 0  # likewise
 
     async def run(self) -> None:
+        self._watchdog.start()  # only here, where the boot answers a Ctrl-C by stopping it
         asyncio.create_task(self._repeat(self._device.serve, 0, _SERVE))
         asyncio.create_task(self._repeat(self._device.tick, _TICK_MS, _TICK))
         await self._repeat(self._supervise, _CHECK_MS, 0)
