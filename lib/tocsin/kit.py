@@ -1,5 +1,6 @@
 """What a panel is given to work with."""
 
+from tocsin.recorder.recorder import Recorder
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
@@ -28,5 +29,6 @@ class Kit:
         self.store = store
         self.wiring = wiring
         self.ticks_ms = ticks_ms
+        self.recorder = Recorder()
         self.faults = 0  # set by the panel, and cleared by whoever reports them
         self.erase_hint = ""  # a page on the panel's own way to erase the store, if it has one

@@ -133,6 +133,10 @@ class Debouncer:
         """The inputs that were not at rest when the one just reported came to rest."""
         return self.state[_RESTLESS]
 
+    def first_edge(self, index: int) -> int:
+        """When the input just reported began to change, in µs."""
+        return self.state[_FIRST_EDGE + index]
+
     def overtakers(self, index: int) -> int:
         """The inputs that began to change after this one did, yet were reported before it."""
         return self.state[_OVERTAKERS + index]

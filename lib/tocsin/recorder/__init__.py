@@ -1,0 +1,1 @@
+"""The event log: what happened and when, kept over power cuts."""
