@@ -3,6 +3,18 @@
 from tocsin.core.keylist import FLAGS, KEY, KeyList
 from tocsin.viper import const
 
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Protocol
+
+    class Shadow(Protocol):
+        """Is told of each change, just after it."""
+
+        def placed(self, number: int) -> None: ...
+        def removed(self, number: int) -> None: ...
+        def cleared(self) -> None: ...
+
+
 RELAY = const(0x200)
 HELD = const(0x400)  # stays until it is reset, whatever its input does
 
@@ -13,6 +25,7 @@ class AlarmList:
         self.sounding = False  # an alarm with relay stands that came after the last mute
         self.arrived = False  # set by each new alarm, and cleared by whoever shows them
         self.touched = False  # likewise, by every change
+        self.shadow: Shadow | None = None
         self._muted = 0  # how many of the oldest alarms came before the last mute
 
     def number(self, position: int) -> int:
@@ -32,12 +45,16 @@ class AlarmList:
         if flags & RELAY:
             self.sounding = True
         self.arrived = self.touched = True
+        if self.shadow:
+            self.shadow.placed(number)
 
     def set_flags(self, position: int, flags: int) -> None:
         if flags != self.flags(position):
             self.order.append(self.number(position) | flags)
             self.order.move_last(position)
             self._review()
+            if self.shadow:
+                self.shadow.placed(self.number(position))
 
     def remove(self, number: int) -> None:
         position = self.order.position(number)
@@ -46,25 +63,34 @@ class AlarmList:
             if position < self._muted:
                 self._muted -= 1
             self._review()
+            if self.shadow:
+                self.shadow.removed(number)
 
     def clear(self) -> None:
         self.order.clear()
         self._muted = 0
         self._review()
+        if self.shadow:
+            self.shadow.cleared()
 
     def mute(self) -> None:
         self._muted = self.order.count
         self.sounding = False
 
-    def restore(self, saved: KeyList) -> None:
-        """Put the alarms from before a power cut ahead of those since. They sound again."""
+    def restore(self, saved: KeyList, dropped: bytearray) -> None:
+        """Put the alarms from before a power cut ahead of those since. They sound again.
+
+        `dropped` has a byte for each number, which is 1 if it has been reset meanwhile.
+        """
         order = self.order
         newer = [order.item(position) for position in range(order.count)]
         order.assign(saved)
+        order.retain(dropped, 0)
+        returned = order.count
         for item in newer:
             if not order.has(item & KEY):
                 order.append(item)
-        if saved.count:
+        if returned:
             self._muted = 0
             self.arrived = True
         self._review()

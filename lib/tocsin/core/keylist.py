@@ -3,7 +3,7 @@
 from array import array
 
 from tocsin.core.buffers import copy, fill
-from tocsin.viper import const, micropython, ptr16
+from tocsin.viper import const, micropython, ptr8, ptr16
 
 KEY = const(0x1FF)  # an item is its key and its flags in one word
 FLAGS = const(0xE00)
@@ -40,6 +40,46 @@ def _common(one: ptr16, other: ptr16, count: int) -> int:
     return at
 
 
+@micropython.viper
+def _copy(target: ptr16, source: ptr16, count: int) -> int:
+    for at in range(count):
+        target[at + 1] = source[at + 1]
+    return count
+
+
+@micropython.viper
+def _retain(words: ptr16, count: int, present: ptr8, marks: ptr8, wanted: int) -> int:
+    kept = 0
+    for at in range(count):
+        item = words[at + 1]
+        if marks[item & KEY] == wanted:
+            words[kept + 1] = item
+            kept += 1
+        else:
+            present[item & KEY] = 0
+    return kept
+
+
+@micropython.viper
+def _put_keys(data: ptr8, at: int, words: ptr16, first: int, count: int, length: int) -> int:
+    for position in range(first, first + count):
+        key = words[position + 1] & KEY if position < length else 0xFFFF
+        data[at] = key >> 8
+        data[at + 1] = key & 0xFF
+        at += 2
+    return at
+
+
+@micropython.viper
+def _put_presence(data: ptr8, at: int, present: ptr8, first: int, count: int, capacity: int) -> int:
+    for place in range(count):
+        byte = data[at + (place >> 3)] if place & 7 else 0
+        if first + place < capacity:
+            byte |= present[first + place] << (place & 7)
+        data[at + (place >> 3)] = byte
+    return at
+
+
 class KeyList:
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity  # keys are below this
@@ -64,6 +104,14 @@ class KeyList:
     def common(self, other: "KeyList") -> int:
         """How many items both lists begin with."""
         return _common(self._words, other._words, min(self.count, other.count))
+
+    def put_keys(self, data: bytearray, at: int, first: int, count: int) -> None:
+        """Write the keys from a position on, high byte first, and 0xFFFF past the end."""
+        _put_keys(data, at, self._words, first, count, self.count)
+
+    def put_presence(self, data: bytearray, at: int, first: int, count: int) -> None:
+        """Write a bit for each key from `first` on, lowest bit first."""
+        _put_presence(data, at, self._present, first, count, self.capacity)
 
     def append(self, item: int) -> None:
         """Put the item last. If its key is in the list already, it leaves its old place."""
@@ -93,9 +141,17 @@ class KeyList:
         self.count = 0
         self.changed = True
 
+    def retain(self, marks: bytearray, wanted: int) -> None:
+        """Drop every item but those whose key has that mark."""
+        if len(marks) < self.capacity:
+            raise ValueError("too few marks")
+        self.count = _retain(self._words, self.count, self._present, marks, wanted)
+        self.changed = True
+
     def assign(self, other: "KeyList") -> None:
         """Become a copy of a list of the same capacity."""
-        self._words[:] = other._words
-        copy(self._present, 0, other._present, 0, min(self.capacity, other.capacity))
-        self.count = other.count
+        if other.capacity != self.capacity:
+            raise ValueError("the lists differ in capacity")
+        self.count = _copy(self._words, other._words, other.count)
+        copy(self._present, 0, other._present, 0, self.capacity)
         self.changed = True

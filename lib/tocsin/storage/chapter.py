@@ -73,6 +73,8 @@ class Chapter:
         fill(cell, 0, 0xFF, CELL_SIZE)
         self.restamp()
         at = 2
+        if live.count < STEPS < self.content.count - live.count:
+            at = self._take(at, _CLEAR)  # the whole list fits in this one cell
         while at < _HASH:
             position = self.content.common(live)
             step = self._next_step(live, position)
@@ -95,13 +97,13 @@ class Chapter:
         cell = self.cell
         if _hash(cell) != cell[_HASH] | cell[_HASH + 1] << 8:
             return False
-        steps = struct.unpack_from("<5H", cell, 2)
-        for step in steps:
+        for at in range(2, _HASH, 2):
+            step = cell[at] | cell[at + 1] << 8
             known = _APPEND <= step & _ACTION <= _CLEAR and step & KEY < self.content.capacity
             if not known and step != _NOTHING:
                 return False
-        for step in steps:
-            self._apply(step)
+        for at in range(2, _HASH, 2):
+            self._apply(cell[at] | cell[at + 1] << 8)
         return True
 
     def _next_step(self, live: KeyList, position: int) -> int:
@@ -114,7 +116,8 @@ class Chapter:
         item = content.item(position)
         if not live.has(item & KEY):
             return _REMOVE | item & KEY
-        if position + 1 < content.count and content.item(position + 1) == live.item(position):
+        # Of the two items, move the one that is further from its place.
+        if position < content.position(live.item(position) & KEY) <= live.position(item & KEY):
             return _APPEND | item
         return _MOVE | position
 

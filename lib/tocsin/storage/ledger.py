@@ -8,6 +8,7 @@ and a change that is undone in time costs nothing.
 
 import struct
 
+from tocsin.core.keylist import KeyList
 from tocsin.storage import layout, slots
 from tocsin.storage.chapter import CELL_SIZE, STEPS, Chapter
 from tocsin.viper import const
@@ -16,27 +17,36 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
-    from tocsin.core.keylist import KeyList
     from tocsin.storage.store import Store
+    from tocsin.storage.table import Table
 
 _ANCHOR = "<5H"  # start, opening length, generation, highest generation used, damage seen
 _ANCHOR_SIZE = const(10)
 _GENERATIONS = const(0x7FFF)
 _CHANGES_PER_CHAPTER = const(48)  # more would slow the start, fewer would wear the journal
+_CHANGES_PER_OPENING_CELL = const(5)  # or the openings of a long list would wear the ring
 _SPARE_CELLS = const(4)
 _LOOK_AHEAD = const(9)  # unreadable cells in a row that end a chapter: more than a page
+
+
+def _room(opening: int) -> int:
+    """The cells that a chapter keeps for changes that come while such an opening is drafted."""
+    return _SPARE_CELLS + opening // 2
 
 
 class Ledger:
     """`on_restore` is given the stored list once, before anything is written."""
 
     def __init__(
-        self, store: "Store", live: "KeyList", on_restore: "Callable[[KeyList], None]"
+        self, store: "Store", live: KeyList, on_restore: "Callable[[KeyList], None]"
     ) -> None:
         self.restored = False
         self.damaged = False  # part of the list was lost, and nobody has acknowledged that
         self._store = store
-        self._live = live
+        self._live = live  # the list being written
+        self._followed = live  # the same, unless there is a gate
+        self._gate: Table | None = None
+        self._nothing = KeyList(0)
         self._on_restore = on_restore
         self._anchor = store.table(1, _ANCHOR_SIZE)
         self._anchor.fetch(0)
@@ -46,13 +56,24 @@ class Ledger:
         self._current = Chapter(live.capacity, self._cells)
         self._draft = Chapter(live.capacity, self._cells)
         self._highest = 0
-        self._highest_unused = False  # unknown after a start: a draft may have been cut short
+        self._highest_unused = False
         self._doubted = False
+        self._due_at = 0  # the length at which the next chapter is drafted
         store.ledger = self
 
-    def follow(self, live: "KeyList") -> None:
-        self._live = live
-        live.changed = True
+    def follow(self, live: KeyList | None) -> None:
+        """Keep that list from now on, or an empty one."""
+        self._followed = live or self._nothing
+        if not self._gate:
+            self._live = self._followed
+        self._live.changed = True
+
+    def clear_before(self, table: "Table") -> None:
+        """The table is about to change what the items mean. Store an empty list across that."""
+        if self.restored:
+            self._store.held = self._gate = table
+            self._live = self._nothing
+            self._live.changed = True
 
     def unsaved(self) -> bool:
         return self._live.changed
@@ -77,6 +98,9 @@ class Ledger:
             if not store.awaited and live.changed and not self._anchor.unsaved:
                 chapter = self._current
                 if not chapter.lags(live):
+                    if self._gate:
+                        yield self._pass_gate(self._gate)
+                        continue
                     live.changed = False
                     yield True
                 elif chapter.length < chapter.limit and store.claim():
@@ -89,18 +113,19 @@ class Ledger:
         """The idle job: draft the next chapter, and switch to it."""
         while True:
             old = self._current
-            due = old.length >= min(old.opening + _CHANGES_PER_CHAPTER, old.limit)
+            due = old.length >= self._due_at or old.length >= old.limit
             if not (self.restored and (due or self._doubted)):
                 yield False
                 continue
-            if not self._highest_unused:
+            if not (due and self._highest_unused):
+                # An early draft never has the very next generation, so the anchor tells of it.
+                if self._highest == old.generation:
+                    self._highest += 1
                 self._reserve_generation()
             while self._anchor.unsaved:
                 yield False
             self._highest_unused = self._doubted = False
-            # The old chapter keeps room for the changes that come while the draft is written.
-            room = _SPARE_CELLS + self._live.count // (2 * STEPS)
-            old.limit = min(old.limit, old.length + room)
+            old.limit = min(old.limit, old.length + _room(self._live.count // STEPS))
             draft = self._draft
             draft.begin(
                 old.start + old.limit, self._highest, min(self._cells - old.limit, self._longest)
@@ -115,7 +140,22 @@ class Ledger:
             draft.limit = self._longest
             self._current = draft
             self._draft = old
+            self._plan()
             self._reserve_generation()
+
+    def _plan(self) -> None:
+        opening = self._current.opening
+        changes = max(_CHANGES_PER_CHAPTER, _CHANGES_PER_OPENING_CELL * opening)
+        self._due_at = min(opening + changes, self._longest - _room(opening))
+
+    def _pass_gate(self, table: "Table") -> bool:
+        """The stored list is empty. False while the table has still to be saved."""
+        self._store.held = None
+        if table.unsaved:
+            return False
+        self._gate = None
+        self.follow(self._followed)
+        return True
 
     def _reserve_generation(self) -> None:
         """No two drafts share a generation, or cells of the first could extend the second."""
@@ -152,6 +192,13 @@ class Ledger:
                 chapter.start, chapter.opening, chapter.generation, self._highest = fields[:4]
                 self.damaged = fields[4] != 0
             yield from self._replay(chapter)
+        self._plan()
+        # A cut may have ended a draft. There was none if the chapter is not due, even with a last
+        # cell that has been lost since, and no early draft has reserved a generation of its own.
+        self._highest_unused = (
+            self._highest == (chapter.generation + 1) & _GENERATIONS
+            and chapter.length + 1 < self._due_at
+        )
         self.restored = True
         self._on_restore(chapter.content)
 
@@ -173,12 +220,12 @@ class Ledger:
                 if not slots.remainder(cell, 0, CELL_SIZE, address):
                     verdict = slots.GOOD | slots.MENDED
                     ours = True
-            if ours and verdict != slots.GOOD:
-                store.mended = self._doubted = True
             if verdict & slots.GOOD:
                 if not ours:
                     break
                 if chapter.play():
+                    if verdict != slots.GOOD:
+                        store.mended = self._doubted = True
                     lost = lost or offset > chapter.length + 1
                     chapter.length = offset
         if lost or chapter.length < chapter.opening:

@@ -14,7 +14,7 @@ from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
 
     from tocsin.interfaces import Clock, Memory
     from tocsin.storage.ledger import Ledger
@@ -36,6 +36,8 @@ class Store:
         self.mended = False  # set when damage was put right, and cleared by whoever reports it
         self.ledger: Ledger | None = None
         self.awaited: Table | None = None  # its unsaved records go ahead of the ledger
+        self.held: Table | None = None  # its records wait until the ledger lets them go
+        self.on_patrol: Callable[[int], None] | None = None  # given the time, in idle moments
         self.free = layout.ring_end(memory.page)  # the address of the next table
         self._ticks_ms = ticks_ms
         self._labels = Table(layout.LABELS, 2, _LABEL_SIZE)
@@ -129,7 +131,7 @@ class Store:
             self._labels = self._patrol_table = Table(layout.LABELS, 2, _LABEL_SIZE)
             self.foreign = None
             self.erasing = False
-        yield from self._journal.recover()
+        yield from self._journal.recover(self._is_slot)
         self.mended = self.mended or self._journal.mended
         records = self._keep_records()
         while self._queued():
@@ -149,16 +151,25 @@ class Store:
             self.memory.read(address, slot, len(slot))
             yield True
             verdict = slots.examine(slot, len(slot), address)
-            if verdict & slots.GOOD:
-                if matching(slot, 0, self.label, 0, _LABEL_SIZE) < _LABEL_SIZE:
-                    self.foreign = bytes(slot[:_LABEL_SIZE])
-                else:
-                    self.mended = index > 0 or verdict != slots.GOOD
-                    labels.put(0, self.label)
-                    labels.put(1, self.label)
+            if not verdict & slots.GOOD:
+                continue
+            if matching(slot, 0, self.label, 0, _LABEL_SIZE) == _LABEL_SIZE:
+                self.mended = index > 0 or verdict != slots.GOOD
+                labels.put(0, self.label)
+                labels.put(1, self.label)
                 return
+            if verdict == slots.GOOD and slot[:3] == self.label[:3]:
+                self.foreign = bytes(slot[:_LABEL_SIZE])
+                return
+            verdict = slots.BAD  # garbage, such as a cut leaves, that the CRC happened to pass
         if verdict == slots.BAD:
             self.foreign = b""
+
+    def _is_slot(self, address: int, count: int) -> bool:
+        for table in self._tables:
+            if table.address <= address < table.slot_address(table.count):
+                return count == table.slot_size and not (address - table.address) % count
+        return False
 
     def _queued(self) -> "Table | None":
         labels = self._labels
@@ -168,7 +179,7 @@ class Store:
             if table.fetched:
                 return table
         for table in self._tables:
-            if table.queued:
+            if table.queued and table is not self.held:
                 return table if not table.unsaved or self.claim() else labels
         return None
 
@@ -195,13 +206,18 @@ class Store:
             count = table.slot_size
             memory.read(address, found, count)
             yield True
+            if table is self.held or (table is self._labels and not table.present(index)):
+                continue  # and a label is never learnt here: it could be a torn one
             difference = table.reconcile(index, found, wanted)
             if not difference:
                 continue
             if difference == slots.MENDED:
                 self.mended = True
-            if table.present(index) and table is not self._labels:
-                self._journal.write(address, wanted, count)
+            if table is not self._labels:
+                if table.present(index):
+                    self._journal.write(address, wanted, count)
+                else:
+                    self._journal.write_blank(address, wanted, count)
                 yield True
                 table.saved(index)
                 yield True  # whatever waits for this record goes first
@@ -212,6 +228,8 @@ class Store:
     def _patrol(self) -> int:
         """The next slot of `_patrol_table` to look at."""
         self._patrolled_at = self._ticks_ms()
+        if self.on_patrol:
+            self.on_patrol(self._patrolled_at)
         labels = self._labels
         if labels.present(0) and not labels.unsaved:
             labels.put(1, self.label)

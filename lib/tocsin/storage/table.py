@@ -75,6 +75,10 @@ class Table:
         self._set(index, _KNOWN | _PRESENT | _UNSAVED | _QUEUED)
         self.changed = True
 
+    def reject(self, index: int) -> None:
+        """A record that makes no sense is damaged, whatever its CRC says."""
+        self._set(index, _DAMAGED)
+
     # The rest is for the store.
 
     def slot_address(self, index: int) -> int:

@@ -1,9 +1,8 @@
 """The rules by which alarms come and go, and the parameters that steer them."""
 
 from tocsin.core.alarms import HELD, RELAY, AlarmList
-from tocsin.core.buffers import copy
+from tocsin.core.buffers import copy, fill
 from tocsin.core.debounce import INPUTS
-from tocsin.core.keylist import KeyList
 from tocsin.panels.visual.parameters import (
     MEMORY,
     MODE,
@@ -14,6 +13,7 @@ from tocsin.panels.visual.parameters import (
     TYPES,
     WITH_MEMORY,
 )
+from tocsin.storage.damper import Damper
 from tocsin.storage.ledger import Ledger
 from tocsin.viper import const
 
@@ -21,6 +21,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from tocsin.core.keylist import KeyList
     from tocsin.storage.store import Store
 
 
@@ -35,7 +36,11 @@ class Annunciator:
         self.record.fetch(0)
         self.alarms = AlarmList(numbers[-1].stop)
         self.ledger = Ledger(store, self.alarms.order, self._restore)
-        self._no_alarms = KeyList(numbers[-1].stop)
+        self._store = store
+        self._damper = Damper(self.alarms, self.ledger)
+        store.on_patrol = self._damper.tick
+        # A pulse cannot wait for the stored list as a command can. 1 for each number that it reset.
+        self._reset_early = bytearray(numbers[-1].stop)
         # These three have one bit for each input.
         self._closed = 0
         self._seen = 0
@@ -46,6 +51,8 @@ class Annunciator:
         return numbers.start <= number < numbers.stop
 
     def configure(self, parameters: bytearray) -> None:
+        if parameters[MODE] != self.parameters[MODE]:
+            self.ledger.clear_before(self.record)
         self.record.put(0, parameters)
         self.follow_record()
 
@@ -55,11 +62,14 @@ class Annunciator:
         if not (record.changed and record.present(0)):
             return
         record.changed = False
+        if record.data[MODE] >= len(self.numbers):
+            record.reject(0)
+            return
         parameters = self.parameters
         if record.data[MODE] != parameters[MODE]:
             self.alarms.clear()
         copy(parameters, 0, record.data, 0, SIZE)
-        self.ledger.follow(self.alarms.order if self._latching() else self._no_alarms)
+        self._damper.release(self._latching())
         self._review_inputs()
         self.alarms.touched = True
 
@@ -80,15 +90,29 @@ class Annunciator:
             ahead_of = count if overtakers else 0
             while ahead_of and not overtakers >> (alarms.number(count - ahead_of) - 1) & 1:
                 ahead_of -= 1
+            self._damper.input_raises(index + 1)
             alarms.add(index + 1, self._relay_flag(index), ahead_of)
             self._raised |= bit
 
-    def raise_alarm(self, number: int, with_relay: bool = True) -> None:
-        """Raise an alarm by command or by code. An ON/OFF input's type decides on the relay."""
-        flags = RELAY if with_relay else 0
-        if self.parameters[MODE] == ON_OFF:
-            flags = self._relay_flag(number - 1)
-        self.alarms.add(number, flags | HELD)
+    def raise_alarm(self, number: int) -> None:
+        """Raise an alarm by command. An ON/OFF input's type decides on the relay."""
+        if not self.alarms.order.has(number):
+            flags = self._relay_flag(number - 1) if self.parameters[MODE] == ON_OFF else RELAY
+            self._damper.command_raises(number)
+            self.alarms.add(number, flags | HELD)
+
+    def raise_by_pulse(self, number: int, with_relay: bool) -> None:
+        if not self.alarms.order.has(number):
+            self._damper.input_raises(number)
+            self.alarms.add(number, RELAY | HELD if with_relay else HELD)
+
+    def reset_by_pulse(self, number: int) -> None:
+        self.reset(number)
+        self._note_pulse(number, 1)
+
+    def reset_all_by_pulse(self) -> None:
+        self.reset_all()
+        self._note_pulse(0, self.alarms.order.capacity)
 
     def reset(self, number: int) -> None:
         alarms = self.alarms
@@ -105,6 +129,11 @@ class Annunciator:
         else:
             self.alarms.clear()
         self.ledger.forgive()
+
+    def _note_pulse(self, first: int, count: int) -> None:
+        self._damper.commands_count = True
+        if not (self.ledger.restored or self._store.down()):
+            fill(self._reset_early, first, 1, count)
 
     def _latching(self) -> bool:
         return self.parameters[MEMORY] == WITH_MEMORY
@@ -124,21 +153,30 @@ class Annunciator:
     def _review_inputs(self) -> None:
         if self.parameters[MODE] != ON_OFF:
             return
-        alarms = self.alarms
         for index in range(INPUTS):
             if self._seen >> index & 1:
                 self.take_contact(index, self._closed, 0)
-            position = alarms.order.position(index + 1)
-            if position >= 0:
-                alarms.set_flags(position, alarms.flags(position) & HELD | self._relay_flag(index))
+            self._review_relay(index)
 
-    def _restore(self, saved: KeyList) -> None:
-        self.follow_record()
+    def _review_relay(self, index: int) -> None:
         alarms = self.alarms
-        if self._latching():
-            alarms.restore(saved)
-            # The list can be of another mode if the parameters were lost, or never stored.
-            if self.parameters[MODE] < len(self.numbers) - 1:
-                for position in range(alarms.order.count - 1, -1, -1):
-                    if not self.valid(alarms.number(position)):
-                        alarms.remove(alarms.number(position))
+        position = alarms.order.position(index + 1)
+        if position >= 0:
+            alarms.set_flags(position, alarms.flags(position) & HELD | self._relay_flag(index))
+
+    def _restore(self, saved: "KeyList") -> None:
+        self.follow_record()
+        if not self._latching():
+            return
+        self._damper.release(True)
+        alarms = self.alarms
+        alarms.restore(saved, self._reset_early)
+        # The list can be of another mode if the parameters were lost, or never stored.
+        if self.parameters[MODE] < len(self.numbers) - 1:
+            for position in range(alarms.order.count - 1, -1, -1):
+                if not self.valid(alarms.number(position)):
+                    alarms.remove(alarms.number(position))
+        # A cut can fall between the list and the types that it was changed for.
+        if self.parameters[MODE] == ON_OFF and self.record.present(0):
+            for index in range(INPUTS):
+                self._review_relay(index)
