@@ -58,4 +58,5 @@ def _serve(device: "Device", hardware: Hardware, watchdog: Watchdog) -> None:
     except KeyboardInterrupt:
         watchdog.stop()
         hardware.healthy.set(False)
+        hardware.free_lines()
         raise

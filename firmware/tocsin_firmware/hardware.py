@@ -36,15 +36,20 @@ class Hardware(Parts):
         self.healthy = _output(board.get("healthy"))
         self.bus = Bus(board["i2c"]) if "i2c" in board else None
         self.inputs = self._inputs(board["inputs"], board["chip"].startswith("rp"))
+        self.free_lines()  # also that of a port that is off
         self.ports = {}
         for name, settings in config["ports"].items():
-            if "enable" in board[name]:  # also on a port that is off, or it could drive the line
-                Pin(board[name]["enable"], Pin.OUT, value=0)
             if settings["protocol"] != "off":
                 self.ports[name] = self._port(name, settings)
         self.keypad = Keypad(self._contacts(board["keys"]) if "keys" in board else None)
         self.lcd = self._lcd(board["lcd"])
         self.memory = self._memory(board.get("eeprom"), root)
+
+    def free_lines(self) -> None:
+        """Turn every RS-485 driver off, or it could block a shared line for good."""
+        for name in ("serial", "rs485"):
+            if "enable" in self._board.get(name, ()):
+                Pin(self._board[name]["enable"], Pin.OUT, value=0)
 
     def output_line(self, index: int) -> Output | None:
         section = self._board["inputs"]

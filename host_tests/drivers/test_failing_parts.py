@@ -112,7 +112,8 @@ def test_failed_reads_of_the_inputs_are_no_changes(make_rig, board_with):
     rig.set_input(2, False)
     assert NOTICES["inputs"] in operator.screens(3000)
     assert ask(rig, "D") == "C" + "A" * 15
-    assert not (operator.relay() or rig.state()["healthy"])
+    assert not operator.relay()
+    assert not rig.state()["healthy"]
     rig.set_input(3, True)
     rig.plug("inputs", True)
     rig.run(300)

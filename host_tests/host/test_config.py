@@ -54,12 +54,12 @@ def test_a_panel_brings_its_own_defaults_and_settings(toy_panel, messages):
     config = make_config(panel="toy", settings={"messages": messages})
     assert config["display"] == "20x4"
     assert config["settings"] == {"messages": 19}
-    assert config["ports"]["serial"] == {"protocol": "panel", **toy_panel.PORT}
+    assert config["ports"]["serial"] == {"protocol": "panel", "access": "operate", **toy_panel.PORT}
 
 
 def test_a_port_switched_to_the_panel_takes_its_line(toy_panel):
     config = make_config(panel="toy", settings={"rs485.protocol": "panel", "rs485.stop": "1"})
-    assert config["ports"]["rs485"] == {"protocol": "panel", **toy_panel.PORT, "stop": 1}
+    assert config["ports"]["rs485"] == {**config["ports"]["serial"], "stop": 1}
 
 
 @pytest.mark.usefixtures("toy_panel")
@@ -103,7 +103,7 @@ def test_a_port_that_the_board_lacks_is_absent(board_without):
         ({"settings": {"serial.baud": "300"}}, "from 1200 to 115200"),
         ({"settings": {"serial.baud": "fast"}}, "from 1200 to 115200"),
         ({"settings": {"serial.stop": True}}, "Use 1 or 2."),
-        ({"settings": {"rs485.protocol": "profibus"}}, "Use panel or off."),
+        ({"settings": {"rs485.protocol": "profibus"}}, "Use panel, modbus or off."),
         ({"settings": {"eeprom": "24lc512"}}, "Did you mean 24c512?"),
     ],
 )

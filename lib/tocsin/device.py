@@ -10,13 +10,14 @@ from tocsin.core.ticks import elapsed
 from tocsin.drivers.hd44780 import Hd44780
 from tocsin.health import Health
 from tocsin.kit import ACTED, AWAITING, EXPECTING, Kit
+from tocsin.modbus.common import Common
 from tocsin.panels import PANELS, create_panel
 from tocsin.storage.store import Store
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Config
+    from tocsin.interfaces import Config, Link
     from tocsin.parts import Parts
 
 _TRANSFERS_PER_TURN = const(3)
@@ -35,11 +36,8 @@ class Device:
         self._store = Store(parts.memory, PANELS[name], parts.ticks_ms)
         kit = Kit(config["settings"], screen, self._store, parts, parts.ticks_ms)
         self._panel = create_panel(name, kit)
-        self._links = [
-            self._panel.link(port, config["ports"][name]).serve
-            for name, port in parts.ports.items()
-        ]
         self.health = Health(parts, kit, self._display)
+        self._links = [link.serve for link in self._open_links(config, kit)]
         self._poll_inputs = parts.inputs.poll
         self._debouncer = parts.inputs.debouncer
         self._open = False
@@ -79,6 +77,20 @@ class Device:
         """Call several times a second."""
         if self._open:
             self.health.check()
+
+    def _open_links(self, config: "Config", kit: Kit) -> "list[Link]":
+        parts = self._parts
+        common = Common(config["panel"], self._panel, kit, self.health)
+        servers: list[Link] = []
+        for name, port in parts.ports.items():
+            settings = config["ports"][name]
+            if settings["protocol"] == "modbus":
+                servers.append(common.link(port, settings, parts.ticks_us))
+            elif settings["protocol"] == "panel":
+                common.panel_links.append(self._panel.link(port, settings))
+            else:
+                raise ValueError("unknown protocol")
+        return common.panel_links + servers
 
     def _react(self) -> int:
         """Take inputs and commands. Returns the flags in `tocsin.kit`."""

@@ -19,6 +19,8 @@ _DISCARD_HOLD_MS = const(5000)
 class Health:
     def __init__(self, parts: "Parts", kit: "Kit", display: "Hd44780") -> None:
         self.lasting = 0  # faults that the firmware found, and that only a restart ends
+        self.standing = 0
+        self.checks = 0  # in 16 bits: a sign of life
         self._parts = parts
         self._kit = kit
         self._store = kit.store
@@ -36,7 +38,8 @@ class Health:
     def check(self) -> None:
         parts = self._parts
         now_ms = parts.ticks_ms()
-        standing = self._standing(now_ms)
+        self.standing = standing = self._standing(now_ms)
+        self.checks = self.checks + 1 & 0xFFFF
         parts.healthy.set(not standing)
         keys = parts.keypad.keys
         asked = keys.down == RESET | MUTE and keys.held_ms >= _DISCARD_HOLD_MS

@@ -84,6 +84,7 @@ class Port(Protocol):
     inbox: bytearray
     start: int
     end: int
+    drops_echo: bool  # of what it sends; a link that knows better turns that off
 
     def receive(self) -> bool:
         """True if there are bytes to use, fetching more if need be."""
@@ -91,6 +92,8 @@ class Port(Protocol):
     def has_room(self, count: int) -> bool: ...
     def send(self, data: Bytes, count: int) -> None:
         """Queue bytes that `has_room` has allowed."""
+
+    def sending(self) -> bool: ...
 
 
 class Switch(Protocol):
@@ -124,6 +127,9 @@ class Panel(Protocol):
     def relay(self) -> bool: ...
     def buzzer(self) -> bool: ...
     def link(self, port: Port, settings: Config) -> Link: ...
+    def registers(self) -> tuple[object, ...]:
+        """Objects with the panel's own handlers for the Modbus map."""
+
     def on_input(self, index: int, inputs: Debouncer) -> None:
         """An input has come to rest, at a new level or at its old one."""
 

@@ -5,6 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Protocol, TypeVar, cast
 
+from tocsin.modbus.map import ACCESS, OPERATE
 from tocsin.panels import PANELS
 from tocsin_host.boards import board_problems, find_board, read_board
 from tocsin_host.boards.form import EEPROM_PARTS, Board
@@ -15,9 +16,10 @@ DEFAULT_BOARD = "pico"
 DEFAULT_PANEL = "visual16x2"
 DISPLAYS = ("16x2", "20x2", "20x4", "40x2")
 
-_PROTOCOLS = ("panel", "off")
-_DEFAULT_PROTOCOLS = {"serial": "panel", "rs485": "off"}
-_IDLE_LINE = {"baud": 19200, "parity": "even", "stop": 1, "address": 1}
+_PROTOCOLS = ("panel", "modbus", "off")
+_DEFAULT_PROTOCOLS = {"serial": "panel", "rs485": "modbus"}
+_MODBUS_ADDRESSES = range(1, 248)
+_MODBUS_LINE = {"baud": 19200, "parity": "even", "stop": 1, "address": 1}
 _LINE_CHOICES: dict[str, Sequence[str | int]] = {
     "baud": range(1200, 115200 + 1),
     "parity": ("none", "even", "odd"),
@@ -133,10 +135,12 @@ def _ports(hardware: Board | None, spec: Spec, choices: _Choices) -> dict[str, C
     ports = {}
     for name, default_protocol in _DEFAULT_PROTOCOLS.items():
         protocol = choices.setting(f"{name}.protocol", _PROTOCOLS, default_protocol)
-        defaults = spec.PORT if protocol == "panel" else _IDLE_LINE
+        defaults = spec.PORT if protocol == "panel" else _MODBUS_LINE
         port: Config = {"protocol": protocol}
-        for key, allowed in {**_LINE_CHOICES, "address": spec.ADDRESSES}.items():
+        addresses = spec.ADDRESSES if protocol == "panel" else _MODBUS_ADDRESSES
+        for key, allowed in {**_LINE_CHOICES, "address": addresses}.items():
             port[key] = choices.setting(f"{name}.{key}", allowed, defaults[key])
+        port["access"] = choices.setting(f"{name}.access", ACCESS, ACCESS[OPERATE])
 
         if hardware is None or name in hardware:
             ports[name] = port

@@ -41,6 +41,8 @@ _PLACES = const(8)
 
 
 class TargetPort:
+    drops_echo = False
+
     def __init__(self, target: "Any") -> None:
         self.inbox = bytearray(_INBOX)
         self.start = self.end = 0
@@ -71,6 +73,9 @@ class TargetPort:
 
     def send(self, data: "Bytes", count: int) -> None:
         _queue(self._state, self._to_send, data, min(count, len(data)))
+
+    def sending(self) -> bool:
+        return False
 
     def close(self) -> None:
         """Let go of the pins. The controller has one object for good, so call this only once."""

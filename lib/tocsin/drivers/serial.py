@@ -18,6 +18,8 @@ def receive_buffer(baud: int) -> int:
 
 
 class SerialPort:
+    drops_echo = False
+
     def __init__(self, uart: "Uart") -> None:
         self.inbox = bytearray(_INBOX)
         self.start = self.end = 0
@@ -43,12 +45,17 @@ class SerialPort:
         self._uart.write(data, count)
         self._queued += count
 
+    def sending(self) -> bool:
+        return not self._uart.txdone()
+
 
 class HalfDuplexPort(SerialPort):
     """RS-485: drives the line only while sending, and drops the echo of a transceiver that has one.
 
     `receive` lets go of the line, so it must be called even when its bytes are not wanted.
     """
+
+    drops_echo = True
 
     def __init__(self, uart: "Uart", enable: "Pin") -> None:
         super().__init__(uart)
@@ -62,6 +69,9 @@ class HalfDuplexPort(SerialPort):
         done = self._uart.txdone()
         if done:
             self._enable.value(0)
+        if not self.drops_echo:
+            self._queued = 0 if done else self._queued
+            return super().receive()
         while self.start == self.end and super().receive():
             count = min(self.end, self._queued - self._echoed)
             self.start = matching(self.inbox, 0, self._sent, self._echoed, count)
@@ -69,6 +79,9 @@ class HalfDuplexPort(SerialPort):
         if done and self.start == self.end:
             self._queued = self._echoed = 0
         return self.start < self.end
+
+    def sending(self) -> bool:
+        return self._enable.value() == 1
 
     def has_room(self, count: int) -> bool:
         if self._queued + count > SEND_BUFFER and self._uart.txdone():

@@ -46,6 +46,8 @@ def stream() -> Iterator[Figure]:
         drawn += 41
     _, lag = stand.exchange(data + b"\x1bQ" + _VERSION, 3)
     stand.loads.clear()
+    for number in (2, 3):
+        stand.rig.set_input(number, False, after_ms=5)  # or they would be keys, and send codes
     stand.run(250)  # the display shares the bus with the backlog of the EEPROM
     cells = []
     for _ in range(5):  # healing borrows the cursor now and then

@@ -63,6 +63,9 @@ class Qtp03:
             self.built = [int(self.kit.settings["communication"] == "i2c")] + self._in_use[1:]
         return link
 
+    def registers(self) -> tuple[object, ...]:
+        return ()
+
     def on_input(self, index: int, inputs: "Debouncer") -> None:
         self.lines.on_input(index, inputs)
 

@@ -4,6 +4,7 @@ from tocsin.core.buffers import copy
 from tocsin.core.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET
 from tocsin.panels.visual.annunciator import Annunciator
 from tocsin.panels.visual.parameters import MODE, MODES, ON_OFF, SIZE
+from tocsin.panels.visual.registers import VisualRegisters
 from tocsin.panels.visual.texts import Texts
 from tocsin.panels.visual.viewer import NONE, Viewer
 from tocsin.viper import const, micropython, ptr8
@@ -61,6 +62,9 @@ class VisualPanel:
     def alarms_known(self) -> bool:
         """False just after power-on, while the stored alarm list is on its way."""
         return self.annunciator.ledger.restored or self.kit.store.down()
+
+    def registers(self) -> tuple[object, ...]:
+        return (VisualRegisters(self),)
 
     def draft(self) -> bytearray:
         """A copy of the parameters, to change and give to the annunciator."""

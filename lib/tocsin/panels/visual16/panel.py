@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
 _LAST = const(16)
 _NUMBERS = range(1, _LAST + 1)  # in both input modes
-_EVERY_NUMBER = const(0x1FFFE)  # one bit each
 
 # The inputs in BCD mode.
 _DATA = const(0x0F)
@@ -34,7 +33,6 @@ class Visual16(VisualPanel):
         self._started_at = kit.ticks_ms()
         self._just_started = True
         self._edges = 0  # of the strobe and its resets, waiting for the other inputs to rest
-        self._early_resets = 0  # a bit for each number reset before the stored list was read
 
     def link(self, port: "Port", settings: "Config") -> "Link":
         return DollarLink(self, port)
@@ -45,26 +43,13 @@ class Visual16(VisualPanel):
     def tick(self, now_ms: int, keys: "Keys") -> None:
         if self._just_started:
             self._just_started = elapsed(now_ms, self._started_at) < self.START_MS
-        if self._early_resets:
-            self.alarms_known()
         VisualPanel.tick(self, now_ms, keys)
-
-    def alarms_known(self) -> bool:
-        """A pulse cannot wait as a command can, so early resets are repeated on the stored list."""
-        if not VisualPanel.alarms_known(self):
-            return False
-        if self._early_resets:
-            for number in range(1, _LAST + 1):
-                if self._early_resets >> number & 1:
-                    self.annunciator.reset(number)
-            self._early_resets = 0
-        return True
 
     def take_code_input(self, changed: int, restless: int) -> None:
         closed = self.closed
         rising = changed & closed
         if rising & _RESET_ALL:
-            self._reset_all()
+            self.annunciator.reset_all_by_pulse()
         self._edges |= rising & (_STROBE | _STROBED_RESETS)
         if not closed & _STROBE:
             self._edges &= _STROBE
@@ -77,22 +62,12 @@ class Visual16(VisualPanel):
         number = closed & _DATA or _LAST
         if not closed & _STROBED_RESETS:
             if strobed:
-                self._early_resets &= ~(1 << number)
-                self.annunciator.raise_alarm(number)
+                self.annunciator.raise_by_pulse(number, True)
         elif at_rest:  # a doubtful strobe resets nothing
             if closed & _STROBED_RESET_ALL:
-                self._reset_all()
+                self.annunciator.reset_all_by_pulse()
             else:
-                self.annunciator.reset(number)
-                self._remember_if_early(1 << number)
-
-    def _reset_all(self) -> None:
-        self.annunciator.reset_all()
-        self._remember_if_early(_EVERY_NUMBER)
-
-    def _remember_if_early(self, numbers: int) -> None:
-        if not self.alarms_known():
-            self._early_resets |= numbers
+                self.annunciator.reset_by_pulse(number)
 
 
 def create(kit: "Kit") -> "Panel":

@@ -46,6 +46,10 @@ class CommandLink:
             frames.CONFIGURE: self._configure,
         }
 
+    @property
+    def rejected(self) -> int:
+        return self.scanner.rejected
+
     def serve(self) -> int:
         port = self._port
         if port.receive() and self._state == _LISTENING:

@@ -55,9 +55,9 @@ class Visual16x2(VisualPanel):
         else:
             self.viewer.show_code(NONE)
             if number != NONE and self._pulses & _STORE:  # of both at once, the store wins
-                self.annunciator.raise_alarm(number, closed & _WITH_RELAY != 0)
+                self.annunciator.raise_by_pulse(number, closed & _WITH_RELAY != 0)
             elif number != NONE and self._pulses and at_rest:  # a doubtful code deletes nothing
-                self.annunciator.reset(number)
+                self.annunciator.reset_by_pulse(number)
         self._pulses = 0
 
     def _number(self) -> int:

@@ -1,0 +1,1 @@
+"""The Modbus RTU server: what it does with a request, and the map of what it offers."""

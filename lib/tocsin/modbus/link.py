@@ -1,0 +1,141 @@
+"""A server on its line: when a request is over, when the reply may start, and what is an echo."""
+
+from tocsin.core.buffers import matching
+from tocsin.core.ticks import elapsed
+from tocsin.core.words import LATER
+from tocsin.kit import ACTED, AWAITING, EXPECTING
+from tocsin.protocols.modbus import Scanner, seal
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.interfaces import Clock, Config, Port
+    from tocsin.modbus.server import Server
+
+_SHORTEST_SILENCE_US = const(1750)
+_NEAR_US = const(3400)  # a transfer on the bus that starts later than this ends too late
+_IMMINENT_US = const(400)  # a turn of the device
+_CHUNK = const(120)  # an ESP32 hands a long frame over in pieces of this size
+
+_LISTENING = const(0)
+_RUNNING = const(1)
+_REPLYING = const(2)  # once the line has been silent
+_SENDING = const(3)
+
+
+class ModbusLink:
+    def __init__(
+        self, server: "Server", port: "Port", settings: "Config", ticks_us: "Clock"
+    ) -> None:
+        self.scanner = Scanner(settings["address"])
+        self.requests = self.exceptions = 0  # in 16 bits
+        self._server = server
+        self._port = port
+        self._address = settings["address"]
+        self._ticks_us = ticks_us
+        bits = 9 + (settings["parity"] != "none") + settings["stop"]
+        self._character_us = bits * 1_000_000 // settings["baud"]
+        self._silence_us = max(_SHORTEST_SILENCE_US, 38_500_000 // settings["baud"] + 1)
+        self._state = _LISTENING
+        self._busy = False  # there is something to do even if no byte comes
+        self._heard_at = self._sent_at = 0
+        self._request_size = self._reply_size = 0
+        self._echo_due = False
+        self._echoes = False  # the transceiver is known to
+        port.drops_echo = False  # it could take the start of the next request for one
+
+    def serve(self) -> int:
+        port = self._port
+        fresh = port.receive()
+        if not (fresh or self._busy):
+            return 0
+        now = self._ticks_us()
+        if fresh:
+            self._busy = True
+            self._heard_at = now
+            if not self.scanner.take(port):  # a line that never pauses: we cannot get a word in
+                self.scanner.drop(self.scanner.length())
+                if self._state != _SENDING:
+                    self._state = _LISTENING
+        state = self._state
+        if state == _LISTENING:
+            return self._listen(now, fresh)
+        if state == _RUNNING:
+            return self._run()
+        return self._reply(now) if state == _REPLYING else self._watch_sending(now)
+
+    def _listen(self, now: int, fresh: bool) -> int:
+        scanner = self.scanner
+        length = scanner.length()
+        left_us = self._silence_us - elapsed(now, self._heard_at)
+        if length >= _CHUNK and length % _CHUNK < 4:
+            left_us += _CHUNK * self._character_us
+        silent = left_us <= 0
+        if self._echo_due and self._hears_echo(now, silent):
+            return 0
+        if fresh or silent:
+            self._request_size = scanner.scan(silent)
+            if self._request_size:
+                self.requests = self.requests + 1 & 0xFFFF
+                return self._run()
+            self._busy = not silent
+        ours = length and scanner.line[0] == self._address
+        return EXPECTING if ours and 0 < left_us < _NEAR_US else 0
+
+    def _hears_echo(self, now: int, silent: bool) -> bool:
+        """True while the line may still turn out to be our own reply. Drops that once it is whole.
+
+        A write's reply equals its request. It is an echo if it began before we had finished.
+        """
+        scanner = self.scanner
+        size = self._reply_size
+        length = min(scanner.length(), size)
+        reply = self._server.reply
+        if matching(scanner.line, 0, reply, 0, length) < length:
+            self._echoes = False
+        elif length == size:
+            early = elapsed(now, self._sent_at) < (2 * size - 1) * self._character_us
+            self._echoes = self._echoes or early or not 5 <= reply[1] <= 6
+            if self._echoes:
+                scanner.drop(size)
+        elif not (silent and length):
+            self._busy = not silent
+            return True
+        self._echo_due = False
+        return False
+
+    def _run(self) -> int:
+        server = self._server
+        self._state = _RUNNING
+        size = server.run(self.scanner.line, self._request_size)
+        if size == LATER:
+            return ACTED | AWAITING
+        self.scanner.drop(self._request_size)
+        if not size:
+            self._state = _LISTENING
+            return ACTED
+        self.exceptions = self.exceptions + (server.reply[1] >> 7) & 0xFFFF
+        self._reply_size = seal(server.reply, size)
+        self._state = _REPLYING
+        return (ACTED if server.reply[1] > 4 else 0) | self._reply(self._ticks_us())
+
+    def _reply(self, now: int) -> int:
+        left_us = self._silence_us - elapsed(now, self._heard_at)
+        if left_us > _IMMINENT_US or not self._port.has_room(self._reply_size):
+            return EXPECTING if left_us < _NEAR_US else 0
+        while elapsed(now, self._heard_at) < self._silence_us:
+            now = self._ticks_us()
+        self._port.send(self._server.reply, self._reply_size)
+        self._sent_at = now
+        self._state = _SENDING
+        self._echo_due = True
+        return 0
+
+    def _watch_sending(self, now: int) -> int:
+        """The line must be let go promptly, and a request that is waiting needs a silence too."""
+        left_us = self._reply_size * self._character_us - elapsed(now, self._sent_at)
+        if left_us > 0 or self._port.sending():
+            return EXPECTING if left_us < _NEAR_US else 0
+        self._state = _LISTENING
+        self._heard_at = now
+        return self._listen(now, True)

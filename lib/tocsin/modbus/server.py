@@ -1,0 +1,147 @@
+"""Carries out one request, checking it in the order that the Modbus specification gives."""
+
+from tocsin import VERSION
+from tocsin.core.buffers import copy
+from tocsin.core.words import BAD_ADDRESS, BAD_FUNCTION, BAD_VALUE, LATER, word
+from tocsin.modbus.map import BLOCKS, COILS, DISCRETE_INPUTS, HOLDING_REGISTERS, READ
+from tocsin.protocols.modbus import BROADCAST, LONGEST, request_length
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+    from typing import Any
+
+    Handler = Callable[[bytearray, int, int, int], int]
+    Block = tuple[int, int, Handler, Handler | None, int]  # first, end, read, write, access
+
+_WRITE_COIL = const(5)
+_WRITE_REGISTER = const(6)
+_WRITE_COILS = const(15)
+_WRITE_REGISTERS = const(16)
+_ENCAPSULATED = const(43)
+
+_IDENTIFICATION = const(14)
+_ONE_OBJECT = const(4)
+_CONFORMITY = const(0x81)  # the basic objects, as a stream or singly
+
+
+def find_handler(providers: "Sequence[object]", name: str) -> "Any":
+    for provider in providers:
+        if hasattr(provider, name):
+            return getattr(provider, name)
+    return None
+
+
+class Server:
+    """Of the providers, the first that has a handler serves its block."""
+
+    def __init__(self, providers: "Sequence[object]", access: int, product: str) -> None:
+        self.reply = bytearray(LONGEST)
+        self._access = access
+        self._identity = (b"Tocsin", product.encode(), VERSION.encode())
+        self._length = 0  # of the reply
+        self._spaces: tuple[list[Block], ...] = ([], [], [], [], [])
+        for space, first, count, name, needed in BLOCKS:
+            read = find_handler(providers, "read_" + name)
+            if read:
+                write = find_handler(providers, "write_" + name)
+                self._spaces[space].append((first, first + count, read, write, needed))
+
+    def run(self, request: bytearray, size: int) -> int:
+        """Returns the length of `reply` without its CRC, 0 if there is none, or LATER."""
+        function = request[1]
+        reading = 1 <= function <= 4 or function == _ENCAPSULATED
+        if function & 0x80 or (reading and request[0] == BROADCAST):
+            return 0
+        wanted = request_length(request, 0, size)
+        if not wanted or (not reading and self._access == READ):
+            result = BAD_FUNCTION
+        elif function == _ENCAPSULATED:
+            result = self._identify(request, size == wanted)
+        elif size != wanted:
+            result = BAD_VALUE
+        else:
+            result = self._read(request) if reading else self._write(request)
+        if result == LATER:
+            return LATER
+        reply = self.reply
+        reply[0] = request[0]
+        reply[1] = function
+        if result:
+            reply[1] |= 0x80
+            reply[2] = result
+            self._length = 3
+        return 0 if request[0] == BROADCAST else self._length
+
+    def _block(self, space: int, address: int, count: int) -> "Block | None":
+        for block in self._spaces[space]:
+            if block[0] <= address and address + count <= block[1]:
+                return block
+        return None
+
+    def _read(self, request: bytearray) -> int:
+        space = request[1]
+        address = word(request, 2, 0)
+        count = word(request, 2, 1)
+        size = count + 7 >> 3 if space <= DISCRETE_INPUTS else 2 * count
+        if not 0 < size <= 250:
+            return BAD_VALUE
+        block = self._block(space, address, count)
+        if not block:
+            return BAD_ADDRESS
+        self.reply[2] = size
+        self._length = 3 + size
+        return block[2](self.reply, 3, address - block[0], count)
+
+    def _write(self, request: bytearray) -> int:
+        function = request[1]
+        address = word(request, 2, 0)
+        count = word(request, 2, 1)
+        at = 7
+        if function == _WRITE_COILS:
+            valid = 0 < count <= 1968 and request[6] == count + 7 >> 3
+        elif function == _WRITE_REGISTERS:
+            valid = 0 < count <= 123 and request[6] == 2 * count
+        else:
+            valid = function == _WRITE_REGISTER or count == 0 or count == 0xFF00
+            count = 1
+            at = 4
+        if not valid:
+            return BAD_VALUE
+        coils = function == _WRITE_COIL or function == _WRITE_COILS
+        block = self._block(COILS if coils else HOLDING_REGISTERS, address, count)
+        write = block and block[3]
+        if not (block and write):
+            return BAD_ADDRESS
+        if block[4] > self._access:
+            return BAD_FUNCTION
+        self._length = copy(self.reply, 0, request, 0, 6)
+        return write(request, at, address - block[0], count)
+
+    def _identify(self, request: bytearray, whole: bool) -> int:
+        if request[2] != _IDENTIFICATION:
+            return BAD_FUNCTION
+        if not (whole and 1 <= request[3] <= _ONE_OBJECT):
+            return BAD_VALUE
+        first = request[4]
+        end = len(self._identity)
+        if request[3] == _ONE_OBJECT:
+            if first >= end:
+                return BAD_ADDRESS
+            end = first + 1
+        elif first >= end:
+            first = 0
+        reply = self.reply
+        copy(reply, 2, request, 2, 2)
+        reply[4] = _CONFORMITY
+        reply[5] = reply[6] = 0  # no more follows
+        reply[7] = end - first
+        at = 8
+        for number in range(first, end):
+            text = self._identity[number]
+            reply[at] = number
+            reply[at + 1] = len(text)
+            at = copy(reply, at + 2, text, 0, len(text))
+        self._length = at
+        return 0
