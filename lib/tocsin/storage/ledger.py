@@ -34,6 +34,18 @@ def _room(opening: int) -> int:
     return _SPARE_CELLS + opening // 2
 
 
+def _closing_limit(chapter: Chapter, room: int) -> int:
+    """Where the next chapter starts: at least `room` cells on, if this one may grow so far.
+
+    The room mostly stays unwritten. A ring has 11 times a power of two cells, so a stride with a
+    factor of 2 or 11 could spare the same cells on every round, at the cost of the others.
+    """
+    limit = min(chapter.limit, chapter.length + room + 3)  # such strides come three in a row
+    while limit > chapter.length and not (limit % 2 and limit % 11):
+        limit -= 1
+    return limit
+
+
 class Ledger:
     """`on_restore` is given the stored list once, before anything is written."""
 
@@ -125,7 +137,7 @@ class Ledger:
             while self._anchor.unsaved:
                 yield False
             self._highest_unused = self._doubted = False
-            old.limit = min(old.limit, old.length + _room(self._live.count // STEPS))
+            old.limit = _closing_limit(old, _room(self._live.count // STEPS))
             draft = self._draft
             draft.begin(
                 old.start + old.limit, self._highest, min(self._cells - old.limit, self._longest)
