@@ -51,8 +51,11 @@ class Store:
 
     def table(self, count: int, size: int, blank: int = 0) -> Table:
         """Earlier tables are served first. Until a record is present, its bytes are `blank`."""
-        table = Table(self.free, count, size, blank)
-        self.free = table.slot_address(count)
+        return self.add(Table(self.free, count, size, blank))
+
+    def add(self, table: Table) -> Table:
+        """Take a table that starts at `free`."""
+        self.free = table.slot_address(table.count)
         if table.slot_size > slots.LARGEST or self.free > self.memory.size:
             raise ValueError("the EEPROM is too small")
         self._tables.append(table)

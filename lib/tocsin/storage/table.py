@@ -20,6 +20,7 @@ _SUSPECT = const(0x08)  # read badly once, which may have been the bus
 _UNSAVED = const(0x10)
 _QUEUED = const(0x20)
 _FETCHED = const(0x40)  # asked for and not yet read, so it goes before the writes
+_AWAY = const(0x80)  # the memory has a value for it, and the mirror has no room
 
 
 @micropython.viper
@@ -34,13 +35,15 @@ def _next_with(states: ptr8, count: int, at: int, flag: int) -> int:
 
 
 class Table:
-    def __init__(self, address: int, count: int, size: int, blank: int = 0) -> None:
+    def __init__(
+        self, address: int, count: int, size: int, blank: int = 0, places: int = 0
+    ) -> None:
         self.address = address
         self.count = count
         self.size = size
         self.slot_size = size + slots.CRC_SIZE
-        self.data = bytearray(count * size)  # left as it is where no record is present
-        fill(self.data, 0, blank, count * size)
+        self.data = bytearray((places or count) * size)  # left as it is where no record is present
+        fill(self.data, 0, blank, len(self.data))
         self.changed = False  # set when a value comes or goes, and cleared by the table's user
         self.unsaved = 0  # these four count records
         self.damaged = 0
@@ -48,6 +51,14 @@ class Table:
         self.fetched = 0
         self._states = bytearray(count)
         self._cursor = 0
+
+    def offset(self, index: int) -> int:
+        """Where a record that is present lies in `data`."""
+        return index * self.size
+
+    def has_room(self) -> bool:
+        """Whether `put` may be called."""
+        return True
 
     def present(self, index: int) -> bool:
         return self._states[index] & _PRESENT != 0
@@ -69,9 +80,11 @@ class Table:
         size = self.size
         if len(source) - start < size:
             raise ValueError("record too short")
-        if self.present(index) and matching(self.data, index * size, source, start, size) == size:
+        self._find_place(index, True)
+        at = self.offset(index)
+        if self.present(index) and matching(self.data, at, source, start, size) == size:
             return
-        copy(self.data, index * size, source, start, size)
+        copy(self.data, at, source, start, size)
         self._set(index, _KNOWN | _PRESENT | _UNSAVED | _QUEUED)
         self.changed = True
 
@@ -104,7 +117,7 @@ class Table:
         if not state & (_PRESENT | _UNSAVED):  # a blank too: it may have been a silent bus
             return self._learn(index, found, wanted)
         if state & _PRESENT:
-            copy(wanted, 0, self.data, index * self.size, self.size)
+            copy(wanted, 0, self.data, self.offset(index), self.size)
             slots.seal(wanted, count, address)
         else:
             fill(wanted, 0, 0xFF, count)
@@ -130,17 +143,34 @@ class Table:
     def _learn(self, index: int, found: bytearray, wanted: bytearray) -> int:
         verdict = slots.examine(found, self.slot_size, self.slot_address(index))
         before = self._states[index]
-        if verdict == slots.BAD:
-            self._set(index, _DAMAGED if before & (_SUSPECT | _DAMAGED) else _SUSPECT | _QUEUED)
-        elif verdict & slots.GOOD:
-            copy(self.data, index * self.size, found, 0, self.size)
+        if verdict == slots.BAD or (before & _AWAY and not verdict & slots.GOOD):
+            verdict = slots.BAD
+            doubt = _DAMAGED if before & (_SUSPECT | _DAMAGED) else _SUSPECT | _QUEUED
+            self._set(index, before & _AWAY | doubt)
+        elif not verdict & slots.GOOD:
+            self._set(index, _KNOWN)
+        elif self._find_place(index, before & _FETCHED != 0 or verdict != slots.GOOD):
+            copy(self.data, self.offset(index), found, 0, self.size)
             self._set(index, _KNOWN | _PRESENT)
         else:
-            self._set(index, _KNOWN)
+            self._set(index, _AWAY)
         if before and before != self._states[index]:  # unless nobody has asked for it yet
             self.changed = True
         copy(wanted, 0, found, 0, self.slot_size)
         return verdict & slots.MENDED
+
+    def _find_place(self, index: int, needed: bool) -> bool:
+        """Give a record a place in `data`: a free one, or another record's if it is needed."""
+        return True
+
+    def _let_go(self, index: int) -> bool:
+        """Take a record out of the mirror, unless the memory does not have it yet."""
+        state = self._states[index]
+        if state & _UNSAVED:
+            return False
+        if state & _PRESENT:
+            self._set(index, _AWAY)
+        return True
 
     def _set(self, index: int, state: int) -> None:
         flipped = state ^ self._states[index]

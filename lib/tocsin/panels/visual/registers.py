@@ -118,6 +118,8 @@ class VisualRegisters:
     def write_texts(self, data: bytearray, at: int, offset: int, count: int) -> int:
         result = self._fetch(offset, count)
         if result == DONE and not self._store.down():
+            if self._panel.texts.table.unsaved:  # those of this request, or they might fill it
+                return LATER
             self._exchange(data, at, offset, count, True)
             return LATER if self._panel.texts.table.unsaved else DONE
         return result or FAILURE
@@ -135,7 +137,7 @@ class VisualRegisters:
     def _exchange(self, data: bytearray, at: int, offset: int, count: int, storing: bool) -> None:
         texts = self._panel.texts
         line = self._line
-        while count:
+        while count and texts.fetch(offset // _LINE, 1):  # a new line can push a later one out
             skipped = offset % _LINE
             taken = min(count, _LINE - skipped)
             texts.read(offset // _LINE, line, 0)

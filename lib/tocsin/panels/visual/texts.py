@@ -1,6 +1,7 @@
 """The panel's texts: three fixed lines, then four for each message."""
 
 from tocsin.core.buffers import copy, write_decimal
+from tocsin.storage.paged import MIRRORED, PagedTable
 from tocsin.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
@@ -33,26 +34,31 @@ def line_of(number: int, row: int) -> int:
 
 class Texts:
     def __init__(self, store: "Store", messages: int, language: str) -> None:
-        self.table = store.table(line_of(messages, 0), WIDTH)
+        count = line_of(messages, 0)
+        if count > MIRRORED:
+            self.table = store.add(PagedTable(store.free, count, WIDTH))
+        else:
+            self.table = store.table(count, WIDTH)
         self._factory = _FACTORY[language]
         self._padded = bytearray(WIDTH)
 
-    def store(self, line: int, source: "Bytes", start: int, count: int) -> None:
+    def store(self, line: int, source: "Bytes", start: int, count: int) -> bool:
+        """False if too many lines are waiting for an EEPROM that has failed."""
+        if not self.table.has_room():
+            return False
         pad(self._padded, 0, source, start, count)
         self.table.put(line, self._padded)
+        return True
 
     def fetch(self, line: int, count: int) -> bool:
         """True if these lines have been read. If not, they soon will be."""
-        known = True
-        for offset in range(count):
-            known = self.table.fetch(line + offset) and known
-        return known
+        return self.table.fetch(line, count)
 
     def read(self, line: int, target: bytearray, at: int) -> None:
         """Put `WIDTH` bytes into the target."""
         table = self.table
         if table.present(line):
-            copy(target, at, table.data, line * WIDTH, WIDTH)
+            copy(target, at, table.data, table.offset(line), WIDTH)
             return
         if table.is_damaged(line):
             text = self._factory[_DAMAGED]

@@ -158,7 +158,8 @@ class CommandLink:
 
     def _store_line(self, line: int) -> int:
         request = self.scanner
-        self._panel.texts.store(line, request.line, request.text, request.size)
+        if not self._panel.texts.store(line, request.line, request.text, request.size):
+            return 0
         table = self._panel.texts.table
         if table.unsaved == 1:  # an alarm waits for one text at most
             self._store.awaited = table

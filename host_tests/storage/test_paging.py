@@ -1,0 +1,74 @@
+"""A VISUAL16X2 with more texts than it keeps in RAM."""
+
+import pytest
+
+from panels.bench import Operator
+from panels.visual16x2.host import ask, configure, order
+from storage.images import patched, slot, text_address
+
+NUMBERS = range(20, 220)
+
+
+def text(number, line):
+    return f"TEXT {number} {line}"
+
+
+@pytest.fixture
+def panel(make_rig):
+    rig = make_rig(settings={"serial.baud": 115200})
+    operator = Operator(rig).start()
+    configure(rig, mode="N")
+    image = rig.eeprom()
+    for number in NUMBERS:
+        for line in (1, 2):
+            address = text_address(number, line)
+            image = patched(image, address, slot(address, text(number, line).ljust(16).encode()))
+    rig.load_eeprom(image)
+    operator.power_cycle()
+    rig.set_pass_us(2000)
+    rig.run(12_000)  # the patrol has read them all
+    return operator
+
+
+def shown(panel, number):
+    order(panel.rig, "QT", f"W{number:03}")
+    panel.tap("PLUS")
+    return panel.lines()
+
+
+def test_every_text_is_shown_and_can_be_changed(panel):
+    for number in NUMBERS[:100]:
+        order(panel.rig, f"T{number:03}3NEW {number}", f"T{number:03}2ALSO {number}")
+    for number in (20, 119, 21, 70):
+        assert shown(panel, number) == [text(number, 1), f"ALSO {number}"]
+    assert shown(panel, 219) == [text(219, 1), text(219, 2)]
+    assert panel.rig.state()["healthy"]
+
+
+def test_an_unchanged_text_that_is_not_in_ram_is_not_written(panel):
+    panel.rig.take_eeprom_writes()
+    order(panel.rig, "T2191" + text(219, 1))
+    assert panel.rig.take_eeprom_writes() == []
+
+
+def test_texts_lost_with_their_chip_are_reported(panel):
+    panel.rig.load_eeprom(b"")
+    order(panel.rig, "QT", "W219")
+    panel.rig.run(500)
+    panel.tap("PLUS")
+    assert panel.lines() == ["TESTO GUASTO 219"] * 2
+    assert not panel.rig.state()["healthy"]
+
+
+def test_texts_sent_to_a_lost_chip_wait_for_it_as_far_as_there_is_room(panel):
+    rig = panel.rig
+    rig.plug("eeprom", False)
+    rig.run(500)
+    for number in range(300, 500):
+        assert ask(rig, f"T{number}1LATE {number}") is None
+    rig.plug("eeprom", True)
+    rig.run(8000)
+    panel.power_cycle()
+    assert shown(panel, 300) == ["LATE 300", ""]
+    assert shown(panel, 427) == ["LATE 427", ""]
+    assert shown(panel, 428) == ["ALLARME 428", ""]
