@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from tocsin.panels.visual.menus.menu import Menu
 
 _MENUS = (RESET | PLUS, RESET | MINUS, RESET | LEFT)
+_HANDLING_ROOM = const(384)  # bytes of the store
 _MENU_TIMEOUT_MS = const(600_000)  # a forgotten menu must not hide the alarms for ever
 
 
@@ -41,6 +42,7 @@ class VisualPanel:
         self.kit = kit
         self.annunciator = Annunciator(kit.store, numbers, MODES.index(settings["mode"]))
         self.texts = Texts(kit.store, numbers[-1].stop, settings["language"])
+        kit.store.free += _HANDLING_ROOM
         self.viewer = Viewer(kit, self.annunciator, self.texts, self.NAME, self.START_MS)
         self.closed = 0  # the debounced contacts
         self._alarms = self.annunciator.alarms
