@@ -25,7 +25,7 @@ def framed(pdu, address=1):
     if isinstance(pdu, str):
         pdu = bytes.fromhex(pdu)
     elif not isinstance(pdu, bytes):
-        pdu = bytes([pdu.function_code]) + pdu.encode()
+        pdu = _FRAMER.buildFrame(pdu)[1:-2]
     return _FRAMER.encode(pdu, address, 0)
 
 
@@ -123,4 +123,4 @@ class Master:
 
     def _write(self, request):
         reply = self.ask(request)
-        assert reply is None or reply.encode() == request.encode()[:4]
+        assert reply is None or framed(reply)[:6] == framed(request)[:6]
