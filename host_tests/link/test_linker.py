@@ -1,5 +1,6 @@
 """A linked program must do what its modules do."""
 
+import re
 import subprocess
 import sys
 import textwrap
@@ -8,7 +9,7 @@ import pytest
 
 from tocsin.panels import PANELS
 from tocsin_host.build import linked_sources
-from tocsin_host.link import link
+from tocsin_host.link import link, shorten
 
 PROGRAM = {
     "app": "",
@@ -72,6 +73,36 @@ def test_clashing_and_shadowed_names_keep_their_meaning(tmp_path):
     expected = output(tmp_path / "plain", modules, "app.main")
     assert expected.endswith("(True, ['late'])\n")
     assert output(tmp_path / "linked", units, "app_main") == expected
+
+
+SHORTENED = """
+a = "global"
+class Base:
+    _shared = "class"
+    def __init__(self, first, second=2):
+        self._first, self._seen, self._named = first, second, 3
+    def _sum(self, extra):
+        return (lambda first: first + extra)(self._first), a
+class Child(Base):
+    def __init__(self, value):
+        super().__init__(value, second=5)
+        self._second = [value for value in (value, value + 1)]
+    def show(self, other):
+        def inner(factor):
+            return factor * other._seen
+        print(self._sum(1), self._first, self._second, self._shared, inner(2))
+        print(getattr(self, "_named"))
+def run():
+    Child(7).show(Base(1))
+"""
+
+
+def test_short_names_change_nothing_but_the_size(tmp_path):
+    short = shorten({"main": SHORTENED})["main"]
+    expected = output(tmp_path / "plain", {"main.py": SHORTENED}, "main")
+    assert expected == "(8, 'global') 7 [7, 8] class 4\n3\n"
+    assert output(tmp_path / "short", {"main.py": short}, "main") == expected
+    assert not {"_first", "_second", "extra", "other"} & set(re.findall(r"\w+", short))
 
 
 def test_constants_are_folded_away():

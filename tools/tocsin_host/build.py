@@ -12,7 +12,7 @@ from tocsin.panels import PANELS
 from tocsin_host import sources
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
-from tocsin_host.link import link
+from tocsin_host.link import link, shorten
 
 MAIN = "main.py"
 MODULE_PREFIX = "tocsin_"  # of the files in lib/ that are Tocsin's alone
@@ -42,7 +42,7 @@ def device_sources() -> dict[str, str]:
 def linked_sources(panel: str) -> dict[str, str]:
     others = [f"tocsin.panels.{other}.panel" for other in PANELS if other != panel]
     try:
-        return link(device_sources(), _ENTRY, left_out=others)
+        return shorten(link(device_sources(), _ENTRY, left_out=others))
     except SyntaxError as error:
         raise UserError(f"{error.filename} does not compile: line {error.lineno}: {error.msg}.")
 

@@ -1,0 +1,81 @@
+"""Gives parameters and private fields short names, which they share with those of other scopes.
+
+MicroPython keeps every distinct name in RAM. Functions, methods and classes keep theirs, since a
+traceback shows them.
+"""
+
+import ast
+from collections.abc import Collection, Iterator, Mapping
+from itertools import count
+from string import ascii_lowercase
+
+from tocsin_host.link.modules import bound
+
+_Function = ast.FunctionDef | ast.AsyncFunctionDef
+
+
+def shorten(units: Mapping[str, str]) -> dict[str, str]:
+    """`units` is a whole program, as `link` gives it."""
+    trees = {name: ast.parse(source) for name, source in units.items()}
+    nodes = [node for tree in trees.values() for node in ast.walk(tree)]
+    classes = [node for node in nodes if isinstance(node, ast.ClassDef)]
+    keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
+    for node in nodes:
+        if isinstance(node, _Function):
+            _shorten_parameters(node, keywords)
+    reached = {node.attr for node in nodes if isinstance(node, ast.Attribute) and not _own(node)}
+    reached |= {str(node.value) for node in nodes if isinstance(node, ast.Constant)}
+    for family in _families(classes):
+        _shorten_fields(family, reached)
+    return {name: ast.unparse(tree) for name, tree in trees.items()}
+
+
+def _names(prefix: str, taken: Collection[str]) -> Iterator[str]:
+    for turn in count():
+        for letter in ascii_lowercase:
+            if (name := f"{prefix}{letter}{turn or ''}") not in taken:
+                yield name
+
+
+def _shorten_parameters(function: _Function, keywords: Collection[str | None]) -> None:
+    inside = [node for statement in function.body for node in ast.walk(statement)]
+    names = [node for node in inside if isinstance(node, ast.Name)]
+    # What is bound in any other way than by assignment keeps its name.
+    kept = {"self", *keywords, *bound(it for it in inside if isinstance(it, ast.arg | ast.alias))}
+    kept |= {getattr(node, "name", None) for node in inside}
+    parameters = function.args.args
+    fresh = _names("", {*filter(None, kept), *(it.id for it in names), *bound([function.args])})
+    short = {it.arg: next(fresh) for it in parameters if it.arg not in kept}
+    for parameter in parameters:
+        parameter.arg = short.get(parameter.arg, parameter.arg)
+    for name in names:
+        name.id = short.get(name.id, name.id)
+
+
+def _families(classes: list[ast.ClassDef]) -> list[list[ast.ClassDef]]:
+    """The classes, in groups that inheritance joins."""
+    families: dict[str, list[ast.ClassDef]] = {}
+    for it in classes:
+        families.setdefault(it.name, []).append(it)  # two units can each have a copy
+    for child in classes:
+        for base in map(ast.unparse, child.bases):
+            if base in families and families[base] is not families[child.name]:
+                joined = families[base] + families[child.name]
+                families |= {member.name: joined for member in joined}
+    return list({id(family): family for family in families.values()}.values())
+
+
+def _shorten_fields(family: list[ast.ClassDef], reached: set[str]) -> None:
+    """`reached` has the names that are used from outside an object, or stand in quotes."""
+    kept = reached | {name for it in family for name in bound(it.body)}
+    fields = [node for it in family for node in ast.walk(it) if isinstance(node, ast.Attribute)]
+    fresh = _names("_", kept | {it.attr for it in fields})
+    short: dict[str, str] = {}
+    for field in fields:
+        name = field.attr
+        if name.startswith("_") and not name.startswith("__") and name not in kept:
+            field.attr = short.get(name) or short.setdefault(name, next(fresh))
+
+
+def _own(attribute: ast.Attribute) -> bool:
+    return isinstance(attribute.value, ast.Name) and attribute.value.id == "self"
