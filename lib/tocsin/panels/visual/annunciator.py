@@ -1,8 +1,10 @@
 """The rules by which alarms come and go, and the parameters that steer them."""
 
+from tocsin.core import events
 from tocsin.core.alarms import HELD, RELAY, AlarmList
-from tocsin.core.buffers import copy, fill
+from tocsin.core.buffers import copy, fill, matching
 from tocsin.core.debounce import INPUTS
+from tocsin.panels.visual import subjects
 from tocsin.panels.visual.parameters import (
     MEMORY,
     MODE,
@@ -19,17 +21,28 @@ from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
 
     from tocsin.core.keylist import KeyList
     from tocsin.storage.store import Store
+
+    Log = Callable[[int, int, int], None]  # as `Recorder.record`
+
+NOW = const(-1)  # in place of a stamp
 
 
 class Annunciator:
     """`numbers` has the alarm numbers of each input mode that the panel can take."""
 
-    def __init__(self, store: "Store", numbers: "Sequence[range]", factory_mode: int) -> None:
+    def __init__(
+        self,
+        store: "Store",
+        numbers: "Sequence[range]",
+        factory_mode: int,
+        log: "Log" = lambda kind, number, at_us: None,
+    ) -> None:
         self.numbers = numbers
+        self.log = log
         self.parameters = bytearray(SIZE)  # change them through `configure`
         self.parameters[MODE] = factory_mode
         self.record = store.table(1, SIZE)
@@ -41,7 +54,11 @@ class Annunciator:
         store.on_patrol = self._damper.tick
         # A pulse cannot wait for the stored list as a command can. 1 for each number that it reset.
         self._reset_early = bytearray(numbers[-1].stop)
-        # These three have one bit for each input.
+        self._doubted_us = NOW
+        # These have one bit for each input.
+        self.active = 0  # in alarm
+        self.judged = 0  # since power-on
+        self._doubted = 0  # in alarm from the start: only the stored list can tell if that is news
         self._closed = 0
         self._seen = 0
         self._raised = 0  # its latest change added its alarm
@@ -51,6 +68,8 @@ class Annunciator:
         return numbers.start <= number < numbers.stop
 
     def configure(self, parameters: bytearray) -> None:
+        if matching(parameters, 0, self.parameters, 0, SIZE) < SIZE:
+            self.log(events.SETTING, subjects.PARAMETERS, NOW)
         if parameters[MODE] != self.parameters[MODE]:
             self.ledger.clear_before(self.record)
         self.record.put(0, parameters)
@@ -68,12 +87,13 @@ class Annunciator:
         parameters = self.parameters
         if record.data[MODE] != parameters[MODE]:
             self.alarms.clear()
+            self.active = self._doubted = 0
         copy(parameters, 0, record.data, 0, SIZE)
         self._damper.release(self._latching())
         self._review_inputs()
         self.alarms.touched = True
 
-    def take_contact(self, index: int, levels: int, overtakers: int) -> None:
+    def take_contact(self, index: int, levels: int, overtakers: int, at_us: int = NOW) -> None:
         bit = 1 << index
         self._closed = self._closed & ~bit | levels & bit
         self._seen |= bit
@@ -81,7 +101,10 @@ class Annunciator:
         if self.parameters[MODE] != ON_OFF:
             return
         alarms = self.alarms
-        if not self._in_alarm(index):
+        in_alarm = self._in_alarm(index)
+        if self.judge(index, in_alarm, at_us):
+            self.log(events.ALARM_ON if in_alarm else events.ALARM_OFF, index + 1, at_us)
+        if not in_alarm:
             self._let_go(index + 1)
         elif not alarms.order.has(index + 1):
             # A contact that bounces is reported late, but its first edge decides its place.
@@ -94,41 +117,78 @@ class Annunciator:
             alarms.add(index + 1, self._relay_flag(index), ahead_of)
             self._raised |= bit
 
+    def judge(self, index: int, in_alarm: bool, at_us: int) -> bool:
+        """Note whether an input is in alarm. True if that is news for the log."""
+        bit = 1 << index
+        first = not self.judged & bit
+        self.judged |= bit
+        if in_alarm == (self.active & bit != 0):
+            return False
+        self.active ^= bit
+        if self._doubted & bit:
+            self._doubted ^= bit
+            self.log(events.ALARM_ON, index + 1, self._doubted_us)
+        if first and not (self.ledger.restored or self._store.down()):
+            self._doubted |= bit
+            self._doubted_us = at_us
+            return False
+        return not (first and self.alarms.order.has(index + 1))
+
+    def mute(self, at_us: int = NOW) -> None:
+        if self.alarms.sounding:
+            self.log(events.MUTE, events.ALL, at_us)
+        self.alarms.mute()
+
     def raise_alarm(self, number: int) -> None:
         """Raise an alarm by command. An ON/OFF input's type decides on the relay."""
         if not self.alarms.order.has(number):
             flags = self._relay_flag(number - 1) if self.parameters[MODE] == ON_OFF else RELAY
             self._damper.command_raises(number)
             self.alarms.add(number, flags | HELD)
+            self.log(events.ALARM_ON, number, NOW)
 
-    def raise_by_pulse(self, number: int, with_relay: bool) -> None:
+    def raise_by_pulse(self, number: int, with_relay: bool, at_us: int = NOW) -> None:
         if not self.alarms.order.has(number):
             self._damper.input_raises(number)
             self.alarms.add(number, RELAY | HELD if with_relay else HELD)
+            self.log(events.ALARM_ON, number, at_us)
 
-    def reset_by_pulse(self, number: int) -> None:
-        self.reset(number)
+    def reset_by_pulse(self, number: int, at_us: int = NOW) -> None:
+        self.reset(number, at_us)
         self._note_pulse(number, 1)
 
-    def reset_all_by_pulse(self) -> None:
-        self.reset_all()
+    def reset_all_by_pulse(self, at_us: int = NOW) -> None:
+        self.reset_all(at_us)
         self._note_pulse(0, self.alarms.order.capacity)
 
-    def reset(self, number: int) -> None:
-        alarms = self.alarms
-        if self.parameters[MODE] == ON_OFF and self._in_alarm(number - 1):
-            position = alarms.order.position(number)
-            alarms.set_flags(position, alarms.flags(position) & RELAY)
-        else:
-            alarms.remove(number)
+    def reset(self, number: int, at_us: int = NOW) -> None:
+        if self._reset(number):
+            self.log(events.RESET, number, at_us)
 
-    def reset_all(self) -> None:
+    def reset_all(self, at_us: int = NOW) -> None:
+        changed = False
         if self.parameters[MODE] == ON_OFF:
             for index in range(INPUTS):
-                self.reset(index + 1)
+                changed |= self._reset(index + 1)
         else:
+            changed = self.alarms.order.count > 0
             self.alarms.clear()
+        if changed:
+            self.log(events.RESET, events.ALL, at_us)
         self.ledger.forgive()
+
+    def _reset(self, number: int) -> bool:
+        """True if that changed anything."""
+        alarms = self.alarms
+        position = alarms.order.position(number)
+        if position < 0:
+            return False
+        if self.parameters[MODE] == ON_OFF and self.active >> (number - 1) & 1:
+            flags = alarms.flags(position)
+            alarms.set_flags(position, flags & RELAY)
+            return flags & HELD != 0
+        alarms.remove(number)
+        return True
 
     def _note_pulse(self, first: int, count: int) -> None:
         self._damper.commands_count = True
@@ -166,6 +226,12 @@ class Annunciator:
 
     def _restore(self, saved: "KeyList") -> None:
         self.follow_record()
+        number = 0
+        while self._doubted:
+            number += 1
+            if self._doubted & 1 and not saved.has(number):
+                self.log(events.ALARM_ON, number, self._doubted_us)
+            self._doubted >>= 1
         if not self._latching():
             return
         self._damper.release(True)

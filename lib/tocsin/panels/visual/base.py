@@ -2,7 +2,7 @@
 
 from tocsin.core.buffers import copy
 from tocsin.core.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET
-from tocsin.panels.visual.annunciator import Annunciator
+from tocsin.panels.visual.annunciator import NOW, Annunciator
 from tocsin.panels.visual.parameters import MODE, MODES, ON_OFF, SIZE
 from tocsin.panels.visual.registers import VisualRegisters
 from tocsin.panels.visual.texts import Texts
@@ -40,8 +40,9 @@ class VisualPanel:
     def __init__(self, kit: "Kit", numbers: "Sequence[range]") -> None:
         settings = kit.settings
         self.kit = kit
-        self.annunciator = Annunciator(kit.store, numbers, MODES.index(settings["mode"]))
-        self.texts = Texts(kit.store, numbers[-1].stop, settings["language"])
+        log = kit.recorder.record
+        self.annunciator = Annunciator(kit.store, numbers, MODES.index(settings["mode"]), log)
+        self.texts = Texts(kit.store, numbers[-1].stop, settings["language"], log)
         kit.store.free += _HANDLING_ROOM
         self.viewer = Viewer(kit, self.annunciator, self.texts, self.NAME, self.START_MS)
         self.closed = 0  # the debounced contacts
@@ -77,9 +78,10 @@ class VisualPanel:
         levels = inputs.levels()
         changed = (levels ^ self.closed) & 1 << index
         self.closed ^= changed
-        self.annunciator.take_contact(index, levels, inputs.overtakers(index))
+        at_us = inputs.first_edge(index)
+        self.annunciator.take_contact(index, levels, inputs.overtakers(index), at_us)
         if self.annunciator.parameters[MODE] != ON_OFF:
-            self.take_code_input(changed, inputs.restless())
+            self.take_code_input(changed, inputs.restless(), at_us)
 
     def tick(self, now_ms: int, keys: "Keys") -> None:
         annunciator = self.annunciator
@@ -88,9 +90,9 @@ class VisualPanel:
             self._mode = annunciator.parameters[MODE]
             self.viewer.show_code(NONE)
             if self._mode != ON_OFF:
-                self.take_code_input(0, 0)
+                self.take_code_input(0, 0, NOW)
         if keys.pressed & MUTE:
-            self._alarms.mute()
+            annunciator.mute()
         if not self._menu and keys.down in _MENUS and self.opens_menu(keys):
             from tocsin.panels.visual.menus import open_menu
 
@@ -110,7 +112,7 @@ class VisualPanel:
         if self._accents:
             self._accents.apply(self.kit.screen)
 
-    def take_code_input(self, changed: int, restless: int) -> None:
+    def take_code_input(self, changed: int, restless: int, at_us: int) -> None:
         """In a code mode, an input has come to rest. `changed` is its bit if its level is new."""
         raise NotImplementedError
 

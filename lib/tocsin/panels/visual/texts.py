@@ -1,12 +1,17 @@
 """The panel's texts: three fixed lines, then four for each message."""
 
+from tocsin.core import events
 from tocsin.core.buffers import copy, write_decimal
+from tocsin.panels.visual import subjects
+from tocsin.panels.visual.annunciator import NOW
+from tocsin.storage import slots
 from tocsin.storage.paged import MIRRORED, PagedTable
 from tocsin.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.interfaces import Bytes
+    from tocsin.panels.visual.annunciator import Log
     from tocsin.storage.store import Store
 
 WIDTH = const(16)
@@ -33,7 +38,7 @@ def line_of(number: int, row: int) -> int:
 
 
 class Texts:
-    def __init__(self, store: "Store", messages: int, language: str) -> None:
+    def __init__(self, store: "Store", messages: int, language: str, log: "Log") -> None:
         count = line_of(messages, 0)
         if count > MIRRORED:
             self.table = store.add(PagedTable(store.free, count, WIDTH))
@@ -41,6 +46,9 @@ class Texts:
             self.table = store.table(count, WIDTH)
         self._factory = _FACTORY[language]
         self._padded = bytearray(WIDTH)
+        self._log = log
+        self._reconcile = self.table.reconcile
+        self.table.reconcile = self._log_change  # type: ignore[method-assign]
 
     def store(self, line: int, source: "Bytes", start: int, count: int) -> bool:
         """False if too many lines are waiting for an EEPROM that has failed."""
@@ -69,6 +77,14 @@ class Texts:
         pad(target, at, text, 0, len(text))
         if text and line >= FIXED:
             write_decimal(target, at + len(text), 3, (line - FIXED) // LINES)
+
+    def _log_change(self, index: int, found: bytearray, wanted: bytearray) -> int:
+        """Most lines are not in RAM, so only the store's comparison shows whether one is new."""
+        difference = self._reconcile(index, found, wanted)
+        if difference == slots.GOOD:
+            subject = subjects.FIXED_TEXTS if index < FIXED else (index - FIXED) // LINES
+            self._log(events.SETTING, subject, NOW)
+        return difference
 
 
 @micropython.viper

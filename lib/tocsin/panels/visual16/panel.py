@@ -33,6 +33,7 @@ class Visual16(VisualPanel):
         self._started_at = kit.ticks_ms()
         self._just_started = True
         self._edges = 0  # of the strobe and its resets, waiting for the other inputs to rest
+        self._edge_us = 0
 
     def link(self, port: "Port", settings: "Config") -> "Link":
         return DollarLink(self, port)
@@ -45,12 +46,14 @@ class Visual16(VisualPanel):
             self._just_started = elapsed(now_ms, self._started_at) < self.START_MS
         VisualPanel.tick(self, now_ms, keys)
 
-    def take_code_input(self, changed: int, restless: int) -> None:
+    def take_code_input(self, changed: int, restless: int, at_us: int) -> None:
         closed = self.closed
         rising = changed & closed
         if rising & _RESET_ALL:
-            self.annunciator.reset_all_by_pulse()
-        self._edges |= rising & (_STROBE | _STROBED_RESETS)
+            self.annunciator.reset_all_by_pulse(at_us)
+        if rising & (_STROBE | _STROBED_RESETS):
+            self._edges |= rising & (_STROBE | _STROBED_RESETS)
+            self._edge_us = at_us
         if not closed & _STROBE:
             self._edges &= _STROBE
         strobed = self._edges & _STROBE
@@ -62,12 +65,12 @@ class Visual16(VisualPanel):
         number = closed & _DATA or _LAST
         if not closed & _STROBED_RESETS:
             if strobed:
-                self.annunciator.raise_by_pulse(number, True)
+                self.annunciator.raise_by_pulse(number, True, self._edge_us)
         elif at_rest:  # a doubtful strobe resets nothing
             if closed & _STROBED_RESET_ALL:
-                self.annunciator.reset_all_by_pulse()
+                self.annunciator.reset_all_by_pulse(self._edge_us)
             else:
-                self.annunciator.reset_by_pulse(number)
+                self.annunciator.reset_by_pulse(number, self._edge_us)
 
 
 def create(kit: "Kit") -> "Panel":

@@ -30,6 +30,7 @@ class Visual16x2(VisualPanel):
     NAME = b"VISUAL16X2"
     START_MS = 2000
     _pulses = 0  # of store and delete, waiting for the code to come to rest
+    _pulse_us = 0
 
     def link(self, port: "Port", settings: "Config") -> "Link":
         return CommandLink(self, port, settings["address"])
@@ -37,14 +38,16 @@ class Visual16x2(VisualPanel):
     def opens_menu(self, keys: "Keys") -> bool:
         return keys.held_ms >= _MENU_HOLD_MS
 
-    def take_code_input(self, changed: int, restless: int) -> None:
+    def take_code_input(self, changed: int, restless: int, at_us: int) -> None:
         closed = self.closed
         rising = changed & closed
         if rising & _MUTE:
-            self.annunciator.alarms.mute()
+            self.annunciator.mute(at_us)
         if rising & (_NEXT | _PREVIOUS):
             self.viewer.step(1 if rising & _NEXT else -1)
-        self._pulses |= rising & (_STORE | _DELETE)
+        if rising & (_STORE | _DELETE):
+            self._pulses |= rising & (_STORE | _DELETE)
+            self._pulse_us = at_us
         at_rest = not restless & (_CODE | _WITH_RELAY | _STORING)
         if not (at_rest or self._pulses & ~closed):  # a pulse that is over can wait no longer
             return
@@ -55,9 +58,9 @@ class Visual16x2(VisualPanel):
         else:
             self.viewer.show_code(NONE)
             if number != NONE and self._pulses & _STORE:  # of both at once, the store wins
-                self.annunciator.raise_by_pulse(number, closed & _WITH_RELAY != 0)
+                self.annunciator.raise_by_pulse(number, closed & _WITH_RELAY != 0, self._pulse_us)
             elif number != NONE and self._pulses and at_rest:  # a doubtful code deletes nothing
-                self.annunciator.reset_by_pulse(number)
+                self.annunciator.reset_by_pulse(number, self._pulse_us)
         self._pulses = 0
 
     def _number(self) -> int:
