@@ -141,6 +141,10 @@ def _ports(hardware: Board | None, spec: Spec, choices: _Choices) -> dict[str, C
         for key, allowed in {**_LINE_CHOICES, "address": addresses}.items():
             port[key] = choices.setting(f"{name}.{key}", allowed, defaults[key])
         port["access"] = choices.setting(f"{name}.access", ACCESS, ACCESS[OPERATE])
+        if protocol == "panel" and f"{name}.access" in choices.settings:
+            choices.problems.append(
+                f"--set {name}.access: it limits only Modbus, and {name}.protocol is panel."
+            )
 
         if hardware is None or name in hardware:
             ports[name] = port

@@ -4,7 +4,7 @@ from tocsin.core.buffers import matching
 from tocsin.core.ticks import elapsed
 from tocsin.core.words import LATER
 from tocsin.kit import ACTED, AWAITING, EXPECTING
-from tocsin.protocols.modbus import Scanner, seal
+from tocsin.protocols.modbus import Scanner, request_length, seal
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
@@ -16,6 +16,8 @@ _SHORTEST_SILENCE_US = const(1750)
 _NEAR_US = const(3400)  # a transfer on the bus that starts later than this ends too late
 _IMMINENT_US = const(400)  # a turn of the device
 _CHUNK = const(120)  # an ESP32 hands a long frame over in pieces of this size
+_ECHO_CHARACTERS = const(15)  # a write's reply and its repeat cannot both pass in this time
+_NO_ECHO = const(-1)
 
 _LISTENING = const(0)
 _RUNNING = const(1)
@@ -35,12 +37,15 @@ class ModbusLink:
         self._ticks_us = ticks_us
         bits = 9 + (settings["parity"] != "none") + settings["stop"]
         self._character_us = bits * 1_000_000 // settings["baud"]
-        self._silence_us = max(_SHORTEST_SILENCE_US, 38_500_000 // settings["baud"] + 1)
+        # 3.5 characters, and the stop bits: a UART hands a byte over before they have ended.
+        half_bits = 7 * max(bits, 11) + 2 * settings["stop"]
+        self._silence_us = max(_SHORTEST_SILENCE_US, half_bits * 500_000 // settings["baud"])
         self._state = _LISTENING
         self._busy = False  # there is something to do even if no byte comes
         self._heard_at = self._sent_at = 0
         self._request_size = self._reply_size = 0
-        self._echo_due = False
+        self._echo_at = _NO_ECHO  # where in the scanner's line one would begin
+        self._just_sent = False
         self._echoes = False  # the transceiver is known to
         port.drops_echo = False  # it could take the start of the next request for one
 
@@ -53,16 +58,22 @@ class ModbusLink:
         if fresh:
             self._busy = True
             self._heard_at = now
-            if not self.scanner.take(port):  # a line that never pauses: we cannot get a word in
-                self.scanner.drop(self.scanner.length())
-                if self._state != _SENDING:
-                    self._state = _LISTENING
+            if not self.scanner.take(port):
+                self._overflow()
         state = self._state
         if state == _LISTENING:
             return self._listen(now, fresh)
         if state == _RUNNING:
             return self._run()
         return self._reply(now) if state == _REPLYING else self._watch_sending(now)
+
+    def _overflow(self) -> None:
+        """Bytes can wait in the port for requests to be run, but not for the line to pause."""
+        if self._state == _REPLYING or self._echo_at >= 0:
+            self.scanner.drop(0, self.scanner.length())
+            self._echo_at = _NO_ECHO
+            if self._state == _REPLYING:
+                self._state = _LISTENING
 
     def _listen(self, now: int, fresh: bool) -> int:
         scanner = self.scanner
@@ -71,7 +82,7 @@ class ModbusLink:
         if length >= _CHUNK and length % _CHUNK < 4:
             left_us += _CHUNK * self._character_us
         silent = left_us <= 0
-        if self._echo_due and self._hears_echo(now, silent):
+        if self._echo_at >= 0 and self._hears_echo(now, silent):
             return 0
         if fresh or silent:
             self._request_size = scanner.scan(silent)
@@ -85,23 +96,29 @@ class ModbusLink:
     def _hears_echo(self, now: int, silent: bool) -> bool:
         """True while the line may still turn out to be our own reply. Drops that once it is whole.
 
-        A write's reply equals its request. It is an echo if it began before we had finished.
+        A reply can equal a request, or the start of one. It is an echo if it began before we had
+        finished, or if the transceiver has echoed before, or if it is no request.
         """
         scanner = self.scanner
+        at = self._echo_at
         size = self._reply_size
-        length = min(scanner.length(), size)
+        heard = scanner.length() - at
+        length = min(heard, size)
         reply = self._server.reply
-        if matching(scanner.line, 0, reply, 0, length) < length:
+        if matching(scanner.line, at, reply, 0, length) < length:
             self._echoes = False
-        elif length == size:
-            early = elapsed(now, self._sent_at) < (2 * size - 1) * self._character_us
-            self._echoes = self._echoes or early or not 5 <= reply[1] <= 6
-            if self._echoes:
-                scanner.drop(size)
-        elif not (silent and length):
-            self._busy = not silent
-            return True
-        self._echo_due = False
+        else:
+            if self._just_sent:  # a flag, since the ticks come round again
+                window_us = _ECHO_CHARACTERS * self._character_us
+                self._just_sent = elapsed(now, self._sent_at) < window_us
+            doubtful = heard == size and request_length(reply, 0, size) != size
+            if heard >= size and (self._echoes or self._just_sent or (doubtful and silent)):
+                self._echoes = True
+                scanner.drop(at, at + size)
+            elif (doubtful or heard < size) and not (silent and at + heard):
+                self._busy = self._just_sent or not silent
+                return True
+        self._echo_at = _NO_ECHO
         return False
 
     def _run(self) -> int:
@@ -110,7 +127,7 @@ class ModbusLink:
         size = server.run(self.scanner.line, self._request_size)
         if size == LATER:
             return ACTED | AWAITING
-        self.scanner.drop(self._request_size)
+        self.scanner.drop(0, self._request_size)
         if not size:
             self._state = _LISTENING
             return ACTED
@@ -128,8 +145,9 @@ class ModbusLink:
         self._port.send(self._server.reply, self._reply_size)
         self._sent_at = now
         self._state = _SENDING
-        self._echo_due = True
-        return 0
+        self._echo_at = self.scanner.length()
+        self._just_sent = True
+        return EXPECTING if self._reply_size * self._character_us < _NEAR_US else 0
 
     def _watch_sending(self, now: int) -> int:
         """The line must be let go promptly, and a request that is waiting needs a silence too."""

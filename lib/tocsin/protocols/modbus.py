@@ -6,6 +6,8 @@ Frames are therefore cut by their content, and a silence only settles what that 
 - Whole frames of others, requests and replies alike, are stepped over, whatever their data holds.
 - After a damaged frame, the search goes on byte by byte for a request to us.
 - A frame to us with a good CRC is a request even if its length is odd: it deserves an exception.
+- A good frame is still good with a zero added, or with its last byte taken away if that is zero. So
+  a zero between frames may end one, begin a broadcast, or be a glitch, and is no damage.
 """
 
 from array import array
@@ -21,7 +23,8 @@ if TYPE_CHECKING:
 LONGEST = const(256)
 BROADCAST = const(0)
 
-_ROOM = const(320)  # a frame, and a port's inbox
+_LONGEST_CLAIM = const(264)  # a write with a byte count of 255
+_ROOM = const(328)  # that, and a port's inbox
 
 # The state.
 _LENGTH = const(0)
@@ -67,6 +70,7 @@ def _scan(line: ptr8, state: ptr16, silent: int) -> int:
     length = state[_LENGTH]
     lost = state[_LOST]
     at = 0
+    between = 0  # where the last whole frame ended
     found = 0
     while at < length and not found:
         have = length - at
@@ -77,18 +81,20 @@ def _scan(line: ptr8, state: ptr16, silent: int) -> int:
             size = int(_whole(line, at, have, wanted))
             if not (size or ours):
                 size = int(_whole(line, at, have, int(_reply_length(line, at, have))))
-            if not (size or silent) and have < LONGEST and (wanted > have or not lost):
+            if not (size or silent) and have < _LONGEST_CLAIM and (wanted > have or not lost):
                 break
             if not (size or lost):
                 size = int(_whole(line, at, have, have))
         if not size:
-            state[_DAMAGED] = (state[_DAMAGED] + 1 - lost) & 0xFFFF
-            lost = 1
+            if line[at] or at != between:
+                state[_DAMAGED] = (state[_DAMAGED] + 1 - lost) & 0xFFFF
+                lost = 1
             at += 1
         elif ours:
             found = size
         else:
-            at += size
+            at += size if line[at + size - 1] else size - 1
+            between = at
     state[_LOST] = 0 if found or silent else lost
     if at:
         state[_LENGTH] = int(copy(line, 0, line, at, length - at))
@@ -131,6 +137,6 @@ class Scanner:
         """The size of the request that the line now starts with, or 0. `drop` it when done."""
         return _scan(self.line, self._state, silent)
 
-    def drop(self, count: int) -> None:
+    def drop(self, start: int, end: int) -> None:
         state = self._state
-        state[_LENGTH] = copy(self.line, 0, self.line, count, state[_LENGTH] - count)
+        state[_LENGTH] = copy(self.line, start, self.line, end, state[_LENGTH] - end)
