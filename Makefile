@@ -10,7 +10,7 @@ STUBS_VERSION := 1.29.0.post1
 STDLIB_STUBS_VERSION := 1.29.0.post2
 STUBS := .venv/stubs/$(STUBS_VERSION)
 
-.PHONY: test lint types layers boards pytest format demo bench pico-image
+.PHONY: test lint types layers boards pytest format docs demo bench pico-image
 
 test: lint types layers boards pytest
 
@@ -39,6 +39,9 @@ pytest: .venv/dev.stamp
 format: .venv/dev.stamp
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+
+docs: .venv/run.stamp
+	$(BIN)/python -m tocsin_host.docs
 
 demo: .venv/run.stamp
 	$(BIN)/tocsin sim --demo

@@ -4,6 +4,7 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 from tocsin_host.sim.endpoints.base import Endpoint
@@ -17,18 +18,25 @@ def welcome(config: Mapping[str, Any], endpoints: Mapping[str, Endpoint], web_ur
     lines += [f"  http    {web_url}", "", "Close input 1:", f"  {_close_input_command(web_url)}"]
 
     example = example_of(config["panel"])
+    hints: dict[str, list[str]] = {}  # one for each protocol
     for port, endpoint in endpoints.items():
-        if endpoint.url and config["ports"][port]["protocol"] == "panel":
+        settings = config["ports"][port]
+        if endpoint.url and settings["protocol"] == "panel":
             command = _send_frame_command(endpoint.url, example.frame, example.reply_end)
-            lines += [f"Send a frame ({example.frame_purpose}):", f"  {command}"]
-            break
-    return "\n".join([*lines, "Stop with Ctrl-C.", ""])
+            hints.setdefault("panel", [f"Send a frame ({example.frame_purpose}):", f"  {command}"])
+        elif endpoint.url and settings["protocol"] == "modbus":
+            command = _count_alarms_command(endpoint.url, settings["address"])
+            hints.setdefault("modbus", ["Count the alarms over Modbus RTU:", f"  {command}"])
+    return "\n".join([*lines, *chain(*hints.values()), "Stop with Ctrl-C.", ""])
 
 
 def _describe(port: Mapping[str, Any]) -> str:
     if port["protocol"] == "off":
         return "off: the firmware ignores this port"
-    return f"{port['protocol']}, {port['baud']} 8{port['parity'][0].upper()}{port['stop']}"
+    line = f"{port['protocol']}, {port['baud']} 8{port['parity'][0].upper()}{port['stop']}"
+    if port["protocol"] == "modbus":
+        return f"{line}, address {port['address']}, may {port['access']}"
+    return line
 
 
 def _close_input_command(web_url: str) -> str:
@@ -36,11 +44,21 @@ def _close_input_command(web_url: str) -> str:
 
 
 def _send_frame_command(url: str, frame: bytes, reply_end: bytes) -> str:
-    # This Python has pyserial, whereas netcat is often missing. Double quotes suit sh and cmd.
-    script = (
+    return _python_line(
         f"import serial; p = serial.serial_for_url({url!r}, timeout=5); "
         f"p.write({frame!r}); print(p.read_until({reply_end!r}))"
     )
+
+
+def _count_alarms_command(url: str, address: int) -> str:
+    return _python_line(
+        f"import minimalmodbus, serial; p = serial.serial_for_url({url!r}, timeout=5); "
+        f"print(minimalmodbus.Instrument(p, {address}).read_register(0, functioncode=4))"
+    )
+
+
+def _python_line(script: str) -> str:
+    # This Python has pyserial, whereas netcat is often missing. Double quotes suit sh and cmd.
     return f'{_shell_line([sys.executable])} -c "{script}"'
 
 
