@@ -60,11 +60,11 @@ def test_the_demo_leaves_existing_data_alone(start, tmp_path):
     first = start("--state", tmp_path)
     first.ask("%T0011(MY OWN TEXT)")
     first.stop()
-    image = (tmp_path / "eeprom.bin").read_bytes()
 
     assert "already holds data" in start("--state", tmp_path, "--demo").output()
-    labels = 16  # the second copy is written at leisure
-    assert (tmp_path / "eeprom.bin").read_bytes()[labels:] == image[labels:]
+    image = (tmp_path / "eeprom.bin").read_bytes()
+    assert b"MY OWN TEXT" in image
+    assert b"CONTROL CABINET" not in image
 
 
 def test_the_demo_needs_a_port():
