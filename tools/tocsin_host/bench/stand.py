@@ -88,7 +88,7 @@ class Stand:
             while self.now < since + pause_ms:
                 yield
 
-    def host(self, port: str, exchanges: Iterator[tuple[bytes, int]]) -> Load:
+    def host(self, port: str, exchanges: Iterator[tuple[bytes, int]], pause_ms: float = 0) -> Load:
         """A master that sends each request as soon as it has the last reply, of a known length."""
         for request, length in exchanges:
             self.rig.send(request, port)
@@ -96,4 +96,6 @@ class Stand:
             while len(reply) < length:
                 yield
                 reply += self.rig.receive(port)
-            yield
+            since = self.now
+            while self.now <= since + pause_ms:
+                yield

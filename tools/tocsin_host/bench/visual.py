@@ -1,24 +1,16 @@
 """The VISUAL16X2's rows. The load comes from two chattering inputs and a host on the other port."""
 
-import json
 import statistics
-import tempfile
-from collections.abc import Iterable, Iterator
-from functools import cache
-from itertools import count
-from pathlib import Path
+from collections.abc import Iterator
+from dataclasses import replace
 
+from tocsin_host.bench import loads
 from tocsin_host.bench.figure import Figure
 from tocsin_host.bench.stand import BOOT_MS, Stand
-from tocsin_host.config import make_config
-from tocsin_host.rig import VirtualRig
 from tocsin_host.sim.panels.visual16x2 import framed
 
-_OK = 9  # bytes, like a reply to %A
 _REPLY_LENGTHS = {"D": 22}
 _DEBOUNCE_MS = 20
-_SILENT_14 = "%s" + "0" * 13 + "100OPS"  # the load's alarm must leave the relay alone
-_BINARY = "%s" + "0" * 16 + "NPS"
 
 _HEAP_PROBE = """\
 import asyncio, gc
@@ -33,24 +25,28 @@ asyncio.create_task(probe())
 """
 
 
-def reply_time() -> Iterator[Figure]:
-    stand = _loaded("SSTW")
-    delays = [_ask(stand, poll)[1] for _ in range(20) for poll in ("%D", "%A01", "%A02")]
+def reply_time(modbus: bool = False) -> Iterator[Figure]:
+    stand = _loaded("SSTW", modbus)
+    delays = []
+    for turn in range(20):
+        if modbus:  # which cannot keep the display busy
+            _ask(stand, "%S1" + "AB"[turn % 2] * 16)
+        delays += [_ask(stand, poll)[1] for poll in ("%D", "%A01", "%A02")]
     what = "VISUAL16X2 reply starts after the CR"
     reference = "original: about 5 ms"
     yield Figure(f"{what}, median", statistics.median(delays), "ms", 1, reference=reference)
     yield Figure(f"{what}, worst of {len(delays)}", max(delays), "ms", 3)
 
 
-def store_time() -> Iterator[Figure]:
-    stand = _loaded("SSW")
+def store_time(modbus: bool = False) -> Iterator[Figure]:
+    stand = _loaded("SSW", modbus)
     delays = [_ask(stand, f"%T{1 + turn % 16:03}1TEXT {turn}")[1] for turn in range(20)]
     what = f"OK to a command that stores, worst of {len(delays)}"
     yield Figure(what, max(delays), "ms", 25, reference="one write cycle: 5 ms")
 
 
-def relay_time() -> Iterator[Figure]:
-    stand = _loaded("SSTW")
+def relay_time(modbus: bool = False) -> Iterator[Figure]:
+    stand = _loaded("SSTW", modbus)
     rig = stand.rig
     to_relay, to_safety = [], []
     for number in range(1, 14):
@@ -82,8 +78,8 @@ def pulses() -> Iterator[Figure]:
         yield Figure(f"Pulses of {length_ms} ms taken, of 13", len(_alarms(stand)), "", *limits)
 
 
-def edge_order() -> Iterator[Figure]:
-    stand = _loaded("SST")
+def edge_order(modbus: bool = False) -> Iterator[Figure]:
+    stand = _loaded("SST", modbus)
     order = [9, 2, 13, 5, 1, 12, 7, 3]
     least = float("inf")
     for gap_ms in (1, 0.5, 0.2):
@@ -102,7 +98,7 @@ def edge_order() -> Iterator[Figure]:
 def flat_cost() -> Iterator[Figure]:
     medians = []
     for alarms in (1, 512):
-        stand = Stand("visual16x2", {}, _image(alarms))
+        stand = Stand("visual16x2", {}, loads.image(alarms))
         _ask(stand, "%D", at_ms=BOOT_MS)
         _ask(stand, "%A01")  # waits for the list
         delays = [_ask(stand, poll)[1] for _ in range(12) for poll in ("%A64", "%A01")]
@@ -112,7 +108,7 @@ def flat_cost() -> Iterator[Figure]:
 
 
 def start_up() -> Iterator[Figure]:
-    for name, image in (("blank", None), ("full", _image(512, texts=True))):
+    for name, image in (("blank", None), ("full", loads.image(512, texts=True))):
         stand = Stand("visual16x2", {}, image)
         stand.rig.set_input(16, True)
         sent = stand.events["serial.tx"]
@@ -127,43 +123,40 @@ def start_up() -> Iterator[Figure]:
 
 
 def heap() -> Iterator[Figure]:
-    stand = Stand("visual16x2", {}, _image(64, texts=True), _HEAP_PROBE)
+    stand = Stand("visual16x2", {}, loads.image(64, texts=True), _HEAP_PROBE)
     stand.loads.append(stand.chatter(1, 2))
     stand.run(750)
     while stand.now < 1150:
         for poll in ("%D", "%A01", f"%S1{stand.now:.0f}"):
             _ask(stand, poll)
+        stand.exchange(*loads.read_registers(0, 16), "rs485")
     stand.run(100)
     allocated, free = map(int, stand.rig.console().split())
     yield Figure("Heap allocated while idle and answering polls", allocated, "bytes", 0, 0)
     yield Figure("Heap free in service", free / 1024, "KB", None, 120, "stock: 231 KB")
 
 
-def _loaded(commands: str) -> Stand:
-    stand = Stand("visual16x2", {"rs485.protocol": "panel"}, _program([_SILENT_14]))
-    stand.run(BOOT_MS)
-    stand.loads += [stand.chatter(15, 16), stand.host("rs485", _traffic(commands))]
+def hammered() -> Iterator[Figure]:
+    """The rows again, with a Modbus master in the place of the second host."""
+    for scenario in (reply_time, store_time, relay_time, edge_order):
+        for figure in scenario(modbus=True):
+            yield replace(figure, what=f"Under Modbus: {figure.what}", reference="")
+
+
+def _loaded(letters: str, modbus: bool = False) -> Stand:
+    stand = loads.loaded(loads.MODBUS if modbus else {"rs485.protocol": "panel"})
+    if modbus:
+        stand.loads.append(stand.host("rs485", loads.requests(letters), loads.MODBUS_SILENCE_MS))
+    else:
+        stand.loads.append(stand.host("rs485", loads.commands(letters)))
     stand.run(40)
     return stand
-
-
-def _traffic(commands: str) -> Iterator[tuple[bytes, int]]:
-    """S redraws a row, T stores a text, and W raises or resets an alarm."""
-    for turn in count():
-        for place, command in enumerate(commands):
-            text = chr(ord("A") + turn % 26) * 16
-            request = {
-                "S": f"%S{1 + place % 2}{text}",
-                "T": f"%T0164{text}",
-                "W": f"%{'WQ'[turn % 2]}014",
-            }[command]
-            yield framed(request), _OK
 
 
 def _ask(stand: Stand, request: str, at_ms: float = 0) -> tuple[bytes, float]:
     stand.run(at_ms - stand.now)
     stand.dither()
-    return stand.exchange(framed(request), _REPLY_LENGTHS.get(request[1], _OK))
+    return stand.exchange(framed(request), _REPLY_LENGTHS.get(request[1], loads.OK))
 
 
 def _alarms(stand: Stand) -> list[int]:
@@ -171,25 +164,3 @@ def _alarms(stand: Stand) -> list[int]:
     while number := int(_ask(stand, f"%A{len(found) + 1:02}")[0][1:4]):
         found.append(number)
     return found
-
-
-@cache
-def _image(alarms: int, texts: bool = False) -> bytes:
-    lines = [f"%T{n:03}{row}MESSAGE {n} {row}" for n in range(512 * texts) for row in range(1, 5)]
-    return _program([_BINARY, *lines, *(f"%W{number:03}" for number in range(alarms))])
-
-
-def _program(requests: Iterable[str]) -> bytes:
-    """An EEPROM as these requests leave it. The virtual rig is much quicker than the emulator."""
-    with tempfile.TemporaryDirectory() as folder:
-        config = make_config(settings={"serial.baud": 115200})
-        Path(folder, "config.json").write_text(json.dumps(config))
-        rig = VirtualRig(folder)
-        rig.power(True)
-        for request in requests:
-            rig.send(framed(request))
-            while not rig.receive().endswith(b"\r"):
-                rig.run(5)
-        rig.run(2000)
-        rig.close()
-        return rig.eeprom()
