@@ -5,6 +5,7 @@ import gc
 import json
 
 from tocsin import faults
+from tocsin.core.events import POWER_UP
 from tocsin.viper import const
 from tocsin_firmware.hardware import Hardware
 from tocsin_firmware.tasks import Tasks
@@ -50,6 +51,7 @@ def _assemble(root: str, name: str) -> "tuple[str, Hardware, Device]":
 
 
 def _serve(device: "Device", hardware: Hardware, watchdog: Watchdog) -> None:
+    device.recorder.record(POWER_UP, watchdog.cause, hardware.started_us)
     if watchdog.fired:
         device.health.report(faults.RESTARTED)
     gc.collect()  # now, rather than while a reply is due

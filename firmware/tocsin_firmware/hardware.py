@@ -16,10 +16,12 @@ from tocsin_firmware.bus import Bus
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
-    from tocsin.interfaces import Config, Contacts, Inputs, LcdWires, Memory, Port
+    from tocsin.interfaces import ClockChip, Config, Contacts, Inputs, LcdWires, Memory, Port
 
 _PARITIES = {"none": None, "even": 0, "odd": 1}
+_LONGEST_START_MS = const(5000)  # later than this, the ticks have run on through a soft reset
 
 
 class Hardware(Parts):
@@ -31,6 +33,7 @@ class Hardware(Parts):
         self._release_serial: Callable[[], None] = lambda: None
         self.ticks_us = time.ticks_us
         self.ticks_ms = time.ticks_ms
+        self.started_us = _boot_tick(time.ticks_ms(), time.ticks_us())
         self.relay = _output(board["relay"])
         self.buzzer = _output(board.get("buzzer"))
         self.healthy = _output(board.get("healthy"))
@@ -44,6 +47,7 @@ class Hardware(Parts):
         self.keypad = Keypad(self._contacts(board["keys"]) if "keys" in board else None)
         self.lcd = self._lcd(board["lcd"])
         self.memory = self._memory(board.get("eeprom"), root)
+        self.clock_chip = self._clock_chip() if "clock" in board else None
 
     def free_lines(self) -> None:
         """Turn every RS-485 driver off, or it could block a shared line for good."""
@@ -117,6 +121,12 @@ class Hardware(Parts):
         pins = [Pin(number, Pin.OUT, value=0) for number in numbers]
         return lcd_wires.DirectWires(pins[1], pins[0], pins[2:], time.sleep_us)
 
+    def _clock_chip(self) -> "ClockChip":
+        from tocsin.drivers.ds3231 import Ds3231
+
+        assert self.bus
+        return Ds3231(self.bus.i2c)
+
     def _memory(self, section: "Config | None", root: str) -> "Memory":
         size, page = layout.PARTS[section["part"] if section else layout.FLASH_PART]
         if section:
@@ -125,6 +135,10 @@ class Hardware(Parts):
         from tocsin.drivers.flash import FlashFiles
 
         return FlashFiles(root + "store", size, page, time.ticks_ms)
+
+
+def _boot_tick(now_ms: "Any", now_us: "Any") -> int:
+    return 0 if now_ms < _LONGEST_START_MS else int(now_us)
 
 
 def _active(section: "Config") -> int:

@@ -10,6 +10,7 @@ import sys
 
 import machine
 
+from tocsin.core.events import OTHER_RESET, POWER_ON, WATCHDOG
 from tocsin.viper import const
 
 TIMEOUT_MS = const(2000)
@@ -39,6 +40,9 @@ class Watchdog:
         self._scratch = self._control + _SCRATCH  # no small int, and the heap may be full later
         mark = self._read_mark() if machine.reset_cause() == machine.WDT_RESET else _STOPPED
         self.fired = _RUNNING <= mark <= _EXPLAINED
+        self.cause = POWER_ON if machine.reset_cause() == machine.PWRON_RESET else OTHER_RESET
+        if self.fired:
+            self.cause = WATCHDOG
         if self.fired and mark != _EXPLAINED:
             self._explain(_HUNG if mark == _RUNNING else _UNWRITTEN)
         self._mark(_STOPPED)

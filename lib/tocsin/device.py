@@ -5,6 +5,7 @@ end of a debounce and the end of a request can both be seen coming, and no trans
 """
 
 from tocsin.core.debounce import NEARLY, settle
+from tocsin.core.keys import RESET, RIGHT
 from tocsin.core.screen import Screen
 from tocsin.core.ticks import elapsed
 from tocsin.drivers.hd44780 import Hd44780
@@ -12,11 +13,15 @@ from tocsin.health import Health
 from tocsin.kit import ACTED, AWAITING, EXPECTING, Kit
 from tocsin.modbus.common import Common
 from tocsin.panels import PANELS, create_panel
+from tocsin.recorder.recorder import Recorder
+from tocsin.recorder.timebase import Timebase
 from tocsin.storage.store import Store
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from tocsin import history
+    from tocsin.core.keys import Keys
     from tocsin.interfaces import Config, Link
     from tocsin.parts import Parts
 
@@ -34,8 +39,12 @@ class Device:
         self._parts = parts
         self._display = Hd44780(parts.lcd, screen, parts.ticks_us, dimmable)
         self._store = Store(parts.memory, PANELS[name], parts.ticks_ms)
-        kit = Kit(config["settings"], screen, self._store, parts, parts.ticks_ms)
+        self.recorder = Recorder(Timebase(parts.ticks_us, parts.started_us))
+        kit = Kit(config["settings"], screen, self._store, parts, parts.ticks_ms, self.recorder)
+        self._kit = kit
         self._panel = create_panel(name, kit)
+        self.recorder.open(self._store, "eeprom" not in config["board"], parts.clock_chip)
+        self._history: history.History | None = None
         self.health = Health(parts, kit, self._display)
         self._links = [link.serve for link in self._open_links(config, kit)]
         self._poll_inputs = parts.inputs.poll
@@ -70,13 +79,27 @@ class Device:
             parts = self._parts
             now_ms = parts.ticks_ms()
             parts.keypad.scan(now_ms)
-            self._panel.tick(now_ms, parts.keypad.keys)
+            self._panel.tick(now_ms, self._share_keys(now_ms, parts.keypad.keys))
             self._set_outputs()
 
     def check(self) -> None:
         """Call several times a second."""
+        self.recorder.check()
         if self._open:
             self.health.check()
+
+    def _share_keys(self, now_ms: int, keys: "Keys") -> "Keys":
+        """The keys as the panel is to see them: the history takes all but MUTE while it is open."""
+        if keys.pressed and keys.down == RESET | RIGHT:
+            if not self._history:
+                from tocsin.history import History
+
+                self._history = History(self._display, self._kit)
+            self._history.open(now_ms)
+        if self._history and self._history.is_open():
+            self._history.tick(now_ms, keys)
+            return self._history.keys
+        return keys
 
     def _open_links(self, config: "Config", kit: Kit) -> "list[Link]":
         parts = self._parts

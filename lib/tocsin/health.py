@@ -1,6 +1,7 @@
 """Gathers the faults, drives the healthy output, and has the faults shown."""
 
 from tocsin import faults
+from tocsin.core.events import FAULT, FAULT_OVER
 from tocsin.core.keys import MUTE, RESET
 from tocsin.core.ticks import elapsed
 from tocsin.viper import const
@@ -38,7 +39,14 @@ class Health:
     def check(self) -> None:
         parts = self._parts
         now_ms = parts.ticks_ms()
-        self.standing = standing = self._standing(now_ms)
+        standing = self._standing(now_ms)
+        changed = standing ^ self.standing
+        self.standing = standing
+        bit = 0
+        while changed >> bit:
+            if changed >> bit & 1:
+                self._kit.recorder.record(FAULT if standing >> bit & 1 else FAULT_OVER, bit)
+            bit += 1
         self.checks = self.checks + 1 & 0xFFFF
         parts.healthy.set(not standing)
         keys = parts.keypad.keys

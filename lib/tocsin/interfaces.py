@@ -1,5 +1,6 @@
 """What the parts expect of each other. Only the type checker reads this module."""
 
+from array import array
 from collections.abc import Callable
 from typing import Any, Protocol, overload
 
@@ -78,6 +79,16 @@ class Memory(Protocol):
         """Take the transfer further. True if that took bus time."""
 
 
+class ClockChip(Protocol):
+    """Fields are those of `tocsin.core.dates`. Each call raises OSError if the chip is silent."""
+
+    def second(self) -> int: ...
+    def read(self, fields: "array[int]") -> bool:
+        """False if the chip has lost the time."""
+
+    def write(self, fields: "array[int]", weekday: int) -> None: ...
+
+
 class Port(Protocol):
     """A byte stream to a host. What has come and is not yet used is `inbox[start:end]`."""
 
@@ -106,6 +117,8 @@ class Wiring(Protocol):
     ports: dict[str, Port]
     inputs: Inputs
 
+    @property
+    def ticks_us(self) -> Clock: ...
     def output_line(self, index: int) -> Switch | None:
         """Make an input an open-drain output, on when it is closed. None if it cannot be one."""
 

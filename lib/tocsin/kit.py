@@ -1,12 +1,12 @@
 """What a panel is given to work with."""
 
-from tocsin.recorder.recorder import Recorder
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.screen import Screen
     from tocsin.interfaces import Clock, Config, Wiring
+    from tocsin.recorder.recorder import Recorder
     from tocsin.storage.store import Store
 
 # What a link's `serve` reports.
@@ -23,12 +23,13 @@ class Kit:
         store: "Store",
         wiring: "Wiring",
         ticks_ms: "Clock",
+        recorder: "Recorder",
     ) -> None:
         self.settings = settings
         self.screen = screen
         self.store = store
         self.wiring = wiring
         self.ticks_ms = ticks_ms
-        self.recorder = Recorder()
+        self.recorder = recorder
         self.faults = 0  # set by the panel, and cleared by whoever reports them
         self.erase_hint = ""  # a page on the panel's own way to erase the store, if it has one

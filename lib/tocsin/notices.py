@@ -49,7 +49,7 @@ class Notices:
         self._pages = list(_PAGES)
         if kit.erase_hint:
             self._pages.append((faults.FOREIGN | faults.DAMAGED, kit.erase_hint, kit.erase_hint))
-        self._panel = display.screen
+        self._panel = kit.screen
         self._screen = Screen(self._panel.columns, self._panel.rows)
         self._page = -1
         self._standing = 0

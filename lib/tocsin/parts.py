@@ -6,16 +6,18 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.drivers.keypad import Keypad
     from tocsin.drivers.output import Output
-    from tocsin.interfaces import Clock, Inputs, LcdWires, Memory, Port, Switch
+    from tocsin.interfaces import Clock, ClockChip, Inputs, LcdWires, Memory, Port, Switch
 
 
 class Parts:
     ticks_us: "Clock"
     ticks_ms: "Clock"
+    started_us: int  # the tick at which this boot began
     inputs: "Inputs"
     keypad: "Keypad"
     lcd: "LcdWires"
     memory: "Memory"
+    clock_chip: "ClockChip | None"
     relay: "Output"
     buzzer: "Output"
     healthy: "Output"

@@ -6,6 +6,8 @@ import click
 
 from tocsin import VERSION
 from tocsin_host.build import build
+from tocsin_host.commands.clock import clock
+from tocsin_host.commands.events import events
 from tocsin_host.config import Config
 from tocsin_host.flash import flash
 from tocsin_host.options import panel_options
@@ -47,6 +49,8 @@ def flash_command(config: Config, device: str | None) -> None:
 
 
 main.add_command(sim)
+main.add_command(events)
+main.add_command(clock)
 
 
 def _summary(config: Config) -> str:

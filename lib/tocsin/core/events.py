@@ -20,6 +20,7 @@ FAULT_OVER = const(12)
 POWER_UP = const(13)
 MISSED = const(14)
 CLOCK_SET = const(15)
+CALENDAR = const(16)  # the recorder's own, like the three before it; the last possible is 31
 
 ALL = const(0x3FF)  # the number that means every alarm
 

@@ -1,12 +1,119 @@
-"""Takes events from whoever sees them."""
+"""Takes events from whoever sees them: stamps each, and queues it for the log."""
+
+from tocsin.core.events import ALARM_ON, ALL, CALENDAR, CLOCK_SET
+from tocsin.recorder.log import COUNTED, SLOT, Log
+from tocsin.recorder.registers import Registers
+from tocsin.recorder.throttle import QUEUE, Throttle
+from tocsin.recorder.timebase import Timebase
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.interfaces import ClockChip
+    from tocsin.recorder import calendar
+    from tocsin.storage.store import Store
+
+_LIFE_PER_CYCLE_S = const(316)  # 10 years, over a million write cycles
+_BATCH_S = const(5)  # these two are for the flash
+_FLASH_COST_S = const(10)
+_LONGEST_PAUSE_S = const(256)  # between two MISSED events
+_CALENDAR_EVERY = const(250)  # events, so that the ring never loses a boot's last CALENDAR
 
 
 class Recorder:
-    def __init__(self) -> None:
-        self.registers = self
+    """Events can be recorded once `open` has been called, which is before the first input."""
+
+    def __init__(self, timebase: Timebase) -> None:
+        self.timebase = timebase
+        self.alarmed = False  # set by each ALARM_ON, and cleared by whoever asks
+        self.calendar: calendar.Calendar | None = None
+        self._flash = False
+        self._flushed_at = self._told_at = 0  # in seconds
+        self._pause_s = 1
+        self._undated = 0  # events since the last CALENDAR
+
+    def open(self, store: "Store", flash: bool, chip: "ClockChip | None") -> None:
+        """Call when the panel has made its tables. On the `flash`, each write blocks."""
+        self.log = log = Log(store, QUEUE if flash else 1)
+        cycles_per_lap = store.memory.page // SLOT + 2
+        cost_s = _LIFE_PER_CYCLE_S * cycles_per_lap // log.capacity + 1
+        self.throttle = Throttle(log.capacity, _FLASH_COST_S if flash else cost_s)
+        self.registers = Registers(self, store)
+        self._flash = log.waits = flash
+        if chip:
+            self.load_calendar().attach(chip)
 
     def record(self, kind: int, number: int = 0, at_us: int = -1) -> None:
-        """`at_us` is a stamp up to a few seconds old, or -1 for now."""
+        """`at_us` is a stamp up to two minutes old, or -1 for now."""
+        self._record(kind, number, self.timebase.past_second(at_us))
 
     def record_past(self, kind: int, number: int, ago_ms: int) -> None:
-        """For what happened up to 70 s ago."""
+        self._record(kind, number, self.timebase.past_second(-1) - ago_ms)
+
+    def record_clock(self, source: int) -> bool:
+        """The timebase has been given another calendar time. False if that could not be logged."""
+        admitted = self.throttle.admits(CLOCK_SET, source, self.log.queued)
+        if admitted:
+            self._date()
+            self._stamp(CLOCK_SET << 10 | source, self.timebase.past_second(-1))
+        return admitted
+
+    def load_calendar(self) -> "calendar.Calendar":
+        if not self.calendar:
+            from tocsin.recorder.calendar import Calendar
+
+            self.calendar = Calendar(self)
+        return self.calendar
+
+    def check(self) -> None:
+        """Call several times a second."""
+        log = self.log
+        ms = self.timebase.advance()
+        seconds = self.timebase.seconds
+        self.throttle.tick(seconds)
+        log.check()
+        if log.queued <= QUEUE:
+            if self.throttle.missed:
+                self._tell_missed(seconds, ms)
+            if self.timebase.boot_day and self._undated >= min(_CALENDAR_EVERY, log.capacity // 2):
+                self._date()
+        if self._flash:
+            if not log.queued:
+                self._flushed_at = seconds
+            log.waits = seconds - self._flushed_at < _BATCH_S and log.queued < QUEUE // 2
+        if self.calendar:
+            self.calendar.check()
+
+    def _record(self, kind: int, number: int, ms: int) -> None:
+        if kind == ALARM_ON:
+            self.alarmed = True
+        if self.throttle.admits(kind, number, self.log.queued):
+            self._stamp(kind << 10 | number & ALL, ms)
+
+    def _stamp(self, what: int, ms: int) -> None:
+        seconds = self.timebase.seconds + ms // 1000
+        if seconds < 0:
+            seconds = ms = 0
+        self.log.append(what, seconds, ms % 1000)
+        self._undated += 1
+
+    def _tell_missed(self, seconds: int, ms: int) -> None:
+        """Soon at first, and ever more rarely for as long as events go on being missed."""
+        throttle = self.throttle
+        count = min(throttle.missed, COUNTED - 1)
+        waited_s = seconds - self._told_at
+        if waited_s >= self._pause_s or count == COUNTED - 1:
+            calm = waited_s > 2 * _LONGEST_PAUSE_S
+            self._pause_s = 1 if calm else min(2 * self._pause_s, _LONGEST_PAUSE_S)
+            self._told_at = seconds
+            throttle.missed -= count
+            throttle.charge()
+            self._stamp(COUNTED | count, ms)
+
+    def _date(self) -> None:
+        """Where other events have their stamp, a CALENDAR has the time at which the boot began."""
+        day = self.timebase.boot_day
+        ms = self.timebase.boot_ms
+        self.log.append(CALENDAR << 10 | day >> 11, (day & 0x7FF) << 17 | ms // 1000, ms % 1000)
+        self.throttle.charge()
+        self._undated = 0

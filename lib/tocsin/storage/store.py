@@ -38,6 +38,8 @@ class Store:
         self.awaited: Table | None = None  # its unsaved records go ahead of the ledger
         self.held: Table | None = None  # its records wait until the ledger lets them go
         self.on_patrol: Callable[[int], None] | None = None  # given the time, in idle moments
+        self.last_job: Iterator[bool] | None = None  # the event log's
+        self.renewed = False  # set when the memory may be another, and cleared by that job
         self.free = layout.ring_end(memory.page)  # the address of the next table
         self._ticks_ms = ticks_ms
         self._labels = Table(layout.LABELS, 2, _LABEL_SIZE)
@@ -120,6 +122,7 @@ class Store:
         self._patrol_table = self._labels
         self._patrol_index = 0
         self._patrol_ms = _FIRST_PATROL_MS
+        self.renewed = True
         if self.ledger:
             self.ledger.renew()
 
@@ -143,6 +146,8 @@ class Store:
         self._jobs = (records,)
         if self.ledger:
             self._jobs = (self.ledger.keep_up(), records, self.ledger.rewrite())
+        if self.last_job:
+            self._jobs += (self.last_job,)
         yield False
 
     def _read_label(self) -> "Iterator[bool]":

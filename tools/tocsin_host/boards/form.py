@@ -104,6 +104,7 @@ _SECTIONS = {
         },
     ),
     "eeprom": _Section({"part": _choice(*EEPROM_PARTS), "address": _NUMBER}),
+    "clock": _Section({"part": _choice("ds3231")}),
     "relay": _OUTPUT,
     "buzzer": _OUTPUT,
     "healthy": _OUTPUT,
@@ -116,7 +117,7 @@ _FILE = _Section(
         "arch": _TEXT,
         **dict.fromkeys(_SECTIONS, _TABLE),
     },
-    optional={"i2c", "rs485", "keys", "eeprom", "buzzer", "healthy"},
+    optional={"i2c", "rs485", "keys", "eeprom", "clock", "buzzer", "healthy"},
 )
 
 

@@ -11,6 +11,8 @@ from tocsin_host.boards.mcus import MCUS, Mcu
 from tocsin_host.errors import one_of
 
 PCF8574_MAX_HZ = 100_000
+DS3231_MAX_HZ = 400_000
+DS3231_ADDRESS = 0x68
 
 # Each part's possible addresses, and how a message puts them.
 _I2C_ADDRESSES = {
@@ -19,6 +21,7 @@ _I2C_ADDRESSES = {
         "0x20 to 0x27, or 0x38 to 0x3F for a PCF8574A",
     ),
     "24Cxx": (set(range(0x50, 0x58)), "0x50 to 0x57"),
+    "DS3231": ({DS3231_ADDRESS}, "0x68"),
 }
 _PIN_KEYS = {
     "i2c": ("sda", "scl"),
@@ -146,6 +149,8 @@ def _i2c_problems(board: Board, has_bus: bool) -> Iterator[str]:
         )
         for address in _numbers(board, section, key)
     ]
+    if "clock" in board:
+        parts.append(_Part("clock", "DS3231", DS3231_ADDRESS))
     if parts and not has_bus:
         places = ", ".join(dict.fromkeys(part.place for part in parts))
         yield f"i2c: is missing, and is needed for {places}."
@@ -162,3 +167,5 @@ def _i2c_problems(board: Board, has_bus: bool) -> Iterator[str]:
     freq = board.get("i2c", {}).get("freq", 0)
     if freq > PCF8574_MAX_HZ and any(part.kind == "PCF8574" for part in parts):
         yield f"i2c.freq: {freq} Hz is too fast for a PCF8574. Use {PCF8574_MAX_HZ} or less."
+    elif freq > DS3231_MAX_HZ and "clock" in board:
+        yield f"i2c.freq: {freq} Hz is too fast for a DS3231. Use {DS3231_MAX_HZ} or less."

@@ -7,6 +7,7 @@ import json
 
 from tocsin_host.rig.circuit import Circuit, active_level
 from tocsin_host.rig.clock import Clock
+from tocsin_host.rig.clock_chip import ClockChip
 from tocsin_host.rig.contacts import wire_contacts
 from tocsin_host.rig.display import wire_display
 from tocsin_host.rig.line import Line
@@ -53,6 +54,9 @@ class Rig:
             self._parts["eeprom"] = self._memory = Memory(circuit, lambda: self.power(False))
         if eeprom:
             self.load_eeprom(eeprom)
+        self._clock_chip = None
+        if "clock" in board:
+            self._parts["clock"] = self._clock_chip = ClockChip(circuit)
         self._outputs = {
             name: Output(circuit, name, board[name]["pin"], active_level(board[name], "high"))
             for name in _OUTPUTS
@@ -219,6 +223,17 @@ class Rig:
         """How many of the events that `cut_power_after` counts there have been."""
         return self._memory.events if self._memory else 0
 
+    # The DS3231
+
+    def clock_registers(self) -> bytes:
+        chip = self._fitted_clock()
+        chip.settle(self._clock.now)
+        return bytes(chip.registers)
+
+    def load_clock(self, registers: bytes) -> None:
+        """Past the end of `registers` it is as new, so fewer than 16 leave its time marked lost."""
+        self._fitted_clock().load(self._clock.now, registers)
+
     # Faults
 
     def cut_power_after(self, n: int | None, seed: int = 0, style: str | int = "random") -> None:
@@ -280,6 +295,11 @@ class Rig:
         if port not in self._lines:
             raise ValueError(f"this board has no port {port}")
         return self._lines[port]
+
+    def _fitted_clock(self) -> ClockChip:
+        if not self._clock_chip:
+            raise ValueError("this board has no clock")
+        return self._clock_chip
 
     def _fitted_memory(self) -> Memory:
         if not self._memory:

@@ -116,14 +116,14 @@ class TerminalLink:
             self._panel.sounder.set(parameters[1])
 
     def _store_presence(self, parameters: bytearray) -> None:
-        self._data.options.put(PRESENCE, parameters)
+        self._data.put(self._data.options, PRESENCE, parameters)
 
     def _read_presence(self, parameters: bytearray) -> bool:
         return self._send_byte(self._data.options.data[PRESENCE])
 
     def _key_code(self, parameters: bytearray) -> None:
         if parameters[0] < LINES:
-            self._data.options.put(KEY_CODES + parameters[0], parameters, 1)
+            self._data.put(self._data.options, KEY_CODES + parameters[0], parameters, 1)
             self._panel.lines.take_roles()
 
     def _click(self, parameters: bytearray) -> None:
@@ -140,14 +140,14 @@ class TerminalLink:
     def _store_glyph(self, parameters: bytearray) -> None:
         if parameters[0] < GLYPHS:
             self._glyph(parameters)
-            self._data.glyphs.put(parameters[0], parameters, 1)
+            self._data.put(self._data.glyphs, parameters[0], parameters, 1)
 
     def _last_message(self, parameters: bytearray) -> bool:
         return self._send_byte(self._data.last_message)
 
     def _store_message(self, parameters: bytearray) -> None:
         if parameters[0] <= self._data.last_message:
-            self._data.messages.put(parameters[0], parameters, 1)
+            self._data.put(self._data.messages, parameters[0], parameters, 1)
 
     def _read_message(self, parameters: bytearray) -> bool:
         number = parameters[0]
@@ -179,7 +179,7 @@ class TerminalLink:
 
     def _line_role(self, parameters: bytearray) -> None:
         if 1 <= parameters[0] <= LINES and parameters[1] <= KEY:
-            self._data.options.put(ROLES + parameters[0] - 1, parameters, 1)
+            self._data.put(self._data.options, ROLES + parameters[0] - 1, parameters, 1)
             self._panel.lines.take_roles()
 
     def _write_lines(self, parameters: bytearray) -> None:

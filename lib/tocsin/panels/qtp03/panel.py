@@ -33,7 +33,7 @@ _SETUP_KEYS = const(0b011)
 class Qtp03:
     def __init__(self, kit: "Kit") -> None:
         self.kit = kit
-        self.data = Data(kit.store, kit.settings["last_message"])
+        self.data = Data(kit.store, kit.settings["last_message"], kit.recorder)
         self.terminal = Terminal(kit.screen)
         self.presenter = Presenter(self.terminal, self.data, kit.ticks_ms)
         self.lines = Lines(kit, self.data)

@@ -53,7 +53,7 @@ class Presenter:
 
     def define(self, number: int, record: bytearray, at: int) -> None:
         if number <= POWER_ON and (record[at] == _NONE or self.valid(record, at)):
-            self._data.presentations.put(number, record, at)
+            self._data.put(self._data.presentations, number, record, at)
             if number == self._shown:
                 self._shown = self._combination = _NONE
 

@@ -137,7 +137,7 @@ class Setup:
                 record[at] = AS_BUILT
             else:
                 record[at] = BAUDS.index(value) if at == BAUD else value
-        panel.data.link.put(0, record)
+        panel.data.put(panel.data.link, 0, record)
         panel.data.set_option(KEYCLICK, self._choices[_CLICK])
 
     def _initialise(self) -> "Iterator[None]":

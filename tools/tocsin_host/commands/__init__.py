@@ -1,0 +1,1 @@
+"""The subcommands of `tocsin` that work with a running panel."""

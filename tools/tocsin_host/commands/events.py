@@ -1,0 +1,128 @@
+"""`tocsin events`."""
+
+import csv
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import click
+
+from tocsin_host.clients.modbus import NoAnswerError, PanelClient
+from tocsin_host.commands.line import modbus_options
+from tocsin_host.errors import UserError
+from tocsin_host.events import Dater, Event, describe
+
+_POLL_S = 0.2
+_COLUMNS = ("sequence", "boot", "seconds_since_boot", "time", "kind", "number", "description")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_ROW = "{:>8}  {:>5}  {:>17}  {:<23}  {}"
+
+
+@click.command()
+@modbus_options
+@click.option("--follow", "-f", is_flag=True, help="Go on printing new events, until Ctrl-C.")
+@click.option(
+    "--csv",
+    "path",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="FILE",
+    help="Also write the events to this file, in place of what it holds.",
+)
+def events(client: PanelClient, follow: bool, path: Path | None) -> None:
+    """Print a panel's event log, oldest first."""
+    panel = client.panel()
+    state = client.log_state()
+    dater = Dater()
+    history = dater.date(list(client.events(state.oldest, state.newest)))
+    with ExitStack() as stack:
+        export = _open_csv(path, stack) if path else None  # now that there is something for it
+
+        def report(batch: Sequence[Event]) -> None:
+            for event in batch:
+                if export:
+                    export(_cells(event, panel))
+                click.echo(_line(event, panel))
+
+        click.echo(_ROW.format("Event", "Boot", "Since boot", "Time", "What"))
+        report(history)
+        if follow:
+            with suppress(KeyboardInterrupt):
+                for batch in _news(client, state.newest):
+                    report(dater.date(batch))
+
+
+def _news(client: PanelClient, seen: int) -> Iterator[list[Event]]:
+    """Outlasts a restart of the panel."""
+    silent = False
+    while True:
+        time.sleep(_POLL_S)
+        try:
+            state = client.log_state()
+            renewed = state.newest < seen
+            first = state.oldest if renewed else seen + 1
+            batch = list(client.events(max(first, state.oldest), state.newest))
+        except NoAnswerError:
+            if not silent:
+                click.echo("The panel does not answer. Waiting for it.", err=True)
+            silent = True
+            continue
+        silent = False
+        if renewed:
+            click.echo("The log has begun anew.", err=True)
+        if lost := state.newest + 1 - first - len(batch):
+            click.echo(f"{lost} events were overwritten before they could be read.", err=True)
+        seen = state.newest
+        yield batch
+
+
+def _line(event: Event, panel: str) -> str:
+    uptime = ""
+    if event.uptime is not None:
+        minutes, ms = divmod(
+            event.uptime.seconds * 1000 + event.uptime.microseconds // 1000, 60_000
+        )
+        uptime = f"{event.uptime.days}d {minutes // 60:02}:{minutes % 60:02}:{ms / 1000:06.3f}"
+    boot = "" if event.boot is None else event.boot
+    return _ROW.format(event.sequence, boot, uptime, _time(event), describe(event, panel))
+
+
+def _time(event: Event) -> str:
+    return event.time.isoformat(" ", "milliseconds") if event.time else ""
+
+
+def _cells(event: Event, panel: str) -> Sequence[object]:
+    seconds = None if event.uptime is None else f"{event.uptime.total_seconds():.3f}"
+    what = (event.kind_name, event.number, describe(event, panel))
+    return (event.sequence, event.boot, seconds, _time(event), *what)
+
+
+def inert(cell: object) -> object:
+    """A spreadsheet takes a cell that starts with an apostrophe for text."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def _open_csv(path: Path, stack: ExitStack) -> Callable[[Sequence[object]], None]:
+    """Each row reaches the file at once, so that it can be read while the log is followed."""
+
+    def cannot(error: OSError) -> UserError:
+        return UserError(f"--csv: cannot write {path}: {error.strerror}.")
+
+    def close() -> None:
+        with suppress(OSError):  # the write that left something unwritten has told of it
+            file.close()
+
+    def write(cells: Sequence[object]) -> None:
+        try:
+            csv.writer(file).writerow(map(inert, cells))
+            file.flush()
+        except OSError as error:
+            raise cannot(error) from error
+
+    try:
+        file = path.open("w", encoding="utf-8", newline="")
+    except OSError as error:
+        raise cannot(error) from error
+    stack.callback(close)
+    write(_COLUMNS)
+    return write
