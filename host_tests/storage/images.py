@@ -15,6 +15,21 @@ def text_address(number, line):
     return TEXTS + 18 * (3 + 4 * number + line - 1)
 
 
+def log_address(panel="visual16x2", size=65536):
+    """Where the event log begins, with its record of laps."""
+    ring_end = RING + 44 * {4096: 32, 8192: 32, 16384: 64, 32768: 64, 65536: 128}[size]
+    if panel == "qtp03":
+        return ring_end + 2307
+    messages = {32768: 200, 65536: 512}.get(size, 17) if panel == "visual16x2" else 17
+    return ring_end + 21 + 12 + 18 * (3 + 4 * messages) + 384
+
+
+def writes_beside_log(rig, panel="visual16x2"):
+    """`take_eeprom_writes`, less those of the event log and of the label that its first needs."""
+    end = log_address(panel, len(rig.eeprom()))
+    return [write for write in rig.take_eeprom_writes() if 16 <= write[0] < end]
+
+
 def slot(address, data):
     crc = address ^ 0xFFFF
     for byte in data:

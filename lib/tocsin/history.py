@@ -7,7 +7,7 @@ from tocsin.core.buffers import copy
 from tocsin.core.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET, RIGHT, Keys
 from tocsin.core.screen import Screen
 from tocsin.core.ticks import elapsed
-from tocsin.core.words import FAILURE, LATER
+from tocsin.core.words import FAILURE, LATER, word
 from tocsin.recorder.log import (
     BOOT,
     DAMAGED,
@@ -17,9 +17,9 @@ from tocsin.recorder.log import (
     PLACES,
     SECONDS,
     SEQUENCE,
+    SIZE,
     WINDOW,
-    WORDS,
-    get_long,
+    long,
 )
 from tocsin.recorder.registers import DAY, TIME
 from tocsin.recorder.timebase import DAY_MS, DAY_S
@@ -58,7 +58,7 @@ _POWER_UPS = (
     ("RIAVVIO", "RESTART"),
 )
 _UNKNOWN = ("EVENTO", "EVENT")
-_ALL = ("TUTTI", "ALL")
+_GROUPS = {events.ALL: ("TUTTI", "ALL"), events.ALL - 1: ("PRIMO", "FIRST-OUT")}
 _PLACE = ("#%d avvio %d", "#%d boot %d")
 _UPTIME = ("+%dg %s", "+%dd %s")
 _EMPTY = ("NESSUN EVENTO", "NO EVENTS")
@@ -75,7 +75,7 @@ class History:
         self._english = int(kit.settings.get("language") != "it")
         self._recorder = kit.recorder
         self._log = kit.recorder.log
-        self._event = array("H", bytes(2 * WORDS))
+        self._event = bytearray(SIZE)
         self._fields = array("H", bytes(2 * dates.FIELDS))
         self._sequence = 0  # of the event to show; 0 for the newest
         self._loaded = False
@@ -136,15 +136,15 @@ class History:
             self._show(_UNREADABLE[self._english])
         elif result != LATER and not self._sequence:
             self._show(_EMPTY[self._english])
-        elif result != LATER and get_long(log.window, SEQUENCE) == self._sequence:
+        elif result != LATER and long(log.window, 0, SEQUENCE) == self._sequence:
             event = self._event
-            copy(event, 0, log.window, 0, 2 * WORDS)
+            copy(event, 0, log.window, 0, SIZE)
             self._loaded = True
-            if event[KIND] == events.CALENDAR or event[KIND] == DAMAGED or event[DAY]:
+            if word(event, 0, DAY) or word(event, 0, KIND) == DAMAGED:  # a CALENDAR has a day
                 self._boot = -1
                 self._direction = 0
-            elif event[BOOT] != self._boot:
-                self._boot = event[BOOT]
+            elif word(event, 0, BOOT) != self._boot:
+                self._boot = word(event, 0, BOOT)
                 self._boot_day = 0
                 self._next = self._sequence - 1
                 self._direction = -1
@@ -156,16 +156,16 @@ class History:
             return
         window = self._log.window
         for _ in range(WINDOW):
-            at = (self._next - first) * WORDS
-            kind = window[at + KIND]
-            there = kind and get_long(window, at + SEQUENCE) == self._next
-            if not there or (kind != DAMAGED and window[at + BOOT] != self._boot):
+            at = (self._next - first) * SIZE
+            kind = word(window, at, KIND)
+            there = kind and long(window, at, SEQUENCE) == self._next
+            if not there or (kind != DAMAGED and word(window, at, BOOT) != self._boot):
                 self._next = self._sequence + 1
                 self._direction = 1 if self._direction < 0 else 0
                 return
             if kind == events.CALENDAR:
-                self._boot_day = window[at + DAY]
-                self._boot_ms = get_long(window, at + TIME)
+                self._boot_day = word(window, at, DAY)
+                self._boot_ms = long(window, at, TIME)
                 self._direction = 0
                 self._describe()
                 return
@@ -174,15 +174,15 @@ class History:
     def _describe(self) -> None:
         event = self._event
         english = self._english
-        if event[KIND] == DAMAGED:
+        if word(event, 0, KIND) == DAMAGED:
             self._show("%s|#%d" % (self._name(), self._sequence))
             return
-        days, seconds = divmod(get_long(event, SECONDS), DAY_S)
-        ms = seconds * 1000 + event[MS]
+        days, seconds = divmod(long(event, 0, SECONDS), DAY_S)
+        ms = seconds * 1000 + word(event, 0, MS)
         uptime = _UPTIME[english] % (days, self._spell(0, ms))
-        place = _PLACE[english] % (self._sequence, event[BOOT])
-        if event[DAY]:
-            date = self._date(event[DAY], get_long(event, TIME))
+        place = _PLACE[english] % (self._sequence, word(event, 0, BOOT))
+        if word(event, 0, DAY):
+            date = self._date(word(event, 0, DAY), long(event, 0, TIME))
         elif self._boot_day:
             date = self._date(self._boot_day + days, self._boot_ms + ms)
         else:
@@ -190,13 +190,13 @@ class History:
         self._show("|".join((self._name(), date, place, uptime)))
 
     def _name(self) -> str:
-        kind = self._event[KIND]
-        number = self._event[NUMBER]
+        kind = word(self._event, 0, KIND)
+        number = word(self._event, 0, NUMBER)
         if kind == events.POWER_UP:
             return _POWER_UPS[min(number, events.OTHER_RESET)][self._english]
         name = _NAMES.get(kind, _UNKNOWN)[self._english]
         if "%s" in name:
-            return name % (_ALL[self._english] if number == events.ALL else "%03d" % number)
+            return name % (_GROUPS[number][self._english] if number in _GROUPS else "%03d" % number)
         return name % number if "%d" in name else name
 
     def _date(self, day: int, ms: int) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from tocsin.core import events as kinds
+from tocsin.panels.visual.subjects import FIRST_OUT
 from tocsin.recorder import log, registers
 
 _EPOCH = datetime(1970, 1, 1)
@@ -43,6 +44,7 @@ _FAULTS = (
     "I2C unavailable",
     "no outputs on this board",
 )
+_GROUPS = {kinds.ALL: "All alarms", FIRST_OUT: "First-out"}
 _CAUSES = ("Power on", "Restart by the watchdog", "Restart by a reset")
 _SOURCES = ("by a master", "from the DS3231")
 
@@ -136,7 +138,7 @@ def describe(event: Event, panel: str = "") -> str:
     return _KINDS.get(event.kind, _UNKNOWN_KIND)[1].format(
         kind=event.kind,
         number=number,
-        alarm="All alarms" if number == kinds.ALL else f"Alarm {number}",
+        alarm=_GROUPS.get(number, f"Alarm {number}"),
         setting=_setting(number, panel),
         fault=_pick(_FAULTS, number, "number"),
         cause=_pick(_CAUSES, number, "Restart of cause"),

@@ -6,10 +6,10 @@ change. No wrong bit is mended, as one torn slot in 750 would pass for that.
 """
 
 import struct
-from array import array
 
 from tocsin.core.buffers import copy, fill
 from tocsin.core.events import ALL, MISSED
+from tocsin.core.words import word
 from tocsin.recorder.throttle import QUEUE
 from tocsin.storage import slots
 from tocsin.viper import const
@@ -24,8 +24,9 @@ SLOT = const(11)
 PLACES = const(2048)  # that a reader names events by: the sequence number modulo this
 COUNTED = const(0x8000)  # marks the first word of a MISSED event, whose count has 15 bits
 
-# An event as it is read: 16 words, of which SEQUENCE and SECONDS take two.
+# An event as it is read: 16 Modbus words, of which SEQUENCE and SECONDS take two.
 WORDS = const(16)
+SIZE = const(32)
 SEQUENCE = const(0)
 KIND = const(2)
 NUMBER = const(3)
@@ -39,13 +40,8 @@ _LAP = const(5)  # the byte whose bits 2 and 3 are the lap's
 _PATIENCE = const(3)  # checks
 
 
-def put_long(words: "array[int]", at: int, value: int) -> None:
-    words[at] = value >> 16
-    words[at + 1] = value & 0xFFFF
-
-
-def get_long(words: "array[int]", at: int) -> int:
-    return words[at] << 16 | words[at + 1]
+def long(data: bytearray, at: int, index: int) -> int:
+    return word(data, at, index) << 16 | word(data, at, index + 1)
 
 
 class _Search:
@@ -88,7 +84,7 @@ class Log:
         self.boot = -1  # until the head has been found
         self.queued = 0
         self.waits = False  # for more events to join a batch
-        self.window = array("H", bytes(2 * WORDS * WINDOW))
+        self.window = bytearray(SIZE * WINDOW)
         self._store = store
         self._address = store.free
         self._batch = batch
@@ -145,8 +141,8 @@ class Log:
                     self._resume()
             elif self._fetched < self._wanted:
                 sequence = self.newest - (self.newest - self._first - self._fetched) % PLACES
-                at = self._fetched * WORDS
-                fill(self.window, 2 * at, 0, 2 * WORDS)
+                at = self._fetched * SIZE
+                fill(self.window, at, 0, SIZE)
                 if sequence >= self.oldest():
                     address = self._address + (sequence - 1) % self.capacity * SLOT
                     memory.read(address, self._slot, SLOT)
@@ -199,15 +195,19 @@ class Log:
 
     def _unpack(self, sequence: int, address: int, at: int) -> None:
         slot = self._slot
-        window = self.window
-        put_long(window, at + SEQUENCE, sequence)
         lap = (sequence - 1) // self.capacity
         if slots.examine(slot, SLOT, address) != slots.GOOD or (slot[_LAP] >> 2 ^ lap) & 3:
-            window[at + KIND] = DAMAGED
+            struct.pack_into(">IH", self.window, at, sequence, DAMAGED)
             return
         what = slot[0] | slot[1] << 8
-        window[at + KIND] = MISSED if what & COUNTED else what >> 10
-        window[at + NUMBER] = what ^ COUNTED if what & COUNTED else what & ALL
-        window[at + BOOT] = slot[2] | slot[3] << 8
-        put_long(window, at + SECONDS, slot[5] >> 4 | slot[6] << 4 | slot[7] << 12 | slot[8] << 20)
-        window[at + MS] = slot[4] | (slot[5] & 3) << 8
+        struct.pack_into(
+            ">IHHHIH",
+            self.window,
+            at,
+            sequence,
+            MISSED if what & COUNTED else what >> 10,
+            what ^ COUNTED if what & COUNTED else what & ALL,
+            slot[2] | slot[3] << 8,
+            slot[5] >> 4 | slot[6] << 4 | slot[7] << 12 | slot[8] << 20,
+            slot[4] | (slot[5] & 3) << 8,
+        )

@@ -1,21 +1,11 @@
 """The log and the clock, as Modbus sees them."""
 
-from array import array
+import struct
 
-from tocsin.core.buffers import fill
+from tocsin.core.buffers import copy, fill
 from tocsin.core.events import CALENDAR
-from tocsin.core.words import DONE, FAILURE, LATER, put_words
-from tocsin.recorder.log import (
-    BOOT,
-    DAMAGED,
-    KIND,
-    MS,
-    NUMBER,
-    SECONDS,
-    WORDS,
-    get_long,
-    put_long,
-)
+from tocsin.core.words import DONE, FAILURE, LATER, put_words, word
+from tocsin.recorder.log import BOOT, DAMAGED, KIND, MS, NUMBER, SECONDS, SIZE, WORDS, long
 from tocsin.recorder.timebase import DAY_MS, DAY_S
 from tocsin.viper import const
 
@@ -35,7 +25,7 @@ class Registers:
         self._log = recorder.log
         self._timebase = recorder.timebase
         self._store = store
-        self._words = array("H", bytes(32))
+        self._state = bytearray(32)
 
     def read_log(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The state of the [event log](events.md). Of two registers, the high word is first.
@@ -59,17 +49,23 @@ class Registers:
         if log.boot < 0:
             return FAILURE if self._store.down() else LATER
         recorder = self._recorder
-        words = self._words
-        put_long(words, 0, log.newest)
-        put_long(words, 2, log.oldest())
-        words[4] = log.capacity - 1
-        words[5] = log.boot
-        words[8] = self._timebase.advance()
-        put_long(words, 6, self._timebase.seconds)
-        words[9] = log.queued
-        words[10] = min(recorder.throttle.missed, 0xFFFF)
-        words[11] = recorder.calendar.chip_state if recorder.calendar else 0
-        return put_words(data, at, words, offset, count)
+        ms = self._timebase.advance()
+        struct.pack_into(
+            ">IIHHIHHHH",
+            self._state,
+            0,
+            log.newest,
+            log.oldest(),
+            log.capacity - 1,
+            log.boot,
+            self._timebase.seconds,
+            ms,
+            log.queued,
+            min(recorder.throttle.missed, 0xFFFF),
+            recorder.calendar.chip_state if recorder.calendar else 0,
+        )
+        copy(data, at, self._state, 2 * offset, 2 * count)
+        return DONE
 
     def read_events(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The [events](events.md). That of sequence number s is at offset 16 (s mod 2048).
@@ -93,7 +89,9 @@ class Registers:
         """
         skipped = offset % WORDS
         result = self.fetch(offset // WORDS, (skipped + count + WORDS - 1) // WORDS)
-        return result or put_words(data, at, self._log.window, skipped, count)
+        if result == DONE:
+            copy(data, at, self._log.window, 2 * skipped, 2 * count)
+        return result
 
     def read_clock(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """Year (2000 to 2099), month, day, hour, minute, second and millisecond. All 0 until set.
@@ -117,19 +115,18 @@ class Registers:
         timebase = self._timebase
         window = log.window
         for index in range(count):
-            at = index * WORDS
-            kind = window[at + KIND]
-            seconds = get_long(window, at + SECONDS)
+            at = index * SIZE
+            kind = word(window, at, KIND)
+            seconds = long(window, at, SECONDS)
             if kind == CALENDAR:
-                day = window[at + NUMBER] << 11 | seconds >> 17
-                ms = (seconds & 0x1FFFF) * 1000 + window[at + MS]
-                window[at + NUMBER] = 0
-                fill(window, 2 * (at + SECONDS), 0, 6)
-            elif timebase.boot_day and 0 < kind < DAMAGED and window[at + BOOT] == log.boot:
+                day = word(window, at, NUMBER) << 11 | seconds >> 17
+                ms = (seconds & 0x1FFFF) * 1000 + word(window, at, MS)
+                fill(window, at + 2 * NUMBER, 0, 2)
+                fill(window, at + 2 * SECONDS, 0, 6)
+            elif timebase.boot_day and 0 < kind < DAMAGED and word(window, at, BOOT) == log.boot:
                 day = timebase.boot_day + seconds // DAY_S
-                ms = timebase.past_midnight(seconds, window[at + MS])
+                ms = timebase.past_midnight(seconds, word(window, at, MS))
             else:
                 continue
-            window[at + DAY] = day + ms // DAY_MS
-            put_long(window, at + TIME, ms % DAY_MS)
+            struct.pack_into(">HI", window, at + 2 * DAY, day + ms // DAY_MS, ms % DAY_MS)
         return DONE

@@ -1,10 +1,10 @@
 """`tocsin events`."""
 
 import csv
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from time import sleep
 
 import click
 
@@ -56,7 +56,7 @@ def _news(client: PanelClient, seen: int) -> Iterator[list[Event]]:
     """Outlasts a restart of the panel."""
     silent = False
     while True:
-        time.sleep(_POLL_S)
+        sleep(_POLL_S)
         try:
             state = client.log_state()
             renewed = state.newest < seen
