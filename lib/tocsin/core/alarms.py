@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 RELAY = const(0x200)
 HELD = const(0x400)  # stays until it is reset, whatever its input does
+FIRST_OUT = const(0x800)  # of its group, in a first-out sequence
 
 
 class AlarmList:

@@ -4,7 +4,7 @@ from tocsin.core import events
 from tocsin.core.alarms import HELD, RELAY, AlarmList
 from tocsin.core.buffers import copy, fill, matching
 from tocsin.core.debounce import INPUTS
-from tocsin.panels.visual import subjects
+from tocsin.panels.visual import actions, subjects
 from tocsin.panels.visual.parameters import (
     MEMORY,
     MODE,
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
     from tocsin.core.keylist import KeyList
+    from tocsin.panels.visual.handling import handler
     from tocsin.storage.store import Store
 
     Log = Callable[[int, int, int], None]  # as `Recorder.record`
@@ -43,6 +44,8 @@ class Annunciator:
     ) -> None:
         self.numbers = numbers
         self.log = log
+        self.handling: handler.Handling | None = None
+        self.before_restore: Callable[[], None] | None = None
         self.parameters = bytearray(SIZE)  # change them through `configure`
         self.parameters[MODE] = factory_mode
         self.record = store.table(1, SIZE)
@@ -57,6 +60,9 @@ class Annunciator:
         self._doubted_us = NOW
         # These have one bit for each input.
         self.active = 0  # in alarm
+        self.handled = 0  # left to the handling, which sets this and the next two
+        self.sequenced = 0
+        self.shelved = 0
         self.judged = 0  # since power-on
         self._doubted = 0  # in alarm from the start: only the stored list can tell if that is news
         self._closed = 0
@@ -89,9 +95,19 @@ class Annunciator:
             self.alarms.clear()
             self.active = self._doubted = 0
         copy(parameters, 0, record.data, 0, SIZE)
-        self._damper.release(self._latching())
-        self._review_inputs()
+        (self.handling or self).review()
+
+    def review(self) -> None:
+        """Apply new settings to the inputs as they are."""
+        self._damper.release(self.latching() or self.sequenced != 0)
+        for index in range(INPUTS if self.parameters[MODE] == ON_OFF else 0):
+            if self._seen >> index & 1:
+                self.take_contact(index, self._closed, 0)
+            self._review_relay(index)
         self.alarms.touched = True
+
+    def latching(self) -> bool:
+        return self.parameters[MEMORY] == WITH_MEMORY
 
     def take_contact(self, index: int, levels: int, overtakers: int, at_us: int = NOW) -> None:
         bit = 1 << index
@@ -100,25 +116,17 @@ class Annunciator:
         self._raised &= ~bit
         if self.parameters[MODE] != ON_OFF:
             return
-        alarms = self.alarms
-        in_alarm = self._in_alarm(index)
-        if self.judge(index, in_alarm, at_us):
-            self.log(events.ALARM_ON if in_alarm else events.ALARM_OFF, index + 1, at_us)
-        if not in_alarm:
-            self._let_go(index + 1)
-        elif not alarms.order.has(index + 1):
-            # A contact that bounces is reported late, but its first edge decides its place.
-            overtakers &= self._raised
-            count = alarms.order.count
-            ahead_of = count if overtakers else 0
-            while ahead_of and not overtakers >> (alarms.number(count - ahead_of) - 1) & 1:
-                ahead_of -= 1
-            self._damper.input_raises(index + 1)
-            alarms.add(index + 1, self._relay_flag(index), ahead_of)
-            self._raised |= bit
+        normally_closed = self.parameters[TYPES + index] & NORMALLY_CLOSED != 0
+        in_alarm = (levels & bit != 0) != normally_closed
+        overtakers &= self._raised
+        if self.handling and self.handled & bit:
+            self.handling.take_contact(index, in_alarm, overtakers, at_us)
+        else:
+            self.judge(index, in_alarm, at_us)
+            self.follow(index, in_alarm, overtakers)
 
     def judge(self, index: int, in_alarm: bool, at_us: int) -> bool:
-        """Note whether an input is in alarm. True if that is news for the log."""
+        """Note and log whether an input is in alarm. True if that has changed."""
         bit = 1 << index
         first = not self.judged & bit
         self.judged |= bit
@@ -131,12 +139,39 @@ class Annunciator:
         if first and not (self.ledger.restored or self._store.down()):
             self._doubted |= bit
             self._doubted_us = at_us
-            return False
-        return not (first and self.alarms.order.has(index + 1))
+        elif not (first and self.alarms.order.has(index + 1)):
+            self.log(events.ALARM_ON if in_alarm else events.ALARM_OFF, index + 1, at_us)
+        return True
 
-    def mute(self, at_us: int = NOW) -> None:
-        if self.alarms.sounding:
-            self.log(events.MUTE, events.ALL, at_us)
+    def follow(self, index: int, in_alarm: bool, overtakers: int) -> None:
+        """The originals' rule for an input."""
+        alarms = self.alarms
+        position = alarms.order.position(index + 1)
+        if position < 0:
+            if in_alarm:
+                self.stand(index, self._relay_flag(index), overtakers)
+        elif not (in_alarm or self.latching() or alarms.flags(position) & HELD):
+            alarms.remove(index + 1)
+
+    def stand(self, index: int, flags: int, overtakers: int) -> None:
+        """A contact that bounces is reported late, but its first edge decides its place."""
+        alarms = self.alarms
+        count = alarms.order.count
+        ahead_of = count if overtakers else 0
+        while ahead_of and not overtakers >> (alarms.number(count - ahead_of) - 1) & 1:
+            ahead_of -= 1
+        self._damper.input_raises(index + 1)
+        alarms.add(index + 1, flags, ahead_of)
+        self._raised |= 1 << index
+
+    def act(self, action: int, at_us: int = NOW) -> None:
+        """Reset, mute or acknowledge. Outside a sequence the last two are the same."""
+        if action == actions.RESET:
+            self.reset_all(at_us)
+            return
+        kind = events.MUTE if action == actions.MUTE else events.ACKNOWLEDGE
+        if (self.handling and self.handling.quieten(kind, at_us)) or self.alarms.sounding:
+            self.log(kind, events.ALL, at_us)
         self.alarms.mute()
 
     def raise_alarm(self, number: int) -> None:
@@ -146,6 +181,8 @@ class Annunciator:
             self._damper.command_raises(number)
             self.alarms.add(number, flags | HELD)
             self.log(events.ALARM_ON, number, NOW)
+        if self.handling and self.sequenced << 1 >> number & 1:
+            self.handling.raise_alarm(number - 1)
 
     def raise_by_pulse(self, number: int, with_relay: bool, at_us: int = NOW) -> None:
         if not self.alarms.order.has(number):
@@ -183,7 +220,9 @@ class Annunciator:
         position = alarms.order.position(number)
         if position < 0:
             return False
-        if self.parameters[MODE] == ON_OFF and self.active >> (number - 1) & 1:
+        if self.handling and self.sequenced << 1 >> number & 1:
+            return self.handling.reset(number - 1)
+        if (self.active & ~self.shelved) << 1 >> number & 1:
             flags = alarms.flags(position)
             alarms.set_flags(position, flags & RELAY)
             return flags & HELD != 0
@@ -195,54 +234,38 @@ class Annunciator:
         if not (self.ledger.restored or self._store.down()):
             fill(self._reset_early, first, 1, count)
 
-    def _latching(self) -> bool:
-        return self.parameters[MEMORY] == WITH_MEMORY
-
-    def _in_alarm(self, index: int) -> bool:
-        normally_closed = self.parameters[TYPES + index] & NORMALLY_CLOSED != 0
-        return self._seen >> index & 1 == 1 and self._closed >> index & 1 != normally_closed
-
     def _relay_flag(self, index: int) -> int:
-        return 0 if self.parameters[TYPES + index] & SILENT else RELAY
-
-    def _let_go(self, number: int) -> None:
-        position = self.alarms.order.position(number)
-        if position >= 0 and not self._latching() and not self.alarms.flags(position) & HELD:
-            self.alarms.remove(number)
-
-    def _review_inputs(self) -> None:
-        if self.parameters[MODE] != ON_OFF:
-            return
-        for index in range(INPUTS):
-            if self._seen >> index & 1:
-                self.take_contact(index, self._closed, 0)
-            self._review_relay(index)
+        """A sequence has a horn of its own."""
+        silent = self.parameters[TYPES + index] & SILENT or self.sequenced >> index & 1
+        return 0 if silent else RELAY
 
     def _review_relay(self, index: int) -> None:
         alarms = self.alarms
         position = alarms.order.position(index + 1)
-        if position >= 0:
+        if position >= 0 and not self.sequenced >> index & 1:
             alarms.set_flags(position, alarms.flags(position) & HELD | self._relay_flag(index))
 
     def _restore(self, saved: "KeyList") -> None:
         self.follow_record()
+        if self.before_restore:
+            self.before_restore()
         number = 0
         while self._doubted:
             number += 1
             if self._doubted & 1 and not saved.has(number):
                 self.log(events.ALARM_ON, number, self._doubted_us)
             self._doubted >>= 1
-        if not self._latching():
+        if not (self.latching() or self.sequenced):
             return
         self._damper.release(True)
         alarms = self.alarms
-        alarms.restore(saved, self._reset_early)
+        (self.handling or alarms).restore(saved, self._reset_early)
         # The list can be of another mode if the parameters were lost, or never stored.
         if self.parameters[MODE] < len(self.numbers) - 1:
             for position in range(alarms.order.count - 1, -1, -1):
                 if not self.valid(alarms.number(position)):
                     alarms.remove(alarms.number(position))
         # A cut can fall between the list and the types that it was changed for.
-        if self.parameters[MODE] == ON_OFF and self.record.present(0):
+        if self.parameters[MODE] == ON_OFF and not self.record.damaged:
             for index in range(INPUTS):
                 self._review_relay(index)

@@ -2,8 +2,10 @@
 
 from tocsin.core.buffers import copy
 from tocsin.core.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET
+from tocsin.panels.visual import actions
 from tocsin.panels.visual.annunciator import NOW, Annunciator
 from tocsin.panels.visual.parameters import MODE, MODES, ON_OFF, SIZE
+from tocsin.panels.visual.records import HandlingRecords
 from tocsin.panels.visual.registers import VisualRegisters
 from tocsin.panels.visual.texts import Texts
 from tocsin.panels.visual.viewer import NONE, Viewer
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from tocsin.core.debounce import Debouncer
     from tocsin.core.keys import Keys
     from tocsin.kit import Kit
+    from tocsin.panels.visual.handling import handler
     from tocsin.panels.visual.menus.menu import Menu
 
 _MENUS = (RESET | PLUS, RESET | MINUS, RESET | LEFT)
@@ -43,7 +46,9 @@ class VisualPanel:
         log = kit.recorder.record
         self.annunciator = Annunciator(kit.store, numbers, MODES.index(settings["mode"]), log)
         self.texts = Texts(kit.store, numbers[-1].stop, settings["language"], log)
-        kit.store.free += _HANDLING_ROOM
+        self.handling_records = kit.store.add(HandlingRecords(kit.store.free))
+        kit.store.free = self.handling_records.address + _HANDLING_ROOM
+        self.annunciator.before_restore = self.follow_handling_records
         self.viewer = Viewer(kit, self.annunciator, self.texts, self.NAME, self.START_MS)
         self.closed = 0  # the debounced contacts
         self._alarms = self.annunciator.alarms
@@ -57,10 +62,32 @@ class VisualPanel:
             self._accents = Accents()
 
     def relay(self) -> bool:
-        return self._alarms.sounding
+        handling = self.annunciator.handling
+        return handling.relay() if handling else self._alarms.sounding
 
     def buzzer(self) -> bool:
-        return self._alarms.sounding
+        handling = self.annunciator.handling
+        return handling.buzzer() if handling else self._alarms.sounding
+
+    def load_handling(self) -> "handler.Handling":
+        annunciator = self.annunciator
+        if not annunciator.handling:
+            from tocsin.panels.visual.handling.handler import Handling
+
+            annunciator.handling = Handling(self)
+            self.handling_records.changed = False
+            annunciator.handling.review()
+        return annunciator.handling
+
+    def follow_handling_records(self) -> None:
+        """Act on them, if they have changed or have just been read."""
+        records = self.handling_records
+        if records.changed:
+            records.changed = False
+            if self.annunciator.handling:
+                self.annunciator.handling.review()
+            elif any(records.data):
+                self.load_handling()
 
     def alarms_known(self) -> bool:
         """False just after power-on, while the stored alarm list is on its way."""
@@ -86,13 +113,18 @@ class VisualPanel:
     def tick(self, now_ms: int, keys: "Keys") -> None:
         annunciator = self.annunciator
         annunciator.follow_record()
+        if self.handling_records.changed:
+            self.follow_handling_records()
         if annunciator.parameters[MODE] != self._mode:
             self._mode = annunciator.parameters[MODE]
             self.viewer.show_code(NONE)
             if self._mode != ON_OFF:
                 self.take_code_input(0, 0, NOW)
         if keys.pressed & MUTE:
-            annunciator.mute()
+            annunciator.act(actions.MUTE)
+        handling = annunciator.handling
+        if handling:
+            handling.tick(now_ms)
         if not self._menu and keys.down in _MENUS and self.opens_menu(keys):
             from tocsin.panels.visual.menus import open_menu
 
@@ -102,6 +134,8 @@ class VisualPanel:
             return
         viewer = self.viewer
         viewer.tick(now_ms, keys)
+        if handling and handling.overview.tick(now_ms, keys):
+            return
         table = self.texts.table
         if (viewer.stale or table.changed) and viewer.draw():
             viewer.stale = table.changed = False

@@ -1,7 +1,10 @@
 """A VISUAL panel's alarms, parameters and texts, as Modbus sees them."""
 
-from tocsin.core.buffers import copy
-from tocsin.core.words import BAD_ADDRESS, BAD_VALUE, DONE, FAILURE, LATER, bit, word
+from tocsin.core.buffers import copy, fill
+from tocsin.core.crc import crc16
+from tocsin.core.words import BAD_ADDRESS, BAD_VALUE, DONE, FAILURE, LATER, bit, put_mask, word
+from tocsin.panels.visual.actions import RESET
+from tocsin.panels.visual.annunciator import NOW
 from tocsin.panels.visual.parameters import MODE, TYPES
 from tocsin.panels.visual.texts import WIDTH
 from tocsin.viper import const
@@ -12,6 +15,19 @@ if TYPE_CHECKING:
 
 _COILS_PER_TURN = const(16)
 _LINE = const(8)  # registers
+_HANDLING = const(16)  # likewise
+
+
+def _progress(request: bytearray, at: int, size: int, flip: int) -> int:
+    """How far a write has come, after flipping those bits. Its values are `size` bytes from `at`.
+
+    A write that waits must not be carried out twice. So it keeps count in its own CRC, which has
+    been checked by now: a new request starts from 0, and one that is abandoned leaves nothing.
+    """
+    end = max(6, at + size)  # a single coil comes as a word
+    request[end] ^= flip & 0xFF
+    request[end + 1] ^= flip >> 8
+    return crc16(request, 0, end, 0xFFFF) ^ request[end] ^ request[end + 1] << 8
 
 
 class VisualRegisters:
@@ -21,8 +37,6 @@ class VisualRegisters:
         self._order = panel.annunciator.alarms.order
         self._store = panel.kit.store
         self._line = bytearray(WIDTH)
-        self._request: bytearray | None = None  # whose coils are being written
-        self._written = 0
 
     def count_alarms(self) -> int:
         return self._order.count if self._panel.alarms_known() else LATER
@@ -50,26 +64,139 @@ class VisualRegisters:
 
     def write_alarms(self, data: bytearray, at: int, offset: int, count: int) -> int:
         annunciator = self._annunciator
-        if self._request is not data:
-            if not (annunciator.valid(offset) and annunciator.valid(offset + count - 1)):
-                return BAD_ADDRESS
-            if not self._panel.alarms_known():
-                return LATER
-            self._request = data
-            self._written = 0
-        end = min(count, self._written + _COILS_PER_TURN)
-        for index in range(self._written, end):
+        size = count + 7 >> 3
+        done = _progress(data, at, size, 0)
+        if not (done or (annunciator.valid(offset) and annunciator.valid(offset + count - 1))):
+            return BAD_ADDRESS
+        if not self._panel.alarms_known():
+            return LATER
+        end = min(count, done + _COILS_PER_TURN)
+        for index in range(done, end):
             if not annunciator.valid(offset + index):  # the mode has changed meanwhile
                 continue
             if bit(data, at, index):
                 annunciator.raise_alarm(offset + index)
             else:
                 annunciator.reset(offset + index)
-        self._written = end
-        if end < count or (annunciator.ledger.unsaved() and not self._store.down()):
+        _progress(data, at, size, done ^ end)
+        return LATER if end < count else self._list_saved()
+
+    def read_actions(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """Push buttons: each write of 1 presses one once. They read as 0.
+
+        | Offset | [Action](handling.md#actions) |
+        |---|---|
+        | 0 | Acknowledge. For an alarm without a sequence, the same as mute |
+        | 1 | Mute |
+        | 2 | Reset all alarms |
+        | 3 | First-out reset |
+        | 4 | Test |
+        """
+        return put_mask(data, at, 0, offset, count)
+
+    def write_actions(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        if not self._panel.alarms_known():
             return LATER
-        self._request = None
+        if not _progress(data, at, 1, 0):
+            _progress(data, at, 1, 1)
+            for action in range(offset, offset + count):
+                if bit(data, at, action - offset):
+                    doer = self._panel.load_handling() if action > RESET else self._annunciator
+                    doer.act(action, NOW)
+        return self._list_saved()
+
+    def read_shelved(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """Inputs 1 to 16: 1 while [shelved](handling.md#shelving).
+
+        Writing 1 shelves an input, and 0 brings it back. Writing 1 for an input whose options do
+        not allow shelving gives exception 3.
+        """
+        return put_mask(data, at, self._annunciator.shelved, offset, count)
+
+    def write_shelved(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        if not self._panel.alarms_known():
+            return LATER
+        return self._panel.load_handling().write_shelved(data, at, offset, count)
+
+    def read_windows(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """The [state](handling.md) of inputs 1 to 16. Bits 2 to 5 are for inputs in a sequence.
+
+        | Bit | Set while |
+        |---|---|
+        | 0 | The alarm of that number stands |
+        | 1 | The input is in alarm, after its delays, shelved or not |
+        | 2 | It is unacknowledged |
+        | 3 | It sounds the horn |
+        | 4 | It is first out |
+        | 5 | It is in ringback |
+        | 6 | It is shelved |
+        | 7 | It is chattering |
+        | 8 | An on or off delay is running |
+        """
+        if not self._panel.alarms_known():
+            return LATER
+        handling = self._annunciator.handling
+        for index in range(offset, offset + count):
+            status = self._order.has(index + 1) | (self._annunciator.active >> index & 1) << 1
+            if handling:
+                status |= handling.status(index)
+            data[at] = status >> 8
+            data[at + 1] = status & 0xFF
+            at += 2
         return DONE
+
+    def read_handling(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """The settings of the [alarm handling](handling.md) that all inputs share. Factory: 0.
+
+        | Offset | Value |
+        |---|---|
+        | 0 | How long an input stays shelved: 1 to 1440 minutes, or 0 for 60 |
+        | 1 | How many alarms in one period are chatter: 2 to 255, or 0 for 5 |
+        | 2 | That period: 1 to 3600 s, or 0 for 60 |
+        | 3 | 1 shows the overview from power-on |
+        | 4 | 1 makes ringback pulse the relay as well as the buzzer |
+        | 5 … 9 | The input (or 0) that works acknowledge, mute, reset, first-out reset, test |
+        | 10 … 15 | 0 |
+        """
+        handling = self._annunciator.handling
+        if handling:
+            handling.settings.read(data, at, offset, count)
+        else:
+            fill(data, at, 0, 2 * count)
+        return DONE
+
+    def write_handling(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        panel = self._panel
+        if self._store.down():
+            return FAILURE
+        if not _progress(data, at, 2 * count, 0):
+            if not panel.alarms_known():
+                return LATER
+            result = panel.load_handling().settings.write(data, at, offset, count)
+            if result != DONE:
+                return result
+            _progress(data, at, 2 * count, 1)
+            panel.follow_handling_records()
+        return LATER if panel.handling_records.unsaved else self._list_saved()
+
+    def read_options(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """The [alarm handling](handling.md) of input n, from offset 8 (n - 1). Factory: 0.
+
+        | Offset | Value |
+        |---|---|
+        | 0 | Sequence: 0 none, 1 A, 2 M, 3 R, 4 F1A, 5 F1M, 6 F2A, 7 F2M, 8 F3A, 9 F3M |
+        | 1 | 1 for option 1: mute stops the horn only |
+        | 2 | 1 for option 4: no lock-in |
+        | 3 | First-out group, 0 to 7 |
+        | 4 | On delay, 0 to 65535 ms |
+        | 5 | Off delay, 0 to 65535 ms |
+        | 6 | 1 lets the operator or a master shelve it |
+        | 7 | Chatter: 0 not watched, 1 reported, 2 reported and shelved |
+        """
+        return self.read_handling(data, at, _HANDLING + offset, count)
+
+    def write_options(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        return self.write_handling(data, at, _HANDLING + offset, count)
 
     def read_parameters(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The parameters, each valued as the place of its choice in the front menu.
@@ -100,8 +227,10 @@ class VisualRegisters:
             return FAILURE
         if not self._panel.alarms_known():
             return LATER
-        annunciator.configure(draft)
-        return LATER if annunciator.record.unsaved or annunciator.ledger.unsaved() else DONE
+        if not _progress(data, at, 2 * count, 0):
+            _progress(data, at, 2 * count, 1)
+            annunciator.configure(draft)
+        return LATER if annunciator.record.unsaved else self._list_saved()
 
     def read_texts(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The texts: 8 registers to a line, and two characters to a register.
@@ -123,6 +252,9 @@ class VisualRegisters:
             self._exchange(data, at, offset, count, True)
             return LATER if self._panel.texts.table.unsaved else DONE
         return result or FAILURE
+
+    def _list_saved(self) -> int:
+        return LATER if self._annunciator.ledger.unsaved() and not self._store.down() else DONE
 
     def _fetch(self, offset: int, count: int) -> int:
         texts = self._panel.texts

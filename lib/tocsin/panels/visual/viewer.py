@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from tocsin.panels.visual.texts import Texts
 
 NONE = const(-1)
+_COVERED = const(-2)
 
 _STEP_MS = const(2000)
 _COUNTER_COLUMN = const(6)
@@ -34,6 +35,7 @@ class Viewer:
         self, kit: "Kit", annunciator: "Annunciator", texts: "Texts", name: bytes, start_ms: int
     ) -> None:
         self.stale = True  # what `draw` would draw has changed
+        self.parked = False  # the sequence display does not step
         self._kit = kit
         self._annunciator = annunciator
         self._alarms = annunciator.alarms
@@ -55,6 +57,10 @@ class Viewer:
     def restart(self, with_start_screen: bool) -> None:
         self._go_to(NONE)
         self._starting = with_start_screen
+
+    def on_show(self) -> int:
+        """The alarm whose message is. NONE for the counter or the idle screen, else negative."""
+        return _COVERED if self._hosted or self._starting else self._number
 
     def show_host_text(self, row: int, source: "Bytes", start: int, count: int) -> None:
         if not self._hosted:
@@ -149,7 +155,7 @@ class Viewer:
         """A new alarm brings the counter back, but not before a message could be read."""
         alarms = self._alarms
         self._dwelling = self._dwelling and elapsed(now_ms, self._since) < _STEP_MS
-        in_sequence = self._annunciator.parameters[VIEW] == SEQUENCE
+        in_sequence = self._annunciator.parameters[VIEW] == SEQUENCE and not self.parked
         if alarms.arrived and (in_sequence or self._position == NONE or not self._dwelling):
             alarms.arrived = False
             if self._code_on_top or not in_sequence:

@@ -1,5 +1,6 @@
 """The VISUAL16X2, and its code inputs."""
 
+from tocsin.panels.visual import actions
 from tocsin.panels.visual.base import VisualPanel
 from tocsin.panels.visual.parameters import BINARY, MODE
 from tocsin.panels.visual.viewer import NONE
@@ -42,7 +43,7 @@ class Visual16x2(VisualPanel):
         closed = self.closed
         rising = changed & closed
         if rising & _MUTE:
-            self.annunciator.mute(at_us)
+            self.annunciator.act(actions.MUTE, at_us)
         if rising & (_NEXT | _PREVIOUS):
             self.viewer.step(1 if rising & _NEXT else -1)
         if rising & (_STORE | _DELETE):
