@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from recorder.reader import MISSED, OFF, ON
+from recorder.reader import MISSED, OFF, ON, slot_address
 from storage.bare import Bare
 from storage.images import log_address
 from tocsin.recorder.recorder import Recorder
@@ -76,6 +76,19 @@ def test_chatter_leaves_the_history_alone_and_is_recorded_again_once_calm():
     logger.play(300, lambda _: [])
     assert logger.recorder.throttle.missed == 0
     assert logger.play(100, lambda _: [3]) == 20
+
+
+def test_a_stamp_may_be_70_s_old_but_not_older_than_the_boot():
+    logger = Logger("24c512")
+    recorder = logger.recorder
+    recorder.record_past(ON, 1, 65_000)
+    logger.play(100, lambda _: [])
+    now_ms = recorder.timebase.advance() + 1000 * recorder.timebase.seconds
+    recorder.record_past(ON, 2, 70_000)
+    logger.settle()
+    stamps = [logger.chip.memory[slot_address(sequence) + 4 :][:5] for sequence in (1, 2)]
+    fields = [int.from_bytes(stamp, "little") for stamp in stamps]
+    assert [1000 * (it >> 12) + it % 1024 for it in fields] == [0, now_ms - 70_000]
 
 
 def test_an_event_every_10_s_is_never_missed():

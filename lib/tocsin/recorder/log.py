@@ -12,7 +12,7 @@ from tocsin.core.events import ALL, MISSED
 from tocsin.core.words import word
 from tocsin.recorder.throttle import QUEUE
 from tocsin.storage import slots
-from tocsin.viper import const
+from tocsin.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -42,6 +42,22 @@ _PATIENCE = const(3)  # checks
 
 def long(data: bytearray, at: int, index: int) -> int:
     return word(data, at, index) << 16 | word(data, at, index + 1)
+
+
+@micropython.viper
+def _pack(queue: ptr8, index: int, what: int, seconds: int, ms: int) -> int:
+    """Fill a slot, but for its boot, lap and CRC. Returns the next index."""
+    if seconds < 0:
+        seconds = ms = 0
+    at = index * SLOT
+    queue[at] = what & 0xFF
+    queue[at + 1] = what >> 8
+    queue[at + 4] = ms & 0xFF
+    queue[at + 5] = (ms >> 8 | seconds << 4) & 0xFF
+    for byte in range(at + 6, at + 9):
+        queue[byte] = seconds >> 4 & 0xFF
+        seconds >>= 8
+    return index + 1
 
 
 class _Search:
@@ -85,6 +101,7 @@ class Log:
         self.queued = 0
         self.waits = False  # for more events to join a batch
         self.window = bytearray(SIZE * WINDOW)
+        self._stored = 0
         self._store = store
         self._address = store.free
         self._batch = batch
@@ -100,10 +117,11 @@ class Log:
 
     def append(self, what: int, seconds: int, ms: int) -> None:
         """`what` is the slot's first word. The caller answers for room in the queue."""
-        at = self.queued * SLOT
-        low = ms | (seconds & 15) << 12
-        struct.pack_into("<HHHI", self._queue, at, what, 0, low, seconds >> 4)
-        self.queued += 1
+        self.queued = _pack(self._queue, self.queued, what, seconds, ms)
+
+    def appended(self) -> int:
+        """How many events there have been in this boot."""
+        return self._stored + self.queued
 
     def fetch(self, place: int, count: int) -> bool:
         """Call until it is True: `window` then has these events, for the moment."""
@@ -190,6 +208,7 @@ class Log:
             struct.pack_into("<I", self._slot, 0, self.newest // self.capacity - 1)
             self._laps.put(0, self._slot)
         self.newest += count
+        self._stored += count
         self.queued -= count
         copy(self._queue, 0, self._queue, count * SLOT, self.queued * SLOT)
 

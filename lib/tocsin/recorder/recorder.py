@@ -1,6 +1,7 @@
 """Takes events from whoever sees them: stamps each, and queues it for the log."""
 
 from tocsin.core.events import ALARM_ON, ALL, CALENDAR, CLOCK_SET
+from tocsin.core.ticks import earlier
 from tocsin.recorder.log import COUNTED, SLOT, Log
 from tocsin.recorder.registers import Registers
 from tocsin.recorder.throttle import QUEUE, Throttle
@@ -30,7 +31,7 @@ class Recorder:
         self._flash = False
         self._flushed_at = self._told_at = 0  # in seconds
         self._pause_s = 1
-        self._undated = 0  # events since the last CALENDAR
+        self._date_due_at = 0  # in events of this boot
 
     def open(self, store: "Store", flash: bool, chip: "ClockChip | None") -> None:
         """Call when the panel has made its tables. On the `flash`, each write blocks."""
@@ -45,17 +46,24 @@ class Recorder:
 
     def record(self, kind: int, number: int = 0, at_us: int = -1) -> None:
         """`at_us` is a stamp up to two minutes old, or -1 for now."""
-        self._record(kind, number, self.timebase.past_second(at_us))
+        if kind == ALARM_ON:
+            self.alarmed = True
+        log = self.log
+        if self.throttle.admits(kind, number, log.queued):
+            timebase = self.timebase
+            ms = timebase.past_second(at_us)
+            log.append(kind << 10 | number & ALL, timebase.seconds + ms // 1000, ms % 1000)
 
     def record_past(self, kind: int, number: int, ago_ms: int) -> None:
-        self._record(kind, number, self.timebase.past_second(-1) - ago_ms)
+        self.record(kind, number, earlier(self.timebase.ticks_us(), 1000 * ago_ms))
 
     def record_clock(self, source: int) -> bool:
         """The timebase has been given another calendar time. False if that could not be logged."""
         admitted = self.throttle.admits(CLOCK_SET, source, self.log.queued)
         if admitted:
             self._date()
-            self._stamp(CLOCK_SET << 10 | source, self.timebase.past_second(-1))
+            ms = self.timebase.advance()
+            self.log.append(CLOCK_SET << 10 | source, self.timebase.seconds, ms)
         return admitted
 
     def load_calendar(self) -> "calendar.Calendar":
@@ -75,7 +83,7 @@ class Recorder:
         if log.queued <= QUEUE:
             if self.throttle.missed:
                 self._tell_missed(seconds, ms)
-            if self.timebase.boot_day and self._undated >= min(_CALENDAR_EVERY, log.capacity // 2):
+            if self.timebase.boot_day and log.appended() >= self._date_due_at:
                 self._date()
         if self._flash:
             if not log.queued:
@@ -83,19 +91,6 @@ class Recorder:
             log.waits = seconds - self._flushed_at < _BATCH_S and log.queued < QUEUE // 2
         if self.calendar:
             self.calendar.check()
-
-    def _record(self, kind: int, number: int, ms: int) -> None:
-        if kind == ALARM_ON:
-            self.alarmed = True
-        if self.throttle.admits(kind, number, self.log.queued):
-            self._stamp(kind << 10 | number & ALL, ms)
-
-    def _stamp(self, what: int, ms: int) -> None:
-        seconds = self.timebase.seconds + ms // 1000
-        if seconds < 0:
-            seconds = ms = 0
-        self.log.append(what, seconds, ms % 1000)
-        self._undated += 1
 
     def _tell_missed(self, seconds: int, ms: int) -> None:
         """Soon at first, and ever more rarely for as long as events go on being missed."""
@@ -108,7 +103,7 @@ class Recorder:
             self._told_at = seconds
             throttle.missed -= count
             throttle.charge()
-            self._stamp(COUNTED | count, ms)
+            self.log.append(COUNTED | count, seconds, ms)
 
     def _date(self) -> None:
         """Where other events have their stamp, a CALENDAR has the time at which the boot began."""
@@ -116,4 +111,4 @@ class Recorder:
         ms = self.timebase.boot_ms
         self.log.append(CALENDAR << 10 | day >> 11, (day & 0x7FF) << 17 | ms // 1000, ms % 1000)
         self.throttle.charge()
-        self._undated = 0
+        self._date_due_at = self.log.appended() + min(_CALENDAR_EVERY, self.log.capacity // 2)

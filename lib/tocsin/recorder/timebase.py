@@ -22,12 +22,12 @@ class Timebase:
         self.seconds = 0  # as of the last `advance`
         self.boot_day = 0  # 0 while the calendar time is unknown
         self.boot_ms = 0
-        self._ticks_us = ticks_us
+        self.ticks_us = ticks_us
         self._second_at = started_us
 
     def advance(self) -> int:
         """Call at least every 15 minutes. Returns the milliseconds past `seconds`."""
-        now_us = self._ticks_us()
+        now_us = self.ticks_us()
         age = elapsed(now_us, self._second_at)
         if age >= 1_000_000:
             self.seconds += age // 1_000_000
@@ -37,7 +37,7 @@ class Timebase:
 
     def past_second(self, at_us: int) -> int:
         """The milliseconds from `seconds` to a recent stamp, or to now for -1. May be negative."""
-        age = ((at_us if at_us >= 0 else self._ticks_us()) - self._second_at) & _TICKS
+        age = ((at_us if at_us >= 0 else self.ticks_us()) - self._second_at) & _TICKS
         return (age if age < _PAST else age - _TICKS - 1) // 1000
 
     def past_midnight(self, seconds: int, ms: int) -> int:
