@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from storage.images import RING
+from storage.images import RING, log_address
 
 FAULT = "fault"  # a record of every write: NONE, or one that is PASSING or STANDING
 NONE, PASSING, STANDING = "none", "passing", "standing"
@@ -50,6 +50,7 @@ class Write:
     tears: int = 6  # of each style, in each write cycle
     stride: int = 1  # take only every n-th point
     recovery_points: int = _RECOVERY_POINTS
+    logs: bool = False  # cut the event log's writes too; every start makes one, in any row
 
 
 class PowerCutError(Exception):
@@ -81,13 +82,15 @@ class Sweep:
         rig.set_pass_us(PASS_US)
         self._start = write.prepare(rig) or rig.eeprom()
         self._tables = RING + _RING_PAGES * len(self._start) // len(rig.page_writes())
+        self._log = log_address(write.panel, len(self._start))
+        self._end = len(self._start) if write.logs else self._log  # of what this row is about
 
         self._load(self._start)
         allowed = self._play()
         assert rig.line(), "the power went without a cut"
         writes = rig.take_eeprom_writes()
         assert not write.reaches or write.reaches in [address for address, _ in writes]
-        self.points = list(_points(writes, write.tears))[:: write.stride]
+        self.points = list(_points(writes, write.tears, self._end))[:: write.stride]
         self._touched = {address + at for address, data in writes for at in range(len(data))}
         self._judge(write.name, rig.eeprom(), allowed)
 
@@ -96,8 +99,8 @@ class Sweep:
         for point in self.points:
             name = f"{self.write.name}/{point}"
             image, allowed = self._cut_write(name)
-            if image not in recovered:
-                recovered.add(image)
+            if image[: self._end] not in recovered:
+                recovered.add(image[: self._end])
                 for second in self._recovery_points(name, image):
                     self._cut_recovery(f"{name}/{second}", image, allowed)
 
@@ -117,7 +120,7 @@ class Sweep:
     def _recovery_points(self, name, image):
         self._load(image)
         self.rig.run(self.write.rest_ms)
-        points = list(_points(self.rig.take_eeprom_writes(), 1))
+        points = list(_points(self.rig.take_eeprom_writes(), 1, self._end))
         return random.Random(name).sample(points, min(len(points), self.write.recovery_points))
 
     def _cut_write(self, name):
@@ -169,9 +172,10 @@ class Sweep:
 
     def _judge(self, name, image, allowed):
         try:
-            if image not in self._found:
-                self._found[image] = self._read(image)
-            found = self._found[image]
+            subject = image[: self._end]
+            if subject not in self._found:
+                self._found[subject] = self._read(image)
+            found = self._found[subject]
             for key, value in found.items():
                 assert value in allowed[key], f"{key} is {value}, and none of {allowed[key]}"
             assert not self.write.never(found), f"old and new are mixed: {found}"
@@ -202,17 +206,18 @@ class Sweep:
         """The bits that differ in the tables, by address."""
         return {
             address: one[address] ^ other[address]
-            for block in range(self._tables, len(one), 32)
+            for block in range(self._tables, self._log, 32)
             if one[block : block + 32] != other[block : block + 32]
-            for address in range(block, block + 32)
+            for address in range(block, min(block + 32, self._log))
             if one[address] != other[address]
         }
 
 
-def _points(writes, tears):
+def _points(writes, tears, end):
     event = 0
-    for _, data in writes:
+    for address, data in writes:
         cycle = event + len(data) + _EVENTS_BESIDE_DATA
-        yield from (f"{byte}r0" for byte in range(event + 1, cycle))
-        yield from (f"{cycle}{style}{tear}" for tear in range(tears) for style in _STYLES)
+        if address < end:
+            yield from (f"{byte}r0" for byte in range(event + 1, cycle))
+            yield from (f"{cycle}{style}{tear}" for tear in range(tears) for style in _STYLES)
         event = cycle

@@ -8,10 +8,12 @@ import os
 
 import pytest
 
-from storage import qtp03_writes, visual_writes
+from storage import log_writes, qtp03_writes, visual_writes
 from storage.cuts import Step, Sweep, Write
 
-WRITES = {write.name: write for write in visual_writes.WRITES + qtp03_writes.WRITES}
+WRITES = {
+    write.name: write for write in visual_writes.WRITES + qtp03_writes.WRITES + log_writes.WRITES
+}
 ONE_CUT = os.environ.get("TOCSIN_CUT")
 _SAMPLED = [name for name, write in WRITES.items() if write.stride == 1]
 sweeping = pytest.mark.skipif(bool(ONE_CUT), reason="TOCSIN_CUT asks for one cut")

@@ -4,7 +4,7 @@ import pytest
 
 from panels.bench import Operator
 from panels.visual16x2.host import alarms, order
-from storage.images import ANCHOR, PARAMETERS, RING, patched, sample, text_address
+from storage.images import ANCHOR, PARAMETERS, RING, log_address, patched, sample, text_address
 
 GOOD = sample("eeprom-visual16x2-v1.hex")
 
@@ -39,7 +39,7 @@ def test_a_bit_that_flips_in_service_is_found_by_the_patrol(make_virtual_rig):
     rig.set_pass_us(5000)
     rig.flip_bit(text_address(100, 2), 0)  # a blank record
     assert ["EEPROM: dato", "ripristinato"] in operator.screens(20_000)
-    assert rig.eeprom()[RING:] == GOOD[RING:]
+    assert rig.eeprom()[RING : log_address()] == GOOD[RING : log_address()]
     rig.run(10_000)
     assert rig.state()["healthy"]
 

@@ -2,7 +2,7 @@
 
 from panels.bench import Operator
 from panels.visual16x2.host import alarms, configure, order
-from storage.images import PARAMETERS, sample, slot, text_address
+from storage.images import PARAMETERS, log_address, sample, slot, text_address, writes_beside_log
 
 
 def test_the_sample_of_format_1_opens_whole(make_rig):
@@ -32,15 +32,15 @@ def test_records_lie_where_the_page_says(make_rig):
     assert image[PARAMETERS:].startswith(slot(PARAMETERS, bytes([2, 1, 1, 0, 1, 2, 3] + [0] * 12)))
     last = text_address(511, 4)
     assert image[last:].startswith(slot(last, b"LAST".ljust(16)))
-    assert image[last + 18 :] == b"\xff" * (65536 - last - 18)
-    assert 65536 - last - 18 >= 2000 * 11
+    assert image[last + 18 : log_address()] == b"\xff" * 384
+    assert log_address() == 43_223
 
 
-def test_a_blank_eeprom_is_a_store_and_stays_blank(make_rig):
+def test_a_blank_eeprom_is_a_store_and_gets_only_the_label_and_the_first_event(make_rig):
     rig = make_rig()
     Operator(rig).start()
     assert rig.state()["healthy"]
-    assert rig.take_eeprom_writes() == []
+    assert sorted(address for address, _ in rig.take_eeprom_writes()) == [0, 8, log_address() + 6]
 
 
 def test_an_unchanged_value_writes_nothing(make_rig):
@@ -51,5 +51,6 @@ def test_an_unchanged_value_writes_nothing(make_rig):
     operator.power_cycle()
     rig.take_eeprom_writes()
     order(rig, *commands)
-    operator.power_cycle()
     assert rig.take_eeprom_writes() == []
+    operator.power_cycle()
+    assert writes_beside_log(rig) == []

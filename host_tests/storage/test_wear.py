@@ -7,6 +7,7 @@ import pytest
 from panels.visual16 import host as visual16
 from panels.visual16x2.host import framed
 from storage.bare import Bare, items
+from storage.images import log_address
 from storage.visual_writes import SAFE_MS, ask, order
 from tocsin.core.alarms import RELAY
 from tocsin.panels.visual.annunciator import Annunciator
@@ -215,12 +216,13 @@ def test_chatter_writes_next_to_nothing_and_delays_no_new_alarm(
         order(rig, "s" + "0" * 16 + "OPN")
     rig.run(2500)
     rig.lock_heap(True)
+    pages = slice(log_address(panel) // 128)  # the log's wear has tests of its own
     for turns in (100, 200):
-        before = sum(rig.page_writes())
+        before = sum(rig.page_writes()[pages])
         for _ in range(turns):
             turn(rig)
             rig.run(100)
-    assert sum(rig.page_writes()) - before <= most
+    assert sum(rig.page_writes()[pages]) - before <= most
     assert rig.state()["healthy"]
     if first_time:
         rig.run(30)

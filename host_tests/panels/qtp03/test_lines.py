@@ -16,6 +16,7 @@ from panels.qtp03.host import (
     role,
     store,
 )
+from storage.images import writes_beside_log
 
 LINES = (1, 2, 3)
 LONG = "ABCDEFGHIJKLMNOPQRST"
@@ -88,7 +89,7 @@ def test_a_low_output_that_becomes_a_key_is_no_press(terminal):
 def test_bad_roles_do_nothing(terminal):
     terminal.send(role(0, OUTPUT), role(4, OUTPUT), role(1, 4), esc(166, 0))
     assert terminal.levels() == [1, 1, 1]
-    assert terminal.rig.take_eeprom_writes() == []
+    assert writes_beside_log(terminal.rig, "qtp03") == []
     assert terminal.cells().isspace()
 
 
@@ -198,7 +199,7 @@ def test_a_bad_presentation_is_not_stored(start, display, most, rows, columns):
         ms=700,
     )
     assert terminal.cells().isspace()
-    assert terminal.rig.take_eeprom_writes() == []
+    assert writes_beside_log(terminal.rig, "qtp03") == []
     terminal.send(presentation(7, 20 - most, most, 0, rows - 1, columns - 1), ms=700)
     assert terminal.cells().count(0xFF) == 20 * most
 

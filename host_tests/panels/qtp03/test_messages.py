@@ -155,7 +155,7 @@ def test_records_lie_where_the_page_says(terminal):
     }.items():
         assert image[5888 + offset :].startswith(slot(5888 + offset, record)), offset
     assert image.startswith(slot(0, b"TOC\x01\x03\x10"))
-    assert set(image[5888 + 2307 :]) == {0xFF}
+    assert image[5888 + 2307 :].startswith(b"\xff" * 6 + b"\x00\x34")  # the log's first power-up
 
 
 def test_the_sample_of_format_1_opens_whole(start):

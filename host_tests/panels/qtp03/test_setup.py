@@ -15,7 +15,7 @@ from panels.qtp03.host import (
     role,
     store,
 )
-from storage.images import sample
+from storage.images import sample, writes_beside_log
 
 TITLE = "*Local Setup V.2.0*"
 FACTORY = [
@@ -134,7 +134,7 @@ def test_nothing_is_saved_before_save_and_exit(terminal):
     after(terminal, 1, 2)
     assert after(terminal, 2, 1) == ["BAUD RATE 9600"]
     assert terminal.power_cycle().rig.line()["baud"] == 19200
-    assert terminal.rig.take_eeprom_writes() == []
+    assert writes_beside_log(terminal.rig, "qtp03") == []
 
 
 def test_a_built_rate_is_offered_and_only_a_changed_choice_outlives_a_new_build(start):

@@ -22,6 +22,7 @@ from panels.qtp03.host import (
     fluorescent_board,
     go_to,
 )
+from storage.images import writes_beside_log
 
 BOX = [31, 17, 17, 17, 17, 17, 17, 31]
 SOLID = [31] * 8
@@ -40,7 +41,7 @@ def test_it_wakes_blank_and_quiet_with_a_blinking_cursor_at_home(terminal):
     assert not terminal.buzzer()
     assert terminal.rig.line() == {"baud": 19200, "parity": "none", "stop": 1}
     assert terminal.rig.receive() == b""
-    assert terminal.rig.take_eeprom_writes() == []
+    assert writes_beside_log(terminal.rig, "qtp03") == []
 
 
 @every_display
@@ -163,7 +164,7 @@ def test_there_is_no_ninth_glyph(terminal):
     terminal.send(esc("B", 8, *BOX), esc("!B", 8, *BOX), b"A")
     assert terminal.rig.state()["glyphs"] == [SOLID] * 8
     assert terminal.cells().rstrip() == b"A"
-    assert terminal.rig.take_eeprom_writes() == []
+    assert writes_beside_log(terminal.rig, "qtp03") == []
 
 
 def test_brightness_of_a_fluorescent_display(start, tmp_path):
