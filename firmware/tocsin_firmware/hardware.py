@@ -1,5 +1,6 @@
 """Builds the drivers that a board file describes."""
 
+import sys
 import time
 
 from machine import UART, Pin, disable_irq, enable_irq
@@ -82,8 +83,14 @@ class Hardware(Parts):
         if name == "serial":
             self._release_serial = uart.deinit
         if "enable" in wiring:
-            return serial.HalfDuplexPort(uart, Pin(wiring["enable"], Pin.OUT, value=0))
-        return serial.SerialPort(uart)
+            port: serial.SerialPort = serial.HalfDuplexPort(
+                uart, Pin(wiring["enable"], Pin.OUT, value=0)
+            )
+        else:
+            port = serial.SerialPort(uart)
+        if settings["protocol"] == "modbus" and sys.platform == "rp2":
+            uart.irq(port.idle_handler(time.ticks_us), UART.IRQ_RXIDLE, hard=True)
+        return port
 
     def _contacts(self, section: "Config") -> "Contacts":
         active = _active(section)

@@ -45,7 +45,7 @@ def test_the_silence_and_the_driver_at_every_rate(start_virtual, baud, parity, s
         check_exchange(master, pdu)
 
 
-@pytest.mark.parametrize("baud", [9600, 115200])
+@pytest.mark.parametrize("baud", [9600, 19200, 38400, 57600, 115200])
 def test_the_driver_while_the_display_and_the_eeprom_are_busy(start_virtual, baud):
     master = start_virtual("qtp03", baud=baud, rig={"settings": {"serial.baud": 115200}})
     for turn in range(24):

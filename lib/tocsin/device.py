@@ -10,7 +10,7 @@ from tocsin.core.screen import Screen
 from tocsin.core.ticks import elapsed
 from tocsin.drivers.hd44780 import Hd44780
 from tocsin.health import Health
-from tocsin.kit import ACTED, AWAITING, EXPECTING, Kit
+from tocsin.kit import ACTED, AWAITING, EXPECTING, RELEASING, Kit
 from tocsin.modbus.common import Common
 from tocsin.panels import PANELS, create_panel
 from tocsin.recorder.recorder import Recorder
@@ -87,6 +87,7 @@ class Device:
         self.recorder.check()
         if self._open:
             self.health.check()
+            self._display.brief = self._common.hurried()
 
     def _share_keys(self, now_ms: int, keys: "Keys") -> "Keys":
         """The keys as the panel is to see them: the history takes all but MUTE while it is open."""
@@ -103,7 +104,7 @@ class Device:
 
     def _open_links(self, config: "Config", kit: Kit) -> "list[Link]":
         parts = self._parts
-        common = Common(config["panel"], self._panel, kit, self.health)
+        self._common = common = Common(config["panel"], self._panel, kit, self.health)
         servers: list[Link] = []
         for name, port in parts.ports.items():
             settings = config["ports"][name]
@@ -134,7 +135,7 @@ class Device:
     def _expect(self, outcome: int) -> int:
         ticks_us = self._parts.ticks_us
         began = ticks_us()
-        while outcome & EXPECTING and not self._stood_up:
+        while outcome & EXPECTING and (outcome & RELEASING or not self._stood_up):
             outcome = self._react()
             self._stood_up = elapsed(ticks_us(), began) > _LONGEST_EXPECTATION_US
         return outcome

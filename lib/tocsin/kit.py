@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 ACTED = const(1)  # the panel's outputs may have changed
 EXPECTING = const(2)  # a request is about to end, and a long transfer would delay its reply
 AWAITING = const(4)  # a command waits for the store
+RELEASING = const(8)  # with EXPECTING: a reply is about to end, which is sure to happen
 
 
 class Kit:

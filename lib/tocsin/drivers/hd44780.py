@@ -28,6 +28,7 @@ _RESYNCHRONISE = const(1)
 _GO_HOME = const(2)
 _SWEEP = const(3)
 _SWEEP_RUN = const(7)
+_BRIEF_RUN = const(4)
 
 _POWER_ON_US = const(50_000)
 _WAKE_US = const(4200)  # after the first function set since power-on
@@ -60,6 +61,7 @@ class Hd44780:
     ) -> None:
         self.screen = screen
         self.failed = False
+        self.brief = False  # keep the transfers short, though that makes drawing slower
         self._wires = wires
         self._ticks_us = ticks_us
         self._dimmable = dimmable
@@ -85,7 +87,10 @@ class Hd44780:
                 return False
             self._pause_us = 0
         drawing = self.screen.changed
-        due = elapsed(now, self._healed_at) >= (_HEAL_BUSY_US if drawing else _HEAL_IDLE_US)
+        due = (
+            elapsed(now, self._healed_at)
+            >= (_HEAL_BUSY_US if drawing else _HEAL_IDLE_US) >> self.brief
+        )
         try:
             if not (due or self._fresh or self._healing == _RESYNCHRONISE):
                 return drawing and self._draw()
@@ -168,6 +173,8 @@ class Hd44780:
         shown = self._shown
         address = _address_of(at, screen.columns, screen.cells)
         room = screen.columns - at % screen.columns if at < screen.cells else len(shown) - at
+        if self.brief:
+            room = min(room, _BRIEF_RUN)
         if unchanged_too:
             count = min(room, _SWEEP_RUN)
         else:

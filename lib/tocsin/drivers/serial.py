@@ -5,7 +5,9 @@ from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Bytes, Pin, Uart
+    from collections.abc import Callable
+
+    from tocsin.interfaces import Bytes, Clock, Pin, Uart
 
 SEND_BUFFER = const(256)  # the UART's own
 
@@ -19,6 +21,8 @@ def receive_buffer(baud: int) -> int:
 
 class SerialPort:
     drops_echo = False
+    idle_at = -1
+    _stamp = _stamped = 0  # when the line last fell idle, and how many bytes were waiting then
 
     def __init__(self, uart: "Uart") -> None:
         self.inbox = bytearray(_INBOX)
@@ -34,7 +38,19 @@ class SerialPort:
             return False
         self.start = 0
         self.end = self._uart.readinto(self.inbox, min(count, _INBOX)) or 0
+        self.idle_at = self._stamp if self._stamped == self.end == count else -1
+        self._stamped = 0
         return self.end > 0
+
+    def idle_handler(self, ticks_us: "Clock") -> "Callable[[object], None]":
+        """For an rp2 UART's hard interrupt, which comes when unread bytes have waited 32 bits."""
+
+        def note_idle(_: object) -> None:
+            self._stamp = ticks_us()
+            self._stamped = self._uart.any()
+
+        self._stamp = self._stamped = 0  # an interrupt cannot add a field
+        return note_idle
 
     def has_room(self, count: int) -> bool:
         if self._queued + count > SEND_BUFFER and self._uart.txdone():

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _MAP_VERSION = const(1)
 _STATUS = const(16)
+_HURRY_CHECKS = const(100)  # about 5 s
 
 
 class Common:
@@ -32,6 +33,7 @@ class Common:
         self._providers = panel.registers() + (kit.recorder.registers, self)
         self._count_alarms = find_handler(self._providers, "count_alarms")
         self._links: list[ModbusLink] = []
+        self._requests = self._hurry = 0
         self._status = array("H", bytes(2 * _STATUS))
         for at, value in enumerate((_MAP_VERSION, PANELS[name], screen.columns, screen.rows)):
             self._status[12 + at] = value
@@ -42,6 +44,18 @@ class Common:
         )
         self._links.append(ModbusLink(server, port, settings, ticks_us))
         return self._links[-1]
+
+    def hurried(self) -> bool:
+        """Whether a master is polling whose requests are shorter than a long transfer on the bus.
+
+        The silence before a reply counts from when a request is seen, so such a transfer delays it.
+        """
+        requests = 0
+        for link in self._links:
+            requests += link.requests if link.fast else 0
+        self._hurry = _HURRY_CHECKS if requests != self._requests else max(self._hurry - 1, 0)
+        self._requests = requests
+        return self._hurry > 0
 
     def count_alarms(self) -> int:
         return 0

@@ -1,9 +1,9 @@
 """A server on its line: when a request is over, when the reply may start, and what is an echo."""
 
 from tocsin.core.buffers import matching
-from tocsin.core.ticks import elapsed
+from tocsin.core.ticks import earlier, elapsed
 from tocsin.core.words import LATER
-from tocsin.kit import ACTED, AWAITING, EXPECTING
+from tocsin.kit import ACTED, AWAITING, EXPECTING, RELEASING
 from tocsin.protocols.modbus import Scanner, request_length, seal
 from tocsin.viper import const
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _SHORTEST_SILENCE_US = const(1750)
 _NEAR_US = const(3400)  # a transfer on the bus that starts later than this ends too late
-_IMMINENT_US = const(400)  # a turn of the device
+_IMMINENT_US = const(900)  # a turn of the device in which the other port has work
 _CHUNK = const(120)  # an ESP32 hands a long frame over in pieces of this size
 _ECHO_CHARACTERS = const(15)  # a write's reply and its repeat cannot both pass in this time
 _NO_ECHO = const(-1)
@@ -31,6 +31,7 @@ class ModbusLink:
     ) -> None:
         self.scanner = Scanner(settings["address"])
         self.requests = self.exceptions = 0  # in 16 bits
+        self.fast = settings["baud"] > 19200
         self._server = server
         self._port = port
         self._address = settings["address"]
@@ -39,6 +40,7 @@ class ModbusLink:
         self._character_us = bits * 1_000_000 // settings["baud"]
         # 3.5 characters, and the stop bits: a UART hands a byte over before they have ended.
         half_bits = 7 * max(bits, 11) + 2 * settings["stop"]
+        self._idle_us = 31_000_000 // settings["baud"]
         self._silence_us = max(_SHORTEST_SILENCE_US, half_bits * 500_000 // settings["baud"])
         self._state = _LISTENING
         self._busy = False  # there is something to do even if no byte comes
@@ -57,7 +59,7 @@ class ModbusLink:
         now = self._ticks_us()
         if fresh:
             self._busy = True
-            self._heard_at = now
+            self._heard_at = now if port.idle_at < 0 else earlier(port.idle_at, self._idle_us)
             if not self.scanner.take(port):
                 self._overflow()
         state = self._state
@@ -147,13 +149,13 @@ class ModbusLink:
         self._state = _SENDING
         self._echo_at = self.scanner.length()
         self._just_sent = True
-        return EXPECTING if self._reply_size * self._character_us < _NEAR_US else 0
+        return EXPECTING | RELEASING if self._reply_size * self._character_us < _NEAR_US else 0
 
     def _watch_sending(self, now: int) -> int:
         """The line must be let go promptly, and a request that is waiting needs a silence too."""
         left_us = self._reply_size * self._character_us - elapsed(now, self._sent_at)
         if left_us > 0 or self._port.sending():
-            return EXPECTING if left_us < _NEAR_US else 0
+            return EXPECTING | RELEASING if -_NEAR_US < left_us < _NEAR_US else 0
         self._state = _LISTENING
         self._heard_at = now
         return self._listen(now, True)
