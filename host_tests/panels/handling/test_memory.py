@@ -77,8 +77,13 @@ def test_a_damaged_record_is_reported_and_hides_no_alarm(plant, record):
     assert plant.rig.state()["healthy"]
 
 
+def _after_cut(rig):
+    rig.receive("rs485")  # a reply that went out just before it
+    return Plant(rig)
+
+
 def _registers(address, count):
-    return lambda rig: Plant(rig).master.read_holding_registers(address, count)
+    return lambda rig: _after_cut(rig).master.read_holding_registers(address, count)
 
 
 def _writing(address, values, **changes):
@@ -95,12 +100,12 @@ def _pulse(number, **changes):
     return Step(lambda rig: Plant(rig).pulse(number), changes)
 
 
-_BOOT = Step(lambda rig: rig.run(80))
+_BOOT = Step(lambda rig: _after_cut(rig).rig.run(80))
 _PROBES = {
     "shared": _registers(HANDLING, 3),
     "fourth": _registers(OPTIONS + 24, 8),
     "fifth": _registers(OPTIONS + 32, 8),
-    "horns": lambda rig: Plant(rig).having("horn"),
+    "horns": lambda rig: _after_cut(rig).having("horn"),
     "first": lambda rig: Plant(rig).having("first"),
     "relay": lambda rig: rig.state()["relay"],
 }
@@ -110,7 +115,7 @@ _FOURTH, _FIFTH = options("R", on=500), options("F2M", group=3)
 def _write(name, before, steps, **others):
     probes = {key: _PROBES[key] for key in before}
     settings = SETTINGS | {"eeprom": "24c32"}
-    sampling = {"tears": 1, "stride": 5, "recovery_points": 1}
+    sampling = {"tears": 1, "recovery_points": 2}
     return Write(
         name, "visual16x2", probes, before, [_BOOT, *steps], 15, settings, **sampling, **others
     )

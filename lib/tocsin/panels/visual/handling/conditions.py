@@ -70,6 +70,7 @@ class Conditions:
             return
         self.shelf.start(index, self._kit.ticks_ms(), self.shelving_ms)
         annunciator.shelved |= 1 << index
+        self._alarms.touched = True
         annunciator.log(events.SHELVE, index + 1, NOW)
         if not self.is_held(index):
             self._windows.forget(index)
@@ -81,6 +82,7 @@ class Conditions:
             self.shelf.stop(index, self._kit.ticks_ms())
             self.chatter.forget(index, self._kit.ticks_ms())  # or it would be shelved unheard
             annunciator.shelved ^= 1 << index
+            self._alarms.touched = True
             annunciator.log(events.UNSHELVE, index + 1, NOW)
             self.apply(index, 0)
 
@@ -103,7 +105,10 @@ class Conditions:
             if index != NOT_YET:
                 self.unshelve(index)
         if self.chatter.periods.running:
-            self.chatter.tick(now_ms)
+            index = self.chatter.periods.take_ended(now_ms)
+            if index != NOT_YET:
+                self.chatter.end_period(index, now_ms)
+                self._alarms.touched = True
 
     def _delays(self, index: int, in_alarm: bool, at_us: int) -> bool:
         """True if this is a change that must wait."""
@@ -130,9 +135,11 @@ class Conditions:
 
     def _change(self, index: int, in_alarm: bool, at_us: int) -> None:
         bit = 1 << index
-        news = self._annunciator.judge(index, in_alarm, at_us)
+        if not self._annunciator.judge(index, in_alarm, at_us):
+            return
+        self._alarms.touched = True
         chatter = self.chatter
-        if news and in_alarm and self.watched & bit and chatter.count(index, self._kit.ticks_ms()):
+        if in_alarm and self.watched & bit and chatter.count(index, self._kit.ticks_ms()):
             if not chatter.chattering & bit:
                 chatter.chattering |= bit
                 self._annunciator.log(events.CHATTER, index + 1, NOW)

@@ -113,8 +113,9 @@ class Handling:
     def tick(self, now_ms: int) -> None:
         self.conditions.tick(now_ms)
         self._beeping = self.windows.ringing & self._audible != 0 and not now_ms & _BEEP
-        if self.testing:
-            self.testing = elapsed(now_ms, self._tested_at) < _TEST_MS
+        if self.testing and elapsed(now_ms, self._tested_at) >= _TEST_MS:
+            self.testing = False
+            self._alarms.touched = True
 
     def relay(self) -> bool:
         if self.windows.horns & self._audible or self._alarms.sounding or self.testing:

@@ -4,11 +4,13 @@ The overview takes the place of the counter and of the idle screen: when it is c
 test, and while anything is shelved.
 """
 
+from tocsin.core.buffers import fill
 from tocsin.core.debounce import INPUTS
+from tocsin.core.keylist import KEY
 from tocsin.core.keys import AUX, LEFT, RESET, RIGHT
 from tocsin.panels.visual import actions
 from tocsin.panels.visual.annunciator import NOW
-from tocsin.panels.visual.handling.sequences import FIRST_OUT, LOOKS, OFF
+from tocsin.panels.visual.handling.sequences import LOOKS, OFF, STEADY
 from tocsin.panels.visual.viewer import NONE
 from tocsin.viper import const
 
@@ -42,7 +44,8 @@ class Overview:
         self._preferred = False  # by the setting
         self._chosen = False
         self._on_show = False
-        self._beat = 0
+        self._flashing = 0  # a bit for each input
+        self._beat = 0  # which of a lamp's bits is on show
 
     def configure(self, enabled: bool, preferred: bool) -> None:
         preferred = preferred and enabled
@@ -54,19 +57,24 @@ class Overview:
         self._viewer.restart(False)
 
     def tick(self, now_ms: int, keys: "Keys") -> bool:
-        """Call after the viewer's. True while the overview has the screen."""
+        """Call after the viewer's. True while the overview has the screen.
+
+        Whatever changes the picture touches the alarm list, which makes the viewer stale.
+        """
         viewer = self._viewer
-        if self._enabled and (keys.pressed or keys.tapped):
+        if (keys.pressed or keys.tapped) and self._enabled:
             self._take_keys(keys)
-        viewer.parked = self._chosen or self._handling.testing
-        wanted = viewer.parked or self._annunciator.shelved != 0
-        on_show = wanted and viewer.on_show() == NONE
-        if on_show != self._on_show:
-            self._on_show = on_show
-            viewer.stale = True
-        if on_show:
-            self._refresh(now_ms >> 8 & 7)
-        return on_show
+        if viewer.stale:
+            viewer.parked = self._chosen or self._handling.testing
+            wanted = viewer.parked or self._annunciator.shelved != 0
+            self._on_show = wanted and viewer.on_show() == NONE
+            if self._on_show:
+                viewer.stale = False
+                self._draw()
+                self._flash(now_ms >> 8 & 7)
+        elif self._on_show and now_ms >> 8 & 7 != self._beat:
+            self._flash(now_ms >> 8 & 7)
+        return self._on_show
 
     def _take_keys(self, keys: "Keys") -> None:
         handling = self._handling
@@ -91,13 +99,6 @@ class Overview:
                 for index in range(INPUTS):
                     handling.conditions.unshelve(index)
 
-    def _refresh(self, beat: int) -> None:
-        viewer = self._viewer
-        if viewer.stale or beat != self._beat:
-            viewer.stale = False
-            self._beat = beat
-            self._draw()
-
     def _draw(self) -> None:
         handling = self._handling
         annunciator = self._annunciator
@@ -105,23 +106,39 @@ class Overview:
         screen.clear()
         screen.write(1, 0, _RULER)
         image = screen.image
-        marks = screen.columns
-        chattering = handling.conditions.chatter.chattering
-        for index in range(INPUTS):
-            state = handling.windows.states[index]
-            lamp, meaning = LOOKS[state]
-            lit = (
-                annunciator.alarms.order.has(index + 1) if state == OFF else lamp >> self._beat & 1
-            )
-            if lit or handling.testing:
+        fill(image, 0, _LIT if handling.testing else _DARK, INPUTS)
+        self._flashing = 0
+        if handling.testing:
+            return
+        self._paint(handling.buttons, 0, _BUTTON)
+        self._paint(annunciator.shelved & annunciator.active, 0, _SHELVED_IN_ALARM)
+        self._paint(handling.conditions.chatter.chattering, screen.columns, _CHATTERING)
+        self._paint(handling.windows.firsts, screen.columns, _FIRST)
+        self._paint(annunciator.shelved, screen.columns, _SHELVED)
+        order = annunciator.alarms.order
+        states = handling.windows.states
+        for position in range(min(order.count, INPUTS)):
+            index = (order.item(position) & KEY) - 1
+            if 0 <= index < INPUTS:
                 image[index] = _LIT
-            elif (annunciator.shelved & annunciator.active) >> index & 1:
-                image[index] = _SHELVED_IN_ALARM
-            else:
-                image[index] = _BUTTON if handling.buttons >> index & 1 else _DARK
-            if annunciator.shelved >> index & 1:
-                image[marks + index] = _SHELVED
-            elif meaning & FIRST_OUT:
-                image[marks + index] = _FIRST
-            elif chattering >> index & 1:
-                image[marks + index] = _CHATTERING
+                if states[index] != OFF and LOOKS[states[index]][0] != STEADY:
+                    self._flashing |= 1 << index
+
+    def _paint(self, inputs: int, at: int, code: int) -> None:
+        while inputs:
+            if inputs & 1:
+                self._screen.image[at] = code
+            inputs >>= 1
+            at += 1
+
+    def _flash(self, beat: int) -> None:
+        self._beat = beat
+        screen = self._screen
+        states = self._handling.windows.states
+        flashing = self._flashing
+        index = 0
+        while flashing >> index:
+            if flashing >> index & 1:
+                screen.image[index] = _LIT if LOOKS[states[index]][0] >> beat & 1 else _DARK
+                screen.changed = True
+            index += 1

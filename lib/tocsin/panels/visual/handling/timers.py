@@ -74,10 +74,7 @@ class Chatter:
         self._counts[index] = min(self._counts[index] + 1, self.limit)
         return self._counts[index] == self.limit
 
-    def tick(self, now_ms: int) -> None:
-        index = self.periods.take_ended(now_ms)
-        if index == NOT_YET:
-            return
+    def end_period(self, index: int, now_ms: int) -> None:
         if self._counts[index] >= self.limit:
             self._counts[index] = 0
             self.periods.start(index, now_ms, self.period_ms)

@@ -19,6 +19,7 @@ class Windows:
 
     def __init__(self, annunciator: "Annunciator") -> None:
         self.states = bytearray(INPUTS)
+        self.firsts = 0
         self.horns = 0  # these two lack the inputs that option 1 has silenced
         self.ringing = 0
         self._annunciator = annunciator
@@ -27,7 +28,6 @@ class Windows:
         self._kinds = bytearray(INPUTS)  # the sequence and the option that each table is for
         self._groups = bytearray(INPUTS)
         self._members = [0] * _GROUPS  # that have a first-out sequence
-        self._firsts = 0
 
     def assign(self, index: int, sequence: int, option_4: bool, group: int) -> None:
         """An alarm that stands starts a new sequence unacknowledged."""
@@ -89,7 +89,7 @@ class Windows:
             return False
         self._enter(index, state)
         alarms = self._alarms
-        mark = FIRST_OUT if self._firsts >> index & 1 else 0
+        mark = FIRST_OUT if self.firsts >> index & 1 else 0
         position = alarms.order.position(index + 1)
         if state == OFF:
             alarms.remove(index + 1)
@@ -108,13 +108,13 @@ class Windows:
             self.ringing = (
                 self.ringing | bit if meaning & sequences.RINGING else self.ringing & ~bit
             )
-        self._firsts = self._firsts | bit if meaning & sequences.FIRST_OUT else self._firsts & ~bit
+        self.firsts = self.firsts | bit if meaning & sequences.FIRST_OUT else self.firsts & ~bit
         self.states[index] = state
 
     def _first_outs(self, index: int) -> int:
         """Of the input's group. Only a change of the settings can make it more than one."""
         members = self._members[self._groups[index]]
-        return self._firsts & members if members >> index & 1 else 0
+        return self.firsts & members if members >> index & 1 else 0
 
     def _arrival(self, index: int) -> int:
         first = self._first_outs(index)
