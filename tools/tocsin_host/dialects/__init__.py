@@ -1,0 +1,1 @@
+"""Each protocol, as the bench tools speak and read it."""
