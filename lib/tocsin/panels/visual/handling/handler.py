@@ -1,5 +1,7 @@
 """The alarm handling as the panel sees it: it takes over the inputs that have options."""
 
+import gc
+
 from tocsin.core import events
 from tocsin.core.alarms import HELD
 from tocsin.core.debounce import INPUTS
@@ -55,6 +57,9 @@ class Handling:
         self._ringback_on_relay = False
         self._beeping = False
         self._tested_at = 0
+        # MicroPython takes a large call frame from the heap, and the import has filled its early
+        # gaps. Until they are free again, each such call would search for 200 µs.
+        gc.collect()
 
     def review(self) -> None:
         """The settings or the parameters have changed."""
