@@ -30,8 +30,11 @@ _PREVIOUS = const(0x8000)
 class Visual16x2(VisualPanel):
     NAME = b"VISUAL16X2"
     START_MS = 2000
-    _pulses = 0  # of store and delete, waiting for the code to come to rest
-    _pulse_us = 0
+
+    def __init__(self, kit: "Kit") -> None:
+        super().__init__(kit, numbers_for(kit.store.memory.size))
+        self._pulses = 0  # of store and delete, waiting for the code to come to rest
+        self._pulse_us = 0
 
     def link(self, port: "Port", settings: "Config") -> "Link":
         return CommandLink(self, port, settings["address"])
@@ -74,4 +77,4 @@ class Visual16x2(VisualPanel):
 
 
 def create(kit: "Kit") -> "Panel":
-    return Visual16x2(kit, numbers_for(kit.store.memory.size))
+    return Visual16x2(kit)
