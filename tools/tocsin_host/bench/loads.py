@@ -7,12 +7,11 @@ from functools import cache
 from itertools import count
 from pathlib import Path
 
-from pymodbus.framer import FramerRTU
-
 from tocsin_host.bench.stand import BOOT_MS, Stand
+from tocsin_host.clients.visual16x2 import framed
 from tocsin_host.config import make_config
+from tocsin_host.dialects.modbus import sealed
 from tocsin_host.rig import VirtualRig
-from tocsin_host.sim.panels.visual16x2 import framed
 
 OK = 9  # bytes, like a reply to %A
 MODBUS = {"rs485.baud": 38400, "rs485.access": "configure"}
@@ -68,8 +67,7 @@ def image(alarms: int, texts: bool = False) -> bytes:
 
 
 def _sealed(pdu: str) -> bytes:
-    frame = bytes.fromhex("01" + pdu)
-    return frame + FramerRTU.compute_CRC(frame).to_bytes(2, "big")
+    return sealed(bytes.fromhex("01" + pdu))
 
 
 def _program(requests: Iterable[str]) -> bytes:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from tocsin_host.bench.figure import Figure
 from tocsin_host.bench.stand import BOOT_MS, Stand
+from tocsin_host.clients.qtp03 import store_message
 
 _FAST = {"serial.baud": 115200}
 _VERSION = b"\x1bV"
@@ -14,7 +15,9 @@ _STREAM_BYTES = 9000
 def redraw_time() -> Iterator[Figure]:
     stand = Stand("qtp03", _FAST)
     stand.run(BOOT_MS)
-    stand.exchange(b"".join(_store(n, b"%c" % (65 + n) * 20) for n in range(8)) + _VERSION, 3)
+    stand.exchange(
+        b"".join(store_message(n, b"%c" % (65 + n) * 20) for n in range(8)) + _VERSION, 3
+    )
     stand.run(300)
     stand.loads.append(stand.chatter(2, 3))
     times = []
@@ -41,7 +44,7 @@ def stream() -> Iterator[Figure]:
     while len(data) < _STREAM_BYTES:
         number = len(texts) % 97
         texts[number] = b"%020d" % len(data)
-        data += _store(number, texts[number]) + b"\x1b6\x1bP\x07\x1b!N%c" % number
+        data += store_message(number, texts[number]) + b"\x1b6\x1bP\x07\x1b!N%c" % number
         data += b"0123456789" * 4 + b"\x15\x06" * 5 + b"\x1bB\x01" + bytes(8) + b"."
         drawn += 41
     _, lag = stand.exchange(data + b"\x1bQ" + _VERSION, 3)
@@ -61,7 +64,3 @@ def stream() -> Iterator[Figure]:
     reference = "original: 38400 baud, overflows at 28 bytes"
     yield Figure(f"{what}: lost", lost, "bytes", 0, reference=reference)
     yield Figure(f"{what}: behind at its end", lag, "ms")
-
-
-def _store(number: int, text: bytes) -> bytes:
-    return b"\x1b!C%c%s" % (number, text)

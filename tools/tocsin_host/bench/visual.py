@@ -7,7 +7,7 @@ from dataclasses import replace
 from tocsin_host.bench import loads
 from tocsin_host.bench.figure import Figure
 from tocsin_host.bench.stand import BOOT_MS, Stand
-from tocsin_host.sim.panels.visual16x2 import framed
+from tocsin_host.clients.visual16x2 import framed
 
 _REPLY_LENGTHS = {"D": 22}
 _DEBOUNCE_MS = 20

@@ -20,6 +20,7 @@ from tocsin.modbus.map import BLOCKS, DISCRETE_INPUTS
 from tocsin.panels import PANELS
 from tocsin.recorder.log import PLACES, WORDS
 from tocsin_host.clients.port import open_port
+from tocsin_host.clients.wire import NoAnswerError as NoAnswerError
 from tocsin_host.errors import UserError
 from tocsin_host.events import Event, decode
 
@@ -31,10 +32,6 @@ _EVENTS_PER_READ = 7
 _PANEL_NUMBER = 13  # in the status block
 
 _Result = TypeVar("_Result")
-
-
-class NoAnswerError(UserError):
-    """The port works, but the panel is silent or garbled. It may only be restarting."""
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from tocsin_host.clients import qtp03
 from tocsin_host.sim.panels.example import Example
 
 _MESSAGES = ("BOTTLING LINE 2", "Terminal ready", "Inputs 1 to 3 are", "the keys 1, 2 and 3")
@@ -10,10 +11,11 @@ _MESSAGES = ("BOTTLING LINE 2", "Terminal ready", "Inputs 1 to 3 are", "the keys
 def _demo() -> Iterator[tuple[bytes, bytes]]:
     for number, text in enumerate(_MESSAGES):
         stored = text.ljust(20).encode()
-        yield b"\x1b!C%c%s\x1b!E%c" % (number, stored, number), stored
-    greeting = b"\x1b\x96\x08\x00\x01\x00\x00\x00"  # message 0, at power-on
+        yield qtp03.store_message(number, stored) + qtp03.read_message(number), stored
+    greeting = qtp03.store_presentation(qtp03.POWER_ON, 0, 1)
     # Message 0, and then all four over it if the display has room for them.
-    yield greeting + b"\x1b!D\x00\x01\x01\x1b!D\x00\x04\x1bV", b"2.0"
+    drawing = qtp03.show_messages(0, 1) + b"\x01" + qtp03.show_messages(0, 4)
+    yield greeting + drawing + qtp03.read_version(), b"2.0"
 
 
 EXAMPLE = Example(

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 
+from tocsin_host.clients.visual16 import read_inputs, store_fixed_text, store_text
 from tocsin_host.sim.panels.example import Example
 from tocsin_host.sim.panels.visual16x2 import example_texts
 
-_POLL = b"$D\r"
+_POLL = read_inputs()
 
 
 def _demo() -> Iterator[tuple[bytes, bytes]]:
     for number, row, text in example_texts():
-        yield f"$T{number:02}{row}({text})\r".encode("ascii"), b""
+        yield store_text(number, row, text) if number else store_fixed_text(row, text), b""
     yield _POLL, b"D(" + b"A" * 16 + b")\r"  # shows that the panel has heard them all
 
 

@@ -4,12 +4,8 @@ import tomllib
 from collections.abc import Iterator
 from importlib.resources import files
 
+from tocsin_host.clients.visual16x2 import framed, read_inputs, store_fixed_text, store_text
 from tocsin_host.sim.panels.example import Example
-
-
-def framed(text: str) -> bytes:
-    body = text.encode("ascii")
-    return body + b"%02X%02X\r" % (len(body), sum(body) % 256)
 
 
 def example_texts() -> Iterator[tuple[int, int, str]]:
@@ -25,11 +21,11 @@ def example_texts() -> Iterator[tuple[int, int, str]]:
 def _demo() -> Iterator[tuple[bytes, bytes]]:
     for number, row, text in example_texts():
         if number:
-            yield framed(f"%T{number:03}{row}({text})"), framed("&TOK")
+            yield store_text(number, row, text), framed("&TOK")
         else:
-            yield framed(f"%t{row}({text})"), framed("&tOK")
+            yield store_fixed_text(row, text), framed("&tOK")
 
 
 EXAMPLE = Example(
-    frame=framed("%D"), frame_purpose="read the 16 inputs", reply_end=b"\r", demo=_demo
+    frame=read_inputs(), frame_purpose="read the 16 inputs", reply_end=b"\r", demo=_demo
 )
