@@ -86,12 +86,25 @@ def make_config(
     settings: Mapping[str, object] | None = None,
 ) -> Config:
     """The contents of `config.json`. Raises one `UserError` with every problem found."""
-    choices = _Choices(settings or {})
+    config, problems = draft_config(board, panel, display, settings or {})
+    if config is None or problems:
+        raise UserError(*problems)
+    return config
+
+
+def draft_config(
+    board: str | Path, panel: str, display: str | None, settings: Mapping[str, object]
+) -> tuple[Config | None, list[str]]:
+    """The configuration, with defaults in place of bad choices, and the problems.
+
+    A problem starts with the option that it concerns, if there is one: `--set mode: `.
+    """
+    choices = _Choices(settings)
     hardware = _hardware(board, choices)
     panel = choices.pick("--panel", panel, list(PANELS), "")
     display = choices.pick("--display", display, DISPLAYS, None)
     if not panel:
-        raise UserError(*choices.problems)  # the settings cannot be judged without their panel
+        return None, choices.problems  # the settings cannot be judged without their panel
 
     spec = cast("Spec", import_module(f"tocsin.panels.{panel}.spec"))
     config = {
@@ -105,9 +118,7 @@ def make_config(
     choices.refuse_unknown()
     if hardware:
         choices.problems += spec.problems(config)
-    if choices.problems:
-        raise UserError(*choices.problems)
-    return config
+    return config, choices.problems
 
 
 def _hardware(board: str | Path, choices: _Choices) -> Board | None:

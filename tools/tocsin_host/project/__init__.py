@@ -1,1 +1,18 @@
 """Project files: reading, checking and writing them."""
+
+from pathlib import Path
+
+from tocsin_host.errors import UserError
+from tocsin_host.project.hardware import Overrides
+from tocsin_host.project.model import Project
+from tocsin_host.project.reading import read
+
+__all__ = ["Overrides", "Project", "load_project"]
+
+
+def load_project(path: str | Path, overrides: Overrides | None = None) -> Project:
+    """Read a project, or the one in a folder. Raises one `UserError` with every problem."""
+    draft = read(Path(path), overrides or {}, kinds=("project",))
+    if draft.report.problems:
+        raise UserError(*map(str, draft.report.problems))
+    return draft.project()

@@ -1,0 +1,101 @@
+"""A project while it is being read: each section, sheet or old file adds what it holds."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tocsin_host.config import Config
+from tocsin_host.project.characters import Charset, plain
+from tocsin_host.project.document import whole_number
+from tocsin_host.project.model import Project, Registers
+from tocsin_host.project.report import Report, quoted
+
+
+@dataclass(frozen=True)
+class Text:
+    value: str
+    place: str
+
+
+@dataclass(frozen=True)
+class Message:
+    """As it was written, not yet checked."""
+
+    number: Text
+    lines: Sequence[Text]
+
+
+@dataclass(frozen=True)
+class Form:
+    """The messages that a panel holds."""
+
+    numbers: range
+    lines: int
+    width: int
+    charset: Charset
+    more_numbers: str = ""  # how to get them
+    uncarried: Callable[[str], str | None] = lambda _: None  # why its protocol cannot send a text
+
+
+NO_MESSAGES = Form(range(0), 0, 0, Charset("rom"))
+
+
+@dataclass
+class Draft:
+    """Texts are kept as people read them, faulty ones too, so that they can be previewed."""
+
+    path: Path
+    report: Report
+    config: Config = field(default_factory=dict)
+    form: Form = NO_MESSAGES
+    encoding: str | None = None
+    worksheet: str | None = None
+    messages: dict[int, list[str]] = field(default_factory=dict)
+    fixed: dict[int, str] = field(default_factory=dict)
+    parameters: bytes | None = None
+    registers: list[Registers] = field(default_factory=list)
+    _places: dict[int, str] = field(default_factory=dict)
+
+    def add_message(self, message: Message) -> None:
+        form, place = self.form, message.number.place
+        number = whole_number(message.number.value)
+        label = "the text" if number is None else f"message {number}"
+        lines = [self.checked(line, label) for line in message.lines[: form.lines]]
+        span = f"from {form.numbers.start} to {form.numbers.stop - 1}"
+        if number is None:
+            given = message.number.value.strip()
+            what = f"{quoted(given)} is no message number" if given else "the number is missing"
+            self.report.problem(place, f"{what}. Use a whole number {span}.")
+        elif number in self._places:
+            advice = f"see {self._places[number]}. Remove one, or give it another number."
+            self.report.problem(place, f"message {number} is given twice: {advice}")
+        elif number not in form.numbers:
+            advice = f"Use a number {span}{form.more_numbers}."
+            self.report.problem(place, f"message {number} is out of range. {advice}")
+        else:
+            self._places[number] = place
+            self.messages[number] = lines + [""] * (form.lines - len(lines))
+        if extra := [line for line in message.lines[form.lines :] if plain(line.value)]:
+            advice = f"this panel's have {form.lines}. Remove {quoted(extra[0].value)}."
+            self.report.problem(extra[0].place, f"{label} has too many lines: {advice}")
+
+    def checked(self, line: Text, label: str = "the text") -> str:
+        form, text = self.form, plain(line.value)
+        if len(text) > form.width:
+            self.report.problem(
+                line.place,
+                f"{label} is too long: {quoted(text)} has {len(text)} characters, and a line holds "
+                f"{form.width}. Shorten it by {len(text) - form.width}.",
+            )
+        for char in form.charset.lacks(text)[: form.width]:
+            self.report.problem(line.place, form.charset.complaint(char))
+        if reason := form.uncarried(text):
+            self.report.problem(line.place, reason)
+        return text
+
+    def project(self) -> Project:
+        """Only for a draft without problems."""
+        encode = self.form.charset.encode
+        messages = {n: tuple(map(encode, lines)) for n, lines in sorted(self.messages.items())}
+        fixed = {line: encode(text) for line, text in self.fixed.items()}
+        return Project(self.config, messages, fixed, self.parameters, tuple(self.registers))

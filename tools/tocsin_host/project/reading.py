@@ -1,0 +1,170 @@
+"""From a path to a draft: a project, a folder that holds one, a bare sheet or a VISUAL16 file."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from tocsin.panels.visual.parameters import MODE, MODES
+from tocsin_host.config import DEFAULT_BOARD, DEFAULT_PANEL, draft_config
+from tocsin_host.errors import one_of
+from tocsin_host.project import document
+from tocsin_host.project.characters import Charset, plain
+from tocsin_host.project.decoding import decode, outline, read_file
+from tocsin_host.project.document import Node, whole_number
+from tocsin_host.project.draft import Draft, Message, Text
+from tocsin_host.project.hardware import Overrides, read_config
+from tocsin_host.project.panels import Section, contents_of
+from tocsin_host.project.programming import has_commands, read_programme
+from tocsin_host.project.report import Report, quoted
+from tocsin_host.project.sheet import has_headings, read_sheet
+from tocsin_host.project.workbook import is_workbook
+
+VERSION = 1
+DEFAULT_NAME = "tocsin.toml"
+
+_SECTIONS: Sequence[Section] = ()  # those that a project for any panel may have
+_PROJECT_KEY = re.compile(r"(?im)^[ \t]*(version|panel)[ \t]*=")
+
+
+def read(path: Path, overrides: Overrides, kinds: Sequence[str] = ()) -> Draft:
+    """Never raises for a user's mistake: see the draft's report.
+
+    `kinds` limits the file to "project", "sheet" or "programming file".
+    """
+    report = Report()
+    found = _project_in(path, report) if path.is_dir() else path
+    draft = Draft(found or path, report)
+    draft.encoding, draft.worksheet = overrides.get("encoding"), overrides.get("worksheet")
+    data = read_file(found, report) if found else None
+    if data is None:
+        return draft
+    kind = _kind(draft.path, data)
+    if kinds and kind not in kinds:
+        advice = {
+            "project": "It needs no import.",
+            "sheet": "For a sheet of messages, make a project with `tocsin init --sheet FILE`.",
+            "programming file": "Make a project of it with `tocsin import`.",
+        }
+        report.problem(str(path), f"this is no {one_of(kinds)}. {advice[kind]}")
+    elif kind == "project":
+        _read_project(data, draft, overrides)
+    elif kind == "sheet":
+        messages = read_sheet(data, str(path), report, draft.encoding, draft.worksheet)
+        _read_bare(messages, {}, draft, overrides)
+    else:
+        _read_programming(data, draft, overrides)
+    return draft
+
+
+def _project_in(folder: Path, report: Report) -> Path | None:
+    if (folder / DEFAULT_NAME).is_file():
+        return folder / DEFAULT_NAME
+    projects = [
+        path
+        for path in sorted(folder.glob("*.[tT][oO][mM][lL]"))
+        if re.search(r"(?im)^[ \t]*panel[ \t]*=", outline(read_file(path, Report()) or b""))
+    ]
+    if len(projects) == 1:
+        return projects[0]
+    if projects:
+        names = one_of(path.name for path in projects)
+        report.problem(str(folder), f"the folder holds several projects. Name {names}.")
+    else:
+        report.problem(str(folder), "the folder holds no project. `tocsin init` writes one.")
+    return None
+
+
+def _kind(path: Path, data: bytes) -> str:
+    if is_workbook(data):
+        return "sheet"
+    text = outline(data)
+    if path.suffix.lower() == ".toml":
+        return "project"
+    if has_headings(text):
+        return "sheet"
+    if has_commands(text):
+        return "programming file"
+    return "project" if _PROJECT_KEY.search(text) else "sheet"
+
+
+def _read_project(data: bytes, draft: Draft, overrides: Overrides) -> None:
+    name, report = str(draft.path), draft.report
+    text = decode(data, name, report, draft.encoding, document.without_comments)
+    root = document.parse(text, name, report)
+    if not (version := root.get("version")):
+        root.problem(f"the version is missing. Put version = {VERSION} on the first line.")
+    elif whole_number(version.value) != VERSION:
+        advice = f"This Tocsin reads version {VERSION}: update it, or correct the number."
+        version.problem(f"unknown version {quoted(version.value)}. {advice}")
+        return
+    if _configure(root, draft, overrides):
+        contents = contents_of(draft.config["panel"])
+        for section in (*(contents.SECTIONS if contents else ()), *_SECTIONS):
+            section(root, draft)
+        root.refuse_unknown()
+
+
+def _configure(root: Node, draft: Draft, overrides: Overrides) -> bool:
+    draft.config = read_config(root, draft.path, overrides) or {}
+    if draft.config and (contents := contents_of(draft.config["panel"])):
+        draft.form = contents.form(draft.config)
+    return bool(draft.config)
+
+
+def _read_programming(data: bytes, draft: Draft, overrides: Overrides) -> None:
+    settings = dict(overrides.get("settings") or {})
+    charset = str(settings.get("charset", "")).strip().lower()
+    programme = read_programme(data, str(draft.path), draft.report, draft.encoding, charset)
+    record = programme.parameters
+    if record:
+        settings.setdefault("mode", MODES[record[MODE]])
+    overrides = {**overrides, "panel": overrides.get("panel") or "visual16", "settings": settings}
+    _read_bare(programme.messages(), programme.fixed(), draft, overrides)
+    if mode := draft.config.get("settings", {}).get("mode"):
+        if record:
+            record[MODE] = MODES.index(mode)
+            draft.parameters = bytes(record)
+    elif draft.config:
+        draft.report.problem("--panel", "this file suits only visual16 and visual16x2.")
+
+
+def _read_bare(
+    messages: list[Message], fixed: dict[int, Text], draft: Draft, overrides: Overrides
+) -> None:
+    """Without a project, the settings are whichever let the texts be valid."""
+    texts = [*fixed.values(), *(line for message in messages for line in message.lines)]
+    given = overrides.get("settings") or {}
+    assumed = _assumptions(overrides.get("panel") or DEFAULT_PANEL, messages, texts)
+    assumed = {key: value for key, value in assumed.items() if key not in given}
+    for key, value in assumed.items():
+        reason = "numbers" if key == "mode" else "characters"
+        draft.report.note(str(draft.path), f'assumed {key} = "{value}", which its {reason} need.')
+    root = Node({}, str(draft.path), draft.report)
+    if not _configure(root, draft, {**overrides, "settings": {**assumed, **given}}):
+        return
+    if not draft.form.lines:
+        root.problem(f"the panel {draft.config['panel']} holds no messages.")
+        return
+    draft.fixed = {line: draft.checked(text) for line, text in fixed.items()}
+    for message in messages:
+        draft.add_message(message)
+
+
+def _assumptions(panel: str, messages: list[Message], texts: list[Text]) -> dict[str, str]:
+    """Of each setting, the first choice that leaves the fewest problems, unless it is the default."""
+    config, _ = draft_config(DEFAULT_BOARD, panel, None, {})
+    if not config or not (contents := contents_of(config["panel"])):
+        return {}
+    defaults = config["settings"]
+    numbers = [whole_number(message.number.value) for message in messages]
+    characters = plain("".join(text.value for text in texts))
+
+    def outside(mode: str) -> int:
+        allowed = contents.form({"settings": defaults | {"mode": mode}}).numbers
+        return sum(number not in allowed for number in numbers)
+
+    best = {
+        "mode": min(MODES, key=outside),
+        "charset": min(("rom", "latin1"), key=lambda name: len(Charset(name).lacks(characters))),
+    }
+    return {key: value for key, value in best.items() if defaults.get(key, value) != value}

@@ -1,0 +1,168 @@
+"""The sections of both VISUAL panels: `[alarms]`, `[inputs.N]` and `[texts]`.
+
+The parameters are one record, and the alarm handling is one whole too. So a project that gives any
+part of one also gives the factory value of the rest, and one that gives none leaves it alone.
+"""
+
+from tocsin.core.debounce import INPUTS
+from tocsin.panels.visual import parameters
+from tocsin.panels.visual.texts import COUNTER, IDLE
+from tocsin_host.errors import suggest
+from tocsin_host.project import messages
+from tocsin_host.project.document import Node, whole_number
+from tocsin_host.project.draft import Draft
+from tocsin_host.project.model import Registers
+from tocsin_host.project.report import quoted
+
+VIEWS = {"first event": parameters.FIRST_EVENT, "sequence": parameters.SEQUENCE}
+_CONTACTS = {"NO": False, "NC": True, "normally open": False, "normally closed": True, "NA": False}
+_SEQUENCES = ("none", "A", "M", "R", "F1A", "F1M", "F2A", "F2M", "F3A", "F3M")
+_CHATTER = {"ignore": 0, "report": 1, "shelve": 2}
+_BUTTONS = ("acknowledge", "mute", "reset", "first-out reset", "test")
+_PARAMETER_KEYS = {"show", "memory", "contact", "relay"}
+_DELAYS = range(0x10000)
+
+EXAMPLE = """\
+[alarms]
+show = "first event"  # a key steps through the messages; with "sequence" they take turns
+memory = true  # an alarm stays until it is reset
+# The rest is beyond the original, and reaches the panel over Modbus or USB.
+# overview = true  # show all the inputs at once, from power-on
+# shelve_minutes = 60  # how long a shelved input stays out of service
+# chatter_count = 5  # so many alarms ...
+# chatter_seconds = 60  # ... in this time are chatter
+# ringback_on_relay = true  # sequence R pulses the relay too
+
+# A section for each input, 1 to 16, that is not normally open with relay.
+[inputs.1]
+contact = "NO"  # normally open; "NC" is normally closed
+relay = true  # its alarm works the relay
+# sequence = "A"  # ISA-18.1: A, M, R, F1A, F1M, F2A, F2M, F3A or F3M
+# mute_horn_only = true  # option 1: MUTE does not acknowledge
+# lock_in = false  # option 4: the alarm goes by itself, even unacknowledged
+# first_out_group = 0  # 0 to 7
+# on_delay_ms = 2000  # the alarm must last this long
+# off_delay_ms = 500  # and so must its end
+# may_shelve = true  # the operator may take it out of service for a while
+# chatter = "report"  # or "shelve"
+
+# A spare input as a push button: acknowledge, mute, reset, first-out reset or test.
+# [inputs.16]
+# button = "acknowledge"
+
+[texts]
+# counter = "ALARMS STANDING"  # above the number of alarms
+# idle = ["LINE 1", "ALL IS WELL"]  # while there is no alarm
+"""
+MESSAGES = {
+    1: ["FEED PUMP", "OVERLOAD", "Let it cool,", "then reset F1"],
+    2: ["GUARD DOOR", "OPEN"],
+}
+
+
+def _read_inputs(root: Node, draft: Draft) -> None:
+    alarms = root.table("alarms")
+    inputs = _numbered(root.table("inputs"))
+    mode = parameters.MODES.index(draft.config["settings"]["mode"])
+    record = [
+        mode,
+        alarms.choice("show", VIEWS, parameters.FIRST_EVENT),
+        parameters.WITH_MEMORY if alarms.flag("memory", True) else parameters.WITHOUT_MEMORY,
+        *map(_type, inputs),
+    ]
+    registers = [Registers("handling", 0, _handling(alarms, inputs), "the alarm handling")]
+    for index, table in enumerate(inputs):
+        what = f"the sequence and delays of input {index + 1}"
+        registers.append(Registers("options", 8 * index, _options(table), what))
+
+    given = set()
+    for table in (alarms, *inputs):
+        table.refuse_unknown()
+        given |= set(table.value)
+    if given & _PARAMETER_KEYS or mode or "mode" in root.table("settings").value:
+        draft.parameters = bytes(record)
+    if given - _PARAMETER_KEYS:
+        draft.registers += registers
+    if mode and (any(record[parameters.TYPES :]) or given - _PARAMETER_KEYS):
+        text = 'contacts, sequences, delays and buttons apply only with mode = "onoff".'
+        draft.report.note(str(draft.path), text)
+
+
+def _numbered(section: Node) -> list[Node]:
+    """A table for each input, empty if the project has none."""
+    tables: dict[int, Node] = {}
+    for key, node in section.items():
+        number = whole_number(key)
+        if number is None or not 1 <= number <= INPUTS:
+            node.problem(f"there is no input {quoted(key)}. Use [inputs.1] to [inputs.{INPUTS}].")
+        elif number in tables:
+            node.problem(f"input {number} is given twice: see {tables[number].place}. Remove one.")
+        elif node.is_table():
+            tables[number] = node
+    return [tables.get(n) or Node({}, section.place, section.report) for n in range(1, INPUTS + 1)]
+
+
+def _type(table: Node) -> int:
+    closed = parameters.NORMALLY_CLOSED if table.choice("contact", _CONTACTS, False) else 0
+    return closed | (0 if table.flag("relay", True) else parameters.SILENT)
+
+
+def _options(table: Node) -> tuple[int, ...]:
+    sequence = table.choice("sequence", {name: n for n, name in enumerate(_SEQUENCES)}, 0)
+    horn_only, no_lock_in = table.flag("mute_horn_only"), not table.flag("lock_in", True)
+    if (horn_only or no_lock_in) and "sequence" not in table.value:
+        table.problem('mute_horn_only and lock_in are options of a sequence. Add sequence = "A".')
+    return (
+        sequence,
+        int(horn_only),
+        int(no_lock_in),
+        table.number("first_out_group", range(8)),
+        table.number("on_delay_ms", _DELAYS),
+        table.number("off_delay_ms", _DELAYS),
+        int(table.flag("may_shelve")),
+        table.choice("chatter", _CHATTER, 0),
+    )
+
+
+def _handling(alarms: Node, inputs: list[Node]) -> tuple[int, ...]:
+    return (
+        alarms.number("shelve_minutes", range(1, 1441)),
+        alarms.number("chatter_count", range(2, 256)),
+        alarms.number("chatter_seconds", range(1, 3601)),
+        int(alarms.flag("overview")),
+        int(alarms.flag("ringback_on_relay")),
+        *_buttons(inputs),
+    )
+
+
+def _buttons(inputs: list[Node]) -> list[int]:
+    """The input, or 0, for each action."""
+    buttons = dict.fromkeys(_BUTTONS, 0)
+    for number, table in enumerate(inputs, 1):
+        if not (node := table.get("button")):
+            continue
+        if others := sorted(set(table.value) & {"sequence", "may_shelve", "chatter"}):
+            node.problem(f"a button raises no alarm. Remove it, or {' and '.join(others)}.")
+        for given in node.value if isinstance(node.value, list) else [node.value]:
+            action = str(given).strip().lower().replace("first out", "first-out")
+            if action not in buttons:
+                node.problem(f"{quoted(given)} is not available. {suggest(action, buttons)}")
+            elif buttons[action]:
+                node.problem(f"input {buttons[action]} is the {action} button already. Keep one.")
+            else:
+                buttons[action] = number
+    return list(buttons.values())
+
+
+def _read_texts(root: Node, draft: Draft) -> None:
+    texts = root.table("texts")
+    for key, first, count in (("counter", COUNTER, 1), ("idle", IDLE, 2)):
+        if node := texts.get(key):
+            lines = [draft.checked(line) for line in messages.lines_of(node)]
+            if len(lines) > count:
+                node.problem(f"too many lines: there is room for {count}.")
+            draft.fixed.update(zip(range(first, first + count), lines + [""] * count))
+    texts.refuse_unknown()
+
+
+SECTIONS = (_read_inputs, _read_texts, messages.read)
