@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from tocsin_host.errors import UserError
 from tocsin_host.project.hardware import Overrides
 from tocsin_host.project.model import Project
 from tocsin_host.project.reading import read
@@ -12,7 +11,6 @@ __all__ = ["Overrides", "Project", "load_project"]
 
 def load_project(path: str | Path, overrides: Overrides | None = None) -> Project:
     """Read a project, or the one in a folder. Raises one `UserError` with every problem."""
-    draft = read(Path(path), overrides or {}, kinds=("project",))
-    if draft.report.problems:
-        raise UserError(*map(str, draft.report.problems))
+    draft = read(Path(path), overrides or {}, only="project")
+    draft.report.refuse()
     return draft.project()

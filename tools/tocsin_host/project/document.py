@@ -57,7 +57,7 @@ class Node:
 
     def items(self) -> Iterator[tuple[str, "Node"]]:
         self.asked += self.value
-        return iter(self.value.items())
+        yield from self.value.items()
 
     def text(self, key: str) -> str | None:
         node = self.get(key)
@@ -110,11 +110,8 @@ def parse(text: str, name: str, report: Report) -> Node:
     for line, source, content in _statements(text.split("\n"), name, report):
         at = f"{name}, line {line}"
         if source.startswith("["):
-            path, is_list = [], source.startswith("[[")
-            while isinstance(content, dict) and content:
-                ((key, content),) = content.items()
-                path.append(_key(key))
-            section = _open(root, path, at, is_list)
+            path = _path(content)
+            section = _open(root, path, at, is_list=source.startswith("[["))
         else:
             _merge(section, content, at, path)
     return root
@@ -122,6 +119,13 @@ def parse(text: str, name: str, report: Report) -> Node:
 
 def _key(key: str) -> str:
     return key.strip().lower().replace("-", "_")
+
+
+def _path(heading: object) -> list[str]:
+    if not (isinstance(heading, dict) and heading):
+        return []
+    ((key, inner),) = heading.items()
+    return [_key(key), *_path(inner)]
 
 
 def _open(root: Node, path: list[str], at: str, is_list: bool) -> Node:

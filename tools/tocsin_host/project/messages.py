@@ -10,7 +10,7 @@ from tocsin_host.project.sheet import read_sheet
 
 def read(root: Node, draft: Draft) -> None:
     for number, node in root.table("messages").items():
-        draft.add_message(Message(Text(number, node.place), lines_of(node)))
+        draft.add_message(Message(Text(number, node.place), _lines(node)))
 
     sheet = root.table("sheet")
     name, encoding, worksheet = map(sheet.text, ("file", "encoding", "worksheet"))
@@ -32,7 +32,7 @@ def beside(project: Path, name: str) -> Path:
     return project.parent / name.replace("\\", "/")
 
 
-def lines_of(node: Node) -> list[Text]:
+def _lines(node: Node) -> list[Text]:
     """A list of texts, or one text, which may have several lines."""
     values = node.value.rstrip("\n").split("\n") if isinstance(node.value, str) else node.value
     if not isinstance(values, list) or not all(isinstance(value, str) for value in values):

@@ -26,10 +26,10 @@ _SECTIONS: Sequence[Section] = ()  # those that a project for any panel may have
 _PROJECT_KEY = re.compile(r"(?im)^[ \t]*(version|panel)[ \t]*=")
 
 
-def read(path: Path, overrides: Overrides, kinds: Sequence[str] = ()) -> Draft:
+def read(path: Path, overrides: Overrides, only: str | None = None) -> Draft:
     """Never raises for a user's mistake: see the draft's report.
 
-    `kinds` limits the file to "project", "sheet" or "programming file".
+    `only` limits the file to "project", "sheet" or "programming file".
     """
     report = Report()
     found = _project_in(path, report) if path.is_dir() else path
@@ -39,13 +39,13 @@ def read(path: Path, overrides: Overrides, kinds: Sequence[str] = ()) -> Draft:
     if data is None:
         return draft
     kind = _kind(draft.path, data)
-    if kinds and kind not in kinds:
+    if only and kind != only:
         advice = {
-            "project": "It needs no import.",
+            "project": "It is a project already.",
             "sheet": "For a sheet of messages, make a project with `tocsin init --sheet FILE`.",
             "programming file": "Make a project of it with `tocsin import`.",
         }
-        report.problem(str(path), f"this is no {one_of(kinds)}. {advice[kind]}")
+        report.problem(str(path), f"this is no {only}. {advice[kind]}")
     elif kind == "project":
         _read_project(data, draft, overrides)
     elif kind == "sheet":
@@ -53,6 +53,13 @@ def read(path: Path, overrides: Overrides, kinds: Sequence[str] = ()) -> Draft:
         _read_bare(messages, {}, draft, overrides)
     else:
         _read_programming(data, draft, overrides)
+    return draft
+
+
+def blank(path: Path, overrides: Overrides) -> Draft:
+    """A draft that has only what the command line says."""
+    draft = Draft(path, Report())
+    _configure(Node({}, str(path), draft.report), draft, overrides)
     return draft
 
 
@@ -151,7 +158,7 @@ def _read_bare(
 
 
 def _assumptions(panel: str, messages: list[Message], texts: list[Text]) -> dict[str, str]:
-    """Of each setting, the first choice that leaves the fewest problems, unless it is the default."""
+    """The settings that leave fewer problems than the defaults do."""
     config, _ = draft_config(DEFAULT_BOARD, panel, None, {})
     if not config or not (contents := contents_of(config["panel"])):
         return {}

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from tocsin_host.errors import UserError
+
 
 @dataclass(frozen=True)
 class Remark:
@@ -22,6 +24,11 @@ class Report:
 
     def note(self, place: str, text: str) -> None:
         self.notes.append(Remark(place, text))
+
+    def refuse(self) -> None:
+        """Raise one `UserError` with all the problems, if there are any."""
+        if self.problems:
+            raise UserError(*map(str, self.problems))
 
 
 def quoted(value: object) -> str:

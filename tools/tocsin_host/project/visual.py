@@ -10,11 +10,12 @@ from tocsin.panels.visual.texts import COUNTER, IDLE
 from tocsin_host.errors import suggest
 from tocsin_host.project import messages
 from tocsin_host.project.document import Node, whole_number
-from tocsin_host.project.draft import Draft
+from tocsin_host.project.draft import Draft, Text
 from tocsin_host.project.model import Registers
 from tocsin_host.project.report import quoted
 
 VIEWS = {"first event": parameters.FIRST_EVENT, "sequence": parameters.SEQUENCE}
+FIXED_KEYS = {"counter": COUNTER, "idle1": IDLE, "idle2": IDLE + 1}
 _CONTACTS = {"NO": False, "NC": True, "normally open": False, "normally closed": True, "NA": False}
 _SEQUENCES = ("none", "A", "M", "R", "F1A", "F1M", "F2A", "F2M", "F3A", "F3M")
 _CHATTER = {"ignore": 0, "report": 1, "shelve": 2}
@@ -52,7 +53,8 @@ relay = true  # its alarm works the relay
 
 [texts]
 # counter = "ALARMS STANDING"  # above the number of alarms
-# idle = ["LINE 1", "ALL IS WELL"]  # while there is no alarm
+# idle1 = "BOTTLING LINE"  # the two lines while there is no alarm
+# idle2 = "ALL IS WELL"
 """
 MESSAGES = {
     1: ["FEED PUMP", "OVERLOAD", "Let it cool,", "then reset F1"],
@@ -156,12 +158,9 @@ def _buttons(inputs: list[Node]) -> list[int]:
 
 def _read_texts(root: Node, draft: Draft) -> None:
     texts = root.table("texts")
-    for key, first, count in (("counter", COUNTER, 1), ("idle", IDLE, 2)):
-        if node := texts.get(key):
-            lines = [draft.checked(line) for line in messages.lines_of(node)]
-            if len(lines) > count:
-                node.problem(f"too many lines: there is room for {count}.")
-            draft.fixed.update(zip(range(first, first + count), lines + [""] * count))
+    for key, line in FIXED_KEYS.items():
+        if (text := texts.text(key)) is not None:
+            draft.fixed[line] = draft.checked(Text(text, texts.value[key].place))
     texts.refuse_unknown()
 
 
