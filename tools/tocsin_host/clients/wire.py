@@ -1,7 +1,7 @@
 """What the clients share: an open port whose failures are `UserError`s, and checks on values."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import serial
 
@@ -40,6 +40,14 @@ class Wire:
         data = b""
         with guarded(self.port):
             while len(data) < 4096 and (count := self.port.in_waiting):
+                data += self.port.read(count)
+        return data
+
+    def read_some(self) -> bytes:
+        """Waits for one byte only. If the port is lost behind some, the next call tells."""
+        data = self.read(1)
+        with suppress(UserError), guarded(self.port):
+            while 0 < len(data) < 4096 and (count := self.port.in_waiting):
                 data += self.port.read(count)
         return data
 

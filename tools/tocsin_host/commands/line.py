@@ -1,4 +1,4 @@
-"""The options that say where a panel's Modbus port is."""
+"""The options that say where a panel is, and how its line is set."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -8,6 +8,8 @@ import click
 
 from tocsin_host.clients.modbus import connect
 from tocsin_host.clients.port import PARITIES
+from tocsin_host.config import DEFAULT_PANEL
+from tocsin_host.dialects import NAMES
 
 _OPTIONS = (
     click.option(
@@ -36,4 +38,52 @@ def modbus_options(command: Callable[..., None]) -> Callable[..., None]:
     decorated: Callable[..., None] = connected
     for option in reversed(_OPTIONS):
         decorated = option(decorated)
+    return decorated
+
+
+protocol_option = click.option(
+    "--panel",
+    type=click.Choice(NAMES, case_sensitive=False),
+    default=DEFAULT_PANEL,
+    show_default=True,
+    help="What the line speaks.",
+)
+timeout_option = click.option(
+    "--timeout",
+    type=click.IntRange(1, 600_000),
+    default=1000,
+    show_default=True,
+    metavar="MS",
+    help="How long to wait for a reply.",
+)
+echo_option = click.option(
+    "--echo", is_flag=True, help="The adapter hears itself, as some RS-485 ones do: drop that."
+)
+_LINE_TYPES: dict[str, Any] = {
+    "baud": click.IntRange(1200, 115200),
+    "parity": click.Choice(list(PARITIES), case_sensitive=False),
+    "stop": click.IntRange(1, 2),
+    "address": click.IntRange(0, 999),
+}
+
+
+def device_option(
+    what: str, required: bool = False, otherwise: str = ""
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    default = f"  [default: {otherwise}]" if otherwise else ""
+    words = f"{what}: COM3, /dev/ttyUSB0 or a pyserial URL.{default}"
+    return click.option("--device", required=required, metavar="PORT", help=words)
+
+
+def line_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds --baud, --parity, --stop and --address. `command` gets those given as `line`."""
+
+    @wraps(command)
+    def with_line(**options: Any) -> None:
+        given = {key: options.pop(key) for key in _LINE_TYPES}
+        command(line={key: value for key, value in given.items() if value is not None}, **options)
+
+    decorated: Callable[..., None] = with_line
+    for key, kind in reversed(_LINE_TYPES.items()):
+        decorated = click.option(f"--{key}", type=kind, help="[default: the panel's]")(decorated)
     return decorated

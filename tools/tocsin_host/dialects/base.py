@@ -15,6 +15,8 @@ class Frame:
     problem: str = ""  # why the device ignores it: "BCC is 0269, got 0268"
     answered: bool = False  # a reply is due
     doubt: str = ""  # why it may be ignored after all, for a setting that the line does not show
+    refusal: bool = False  # a sound reply that says no
+    unasked: bool = False  # from the device, but no reply: a key's code
 
 
 class Decoder(Protocol):

@@ -229,4 +229,4 @@ class _Decoder(Buffered):
             meaning = ", ".join(map(quoted, _objects(data)))
         else:
             meaning = "OK" if function in _WRITES else f"function {function}"
-        return Frame(data, False, meaning)
+        return Frame(data, False, meaning, refusal=bool(function & 0x80))

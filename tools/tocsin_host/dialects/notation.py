@@ -43,7 +43,7 @@ def quoted(data: bytes) -> str:
 
 def parse(text: str) -> list[int]:
     """Bytes, `ANY_BYTE` and `ANY_RUN`."""
-    codes = []
+    codes: list[int] = []
     for bracketed, character in re.findall(r"(<[^<>]*>)|(.)", text, re.DOTALL):
         if character == "<":
             raise UserError("A < has no >. Write <3C> for the character itself.")

@@ -223,7 +223,7 @@ class _Decoder(Buffered):
     def _reply(self, data: bytes, silent: bool) -> Frame | None:
         name = self._asked[0] if self._asked else b""
         if not name or (name == b"3" and data[:1] not in (ACK, NAK)):
-            return Frame(data[:1], False, f"key code {data[0]}")
+            return Frame(data[:1], False, f"key code {data[0]}", unasked=True)
         length = _REPLY_LENGTHS[name]
         if len(data) < length and not silent:
             return None

@@ -130,9 +130,9 @@ class _Decoder(Buffered):
             if (byte == ord(")") and depth == 1) or (byte == ord("N") and not body):
                 if end == len(data) and not silent:
                     return None
-                end += data[end : end + 1] in (b"\r", b"\n")  # noqa: PLW2901
-                return _command(data[:end], bytes(body) or b"N")
-            if self._reads_utf8 and body[-1:] in (b"\xc2", b"\xc3") and byte >> 6 == 2:
+                line_end = data.startswith((b"\r", b"\n"), end)
+                return _command(data[: end + line_end], bytes(body) or b"N")
+            if self._reads_utf8 and body.endswith((b"\xc2", b"\xc3")) and byte >> 6 == 2:
                 body[-1] = (body[-1] << 6 | byte & 0x3F) & 0xFF
             elif byte in b"\r\n":
                 return Frame(data[:end], True, _BAD, _unfinished(bytes(body)))

@@ -191,7 +191,7 @@ class _Decoder(Buffered):
     def _parameters(self, letters: str) -> tuple[str, str]:
         if not re.fullmatch(PARAMETERS, letters):
             return "store the parameters", f"a parameter is out of range: {PARAMETERS}"
-        mode, view, memory = letters[16:]
+        mode, view, memory = letters[16], letters[17], letters[18]
         words = f"{visual.MODES[mode]}, {visual.VIEWS[view]}, {visual.MEMORIES[memory]}"
         fits = list(visual.MODES).index(mode) < self._modes
         problem = "" if fits else f"the EEPROM is too small for {visual.MODES[mode]} mode"

@@ -1,0 +1,1 @@
+"""Transcripts of a serial line: reading, recording and replaying them (docs/bench.md)."""

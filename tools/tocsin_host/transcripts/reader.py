@@ -1,0 +1,175 @@
+"""Reads a transcript, however an editor has saved it, and reports all its mistakes at once."""
+
+import codecs
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from tocsin_host.clients.port import PARITIES
+from tocsin_host.clients.wire import within
+from tocsin_host.dialects import NAMES, dialect_of, notation
+from tocsin_host.errors import UserError, one_of, suggest
+from tocsin_host.rig.base import INPUTS, KEYS
+from tocsin_host.transcripts import steps
+from tocsin_host.transcripts.steps import HEADING, VERSION, Step, Transcript
+
+LARGEST_MB = 32
+SHIPPED = Path(__file__).with_name("shipped")
+
+_MOST_PROBLEMS = 20
+_LONGEST_WAIT_MS = 7 * 24 * 3600 * 1000
+_NUMBERS = {"baud": (1200, 115200), "stop": (1, 2), "address": (0, 999)}
+_HEADER = ("panel", "display", "set", "parity", *_NUMBERS)
+_OUTPUTS = ("relay", "buzzer", "healthy")
+_STEPS = (">", "<", "send", "wait", "input", "key", "power", "row", *_OUTPUTS, "simulator")
+
+
+def shipped_names() -> list[str]:
+    return sorted(path.stem for path in SHIPPED.glob("*.txt"))
+
+
+def find_transcript(name: str) -> Path:
+    """A file, or else one of the shipped transcripts."""
+    return (
+        SHIPPED / f"{name}.txt"
+        if name in shipped_names() and not Path(name).is_file()
+        else Path(name)
+    )
+
+
+def read_transcript(name: str, line: Mapping[str, Any] | None = None) -> Transcript:
+    """`line` overrides the transcript's own baud, parity, stop and address."""
+    try:
+        with find_transcript(name).open("rb") as file:
+            data = file.read((LARGEST_MB << 20) + 1)
+    except FileNotFoundError as error:
+        advice = f"Give a transcript's path, or {one_of(shipped_names())}."
+        raise UserError(f"There is no file {name}. {advice}") from error
+    except OSError as error:
+        raise UserError(f"Cannot read {name}: {error.strerror}.") from error
+    if len(data) > LARGEST_MB << 20:
+        raise UserError(f"{name} is larger than {LARGEST_MB} MB. Split it.")
+    return parse_transcript(_decode(data), name, line or {})
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace")
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+def parse_transcript(text: str, name: str, line: Mapping[str, Any]) -> Transcript:
+    rows = (
+        (number, re.split(r"(?:^|[ \t])#", row, maxsplit=1)[0].strip(" \t"))
+        for number, row in enumerate(re.split(r"\r\n|\r|\n", text.rstrip("\x1a")), start=1)
+    )
+    lines = [(number, row) for number, row in rows if row]
+    _check_heading(name, *(lines[0] if lines else (1, "")))
+    transcript = Transcript(name, line=dict(line))
+    problems: list[str] = []
+    for number, row in lines[1:]:
+        word, *rest = (
+            [row[0], row[1:].lstrip(" \t")] if row[0] in "<>" else row.split(None, 1) or [row]
+        )
+        word, value = word.lower(), "".join(rest)
+        try:
+            if word in _HEADER:
+                _take_header(transcript, word, value)
+                transcript.line.update(line)
+            elif word not in _STEPS:
+                raise UserError(f"{word[:40]!r} is no step. {suggest(word, _STEPS + _HEADER)}")
+            elif transcript.panel:
+                transcript.steps.append(_step(transcript, number, row, word, value))
+            elif not problems:
+                raise UserError(f"Name the panel before the first step, as in: panel {NAMES[0]}")
+        except UserError as error:
+            problems.append(f"{name}, line {number}: {error.message}")
+        if len(problems) == _MOST_PROBLEMS:
+            problems.append(f"{name}: not read beyond line {number}.")
+            break
+    if problems:
+        raise UserError(*problems)
+    if not any(isinstance(it, steps.Request | steps.Reply | steps.Look) for it in transcript.steps):
+        raise UserError(f"{name} has nothing to send and nothing to check.")
+    return transcript
+
+
+def _check_heading(name: str, number: int, row: str) -> None:
+    found = re.fullmatch(HEADING + " ([0-9]{1,9})", " ".join(row.lower().split()))
+    if not found:
+        raise UserError(f"{name}, line {number}: a transcript starts with `{HEADING} {VERSION}`.")
+    if int(found[1]) != VERSION:
+        raise UserError(
+            f"{name}, line {number}: this Tocsin reads version {VERSION}, not {found[1]}."
+        )
+
+
+def _take_header(transcript: Transcript, word: str, value: str) -> None:
+    if transcript.steps:
+        raise UserError(f"Put `{word}` before the first step.")
+    if word == "panel":
+        transcript.panel = _choice(value, NAMES)
+    elif word == "display":
+        transcript.display = value
+    elif word == "parity":
+        transcript.line[word] = _choice(value, tuple(PARITIES))
+    elif word == "set":
+        key, equals, setting = value.partition("=")
+        if not equals:
+            raise UserError("Write set KEY=VALUE.")
+        transcript.settings[key.strip().lower()] = setting.strip()
+    else:
+        transcript.line[word] = _number(word.capitalize(), value, *_NUMBERS[word])
+
+
+def _step(transcript: Transcript, number: int, row: str, word: str, value: str) -> Step:
+    if not value:
+        raise UserError(f"Something must follow `{word}`.")
+    if word == "<":
+        return steps.Reply(number, row, tuple(notation.parse(value)))
+    if word == ">":
+        codes = notation.parse(value)
+        if min(codes) < 0:
+            raise UserError("Only a reply can have wildcards.")
+        return steps.Request(number, row, bytes(codes))
+    if word == "send":
+        dialect = dialect_of(transcript.panel)
+        address = {**dialect.line, **transcript.line}["address"]
+        return steps.Request(number, row, dialect.encode(value, address))
+    if word == "wait":
+        ms = value.lower().removesuffix("ms").strip()
+        return steps.Wait(number, row, _number("A wait in ms", ms, 0, _LONGEST_WAIT_MS))
+    if word == "simulator":
+        _choice(value, ("only",))
+        return steps.SimulatorOnly(number, row)
+    if word in _OUTPUTS:
+        return steps.Look(number, row, word, _choice(value, ("on", "off")))
+    if word == "power":
+        return steps.Action(number, row, word, "", _choice(value, ("on", "off")) == "on")
+    name, rest = [*value.split(None, 1), "", ""][:2]
+    if word == "row":
+        return steps.Look(number, row, str(_number("Row", name, 1, 4)), rest)
+    if word == "input":
+        name = str(_number("Input", name, 1, INPUTS))
+        return steps.Action(number, row, word, name, _choice(rest, ("closed", "open")) == "closed")
+    name = _choice(name, tuple(key.lower() for key in KEYS)).upper()
+    return steps.Action(number, row, word, name, _choice(rest, ("down", "up")) == "down")
+
+
+def _choice(value: str, choices: tuple[str, ...]) -> str:
+    if value.lower() not in choices:
+        raise UserError(f"{value!r} does not fit here. {suggest(value, choices)}")
+    return value.lower()
+
+
+def _number(what: str, value: str, first: int, last: int) -> int:
+    if not re.fullmatch("[0-9]{1,12}", value):
+        raise UserError(f"{what} must be a whole number, not {value!r}.")
+    return within(what, int(value), first, last)
