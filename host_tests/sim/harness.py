@@ -64,7 +64,7 @@ class Simulator:
         self._log = log
         with log.open("wb") as output:
             self.process = subprocess.Popen(
-                [*COMMAND, *map(str, options)],
+                [*COMMAND, *map(str, options), *([] if "BROWSER" in env else ["--no-browser"])],
                 stdout=output,
                 stderr=subprocess.STDOUT,
                 env=os.environ | env,

@@ -3,20 +3,25 @@
 import json
 from collections.abc import Callable
 from http import HTTPStatus
+from typing import TypeVar
 
 from tocsin_host.rig import KEYS, Rig
 
+T = TypeVar("T")
 Action = Callable[[Rig], None]
+Send = Callable[[str, str], Action]  # given a port and a command
 
 INPUTS = [str(number) for number in range(1, 17)]
 
 INDEX = f"""\
-Tocsin simulator
+Tocsin simulator. A browser gets the front panel at this address.
 
 GET  /api/state
 POST /api/inputs/N    {{"closed": true}}   N is 1 to 16
 POST /api/keys/NAME   {{"down": true}}     NAME is one of {", ".join(KEYS)}
 POST /api/power       {{"on": false}}
+POST /api/send/PORT   {{"command": "D"}}   PORT is serial or rs485; the reply is in /api/live
+GET  /api/live        server-sent events: the state, the decoded traffic and the history
 """
 
 
@@ -27,7 +32,7 @@ class ApiError(Exception):
         self.allow = allow
 
 
-def parse_call(method: str, path: str, body: bytes) -> Action:
+def parse_call(method: str, path: str, body: bytes, send: Send) -> Action:
     """What a request asks of the rig. Every call is answered with the state that follows it."""
     match path.split("/")[1:]:
         case ["api", "state"]:
@@ -46,6 +51,8 @@ def parse_call(method: str, path: str, body: bytes) -> Action:
         case ["api", "power"]:
             on = _posted_flag(method, body, "on")
             return lambda rig: rig.power(on)
+        case ["api", "send", port]:
+            return send(port, _posted(method, body, "command", str, 'Send {"command": "..."}.'))
         case ["api", "signals", name]:
             raise _not_found(f"There is no signal {name}: this panel has no signals.")
         case _:
@@ -58,16 +65,20 @@ def require_method(method: str, allowed: str) -> None:
 
 
 def _posted_flag(method: str, body: bytes, field: str) -> bool:
-    require_method(method, "POST")
     expected = f'Send {{"{field}": true}} or {{"{field}": false}}.'
+    return _posted(method, body, field, bool, expected)
+
+
+def _posted(method: str, body: bytes, field: str, kind: type[T], expected: str) -> T:
+    require_method(method, "POST")
     try:
         document = json.loads(body)
     except (ValueError, RecursionError):
         raise ApiError(HTTPStatus.BAD_REQUEST, f"The body is not JSON. {expected}") from None
-    flag = document.get(field) if isinstance(document, dict) and len(document) == 1 else None
-    if not isinstance(flag, bool):
+    value = document.get(field) if isinstance(document, dict) and len(document) == 1 else None
+    if not isinstance(value, kind):
         raise ApiError(HTTPStatus.BAD_REQUEST, expected)
-    return flag
+    return value
 
 
 def _not_found(message: str) -> ApiError:

@@ -8,13 +8,16 @@ import click
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
 from tocsin_host.options import panel_options
+from tocsin_host.program.simulated import await_project, leave_project
+from tocsin_host.project.model import Project
 from tocsin_host.rig import Rig, open_rig
 from tocsin_host.rig.remote import RUNTIMES, MicroPythonError
+from tocsin_host.sim.browser import open_page
 from tocsin_host.sim.console import Console, FacePrinter
 from tocsin_host.sim.demo import load_demo
 from tocsin_host.sim.endpoints.spec import Spec, open_endpoint, parse_spec
+from tocsin_host.sim.front import Front
 from tocsin_host.sim.hints import welcome
-from tocsin_host.sim.link import Link
 from tocsin_host.sim.loop import Loop
 from tocsin_host.sim.network import TcpPort
 from tocsin_host.sim.state import StateFolder, open_state
@@ -49,7 +52,7 @@ BOOT_MS = 500  # run before anything listens, so that whoever can connect finds 
     "--http",
     type=click.IntRange(0, 65535),
     metavar="PORT",
-    help=f"Where scripts work the inputs, keys and power.  [default: {DEFAULT_PORTS['http']}]",
+    help=f"The front panel, and the calls for scripts.  [default: {DEFAULT_PORTS['http']}]",
 )
 @click.option(
     "--runtime",
@@ -59,31 +62,32 @@ BOOT_MS = 500  # run before anything listens, so that whoever can connect finds 
     help="What runs the firmware.",
 )
 @click.option("--demo", is_flag=True, help="Give a blank panel an example machine's texts.")
-@click.option(
-    "--no-browser",
-    is_flag=True,
-    expose_value=False,
-    help="Has no effect: there is no browser front panel yet, so none is opened.",
-)
+@click.option("--no-browser", is_flag=True, help="Do not open the front panel in a browser.")
 def sim(
     config: Config,
+    project: Project | None,
     state: Path | None,
     serial: Spec | None,
     rs485: Spec | None,
     http: int | None,
     runtime: str,
     demo: bool,
+    no_browser: bool,
 ) -> None:
     """Run the firmware on this computer, against simulated chips."""
+    if demo and project:
+        raise UserError("--demo would overwrite the project's texts. Give one or the other.")
     specs = _specs(config, {"serial": serial, "rs485": rs485})
     with ExitStack() as stack:
         stopping = stack.enter_context(stop_requests())
         console = stack.enter_context(closing(Console()))
         folder = stack.enter_context(open_state(state, config))
+        leave_project(project, folder.flash)
         rig = stack.enter_context(closing(_open_rig(folder, runtime)))
 
         rig.power(True)
         rig.run(BOOT_MS)
+        await_project(rig)
         if demo and folder.held_data:
             console.say(f"{state} already holds data, so the demo texts were not loaded.")
         elif demo:
@@ -93,12 +97,14 @@ def sim(
         endpoints = {
             port: stack.enter_context(closing(open_endpoint(spec))) for port, spec in specs.items()
         }
-        links = [Link(rig, port, endpoint) for port, endpoint in endpoints.items()]
-        loop = Loop(rig, folder, links, FacePrinter(console.say))
+        front = Front(config, rig, folder, endpoints)
+        loop = Loop(rig, folder, list(front.links.values()), FacePrinter(console.say))
         web_port = _default("http") if http is None else TcpPort(http)
-        web = stack.enter_context(closing(WebServer(web_port, loop.perform)))
+        web = stack.enter_context(closing(WebServer(web_port, loop, front)))
 
         console.say(welcome(config, endpoints, web.url))
+        if not no_browser:
+            open_page(web.url)
         loop.run(stopping)
 
 

@@ -14,8 +14,13 @@ from tocsin_host.sim.panels import example_of
 def welcome(config: Mapping[str, Any], endpoints: Mapping[str, Endpoint], web_url: str) -> str:
     lines = [f"Tocsin simulator: {config['panel']}, display {config['display']}"]
     for port, endpoint in endpoints.items():
-        lines.append(f"  {port:<7} {endpoint.name}  ({_describe(config['ports'][port])})")
-    lines += [f"  http    {web_url}", "", "Close input 1:", f"  {_close_input_command(web_url)}"]
+        lines.append(f"  {port:<7} {endpoint.name}  ({describe_port(config['ports'][port])})")
+    lines += [
+        f"  http    {web_url}  (the front panel)",
+        "",
+        "Close input 1:",
+        f"  {_close_input_command(web_url)}",
+    ]
 
     example = example_of(config["panel"])
     hints: dict[str, list[str]] = {}  # one for each protocol
@@ -30,7 +35,7 @@ def welcome(config: Mapping[str, Any], endpoints: Mapping[str, Endpoint], web_ur
     return "\n".join([*lines, *chain(*hints.values()), "Stop with Ctrl-C.", ""])
 
 
-def _describe(port: Mapping[str, Any]) -> str:
+def describe_port(port: Mapping[str, Any]) -> str:
     if port["protocol"] == "off":
         return "off: the firmware ignores this port"
     line = f"{port['protocol']}, {port['baud']} 8{port['parity'][0].upper()}{port['stop']}"

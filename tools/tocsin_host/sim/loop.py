@@ -31,6 +31,7 @@ class Loop:
     def __init__(
         self, rig: Rig, folder: StateFolder, links: Sequence[Link], printer: FacePrinter
     ) -> None:
+        self.seen: State = rig.state()  # for other threads: the state at the last look
         self._rig = rig
         self._folder = folder
         self._links = links
@@ -65,7 +66,8 @@ class Loop:
             self._save_then_reply()
             if self._now_us - self._looked_us >= LOOK_EVERY_US:
                 self._looked_us = self._now_us
-                self._printer.observe(self._rig.state(), self._now_us)
+                self.seen = self._rig.state()
+                self._printer.observe(self.seen, self._now_us)
 
     def _save_then_reply(self) -> None:
         self._folder.save(self._rig.take_eeprom_writes())

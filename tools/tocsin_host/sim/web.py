@@ -6,31 +6,46 @@ import re
 import socket
 import socketserver
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from typing import Any
 
-from tocsin_host.sim.api import INDEX, Action, ApiError, parse_call, require_method
+from tocsin_host.sim.api import INDEX, ApiError, parse_call, require_method
+from tocsin_host.sim.front import Front, page_file
+from tocsin_host.sim.loop import Loop
 from tocsin_host.sim.network import HOST, TcpPort, listen
 
 MAX_BODY_BYTES = 4096
 MAX_DISCARD_BYTES = 16 * 1024 * 1024
 SHUTDOWN_POLL_S = 0.1
 LOCAL_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:[0-9]+)?")
+OWN_FETCHES = ("same-origin", "none")  # the page's own, and an address that the user opened
 
-Perform = Callable[[Action], Mapping[str, Any]]
+HEADERS = {
+    "Cache-Control": "no-store",
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+        "require-trusted-types-for 'script'"
+    ),
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+}
 
 
 class WebServer(socketserver.ThreadingTCPServer):
     daemon_threads = True
 
-    def __init__(self, port: TcpPort, perform: Perform) -> None:
+    def __init__(self, port: TcpPort, loop: Loop, front: Front) -> None:
         listener = listen(port)
         super().__init__(listener.getsockname(), Handler, bind_and_activate=False)
         self.socket.close()
         self.socket = listener
-        self.perform = perform
+        self.loop = loop
+        self.front = front
         self.url = f"http://{HOST}:{listener.getsockname()[1]}"
         threading.Thread(target=self.serve_forever, args=[SHUTDOWN_POLL_S], daemon=True).start()
 
@@ -46,7 +61,7 @@ class Handler(BaseHTTPRequestHandler):
     timeout = 60  # seconds, for a client that has gone silent
 
     def handle(self) -> None:
-        with contextlib.suppress(ConnectionError):
+        with contextlib.suppress(ConnectionError, TimeoutError):
             super().handle()
 
     def answer(self) -> None:
@@ -54,11 +69,20 @@ class Handler(BaseHTTPRequestHandler):
         try:
             body = self._read_body()
             self._refuse_web_pages()
+            if path == "/" and "text/html" in self.headers.get("Accept", ""):
+                path = "/index.html"
             if path == "/":
                 require_method(self.command, "GET")
                 self._send(HTTPStatus.OK, "text/plain", INDEX)
+            elif path == "/api/live":
+                require_method(self.command, "GET")
+                self._stream()
+            elif not path.startswith("/api/") and (file := page_file(path[1:])):
+                require_method(self.command, "GET")
+                self._send(HTTPStatus.OK, f"{file[0]}; charset=utf-8", file[1])
             else:
-                state = self.server.perform(parse_call(self.command, path, body))
+                action = parse_call(self.command, path, body, self.server.front.command)
+                state = self.server.loop.perform(action)
                 self._send(HTTPStatus.OK, "application/json", json.dumps(state) + "\n")
         except ApiError as error:
             self._send_refusal(error)
@@ -81,6 +105,15 @@ class Handler(BaseHTTPRequestHandler):
             raise ApiError(HTTPStatus.FORBIDDEN, f"The Host must be {HOST} or localhost.")
         if origin not in (None, f"http://{host}"):
             raise ApiError(HTTPStatus.FORBIDDEN, "Requests from another Origin are refused.")
+        if self.headers.get("Sec-Fetch-Site", "none") not in OWN_FETCHES:  # a GET has no Origin
+            raise ApiError(
+                HTTPStatus.FORBIDDEN, "Requests from another site are refused. Type the address."
+            )
+
+    def _stream(self) -> None:
+        self._begin(HTTPStatus.OK, {"Content-Type": "text/event-stream", "Connection": "close"})
+        for name, message in self.server.front.feed(lambda: self.server.loop.seen):
+            self.wfile.write(f"event: {name}\ndata: {json.dumps(message)}\n\n".encode())
 
     def _read_body(self) -> bytes:
         declared = self.headers.get("Content-Length", "0").strip()
@@ -105,12 +138,14 @@ class Handler(BaseHTTPRequestHandler):
         self, status: HTTPStatus, kind: str, text: str, headers: Mapping[str, str] | None = None
     ) -> None:
         body = text.encode()
-        self.send_response(status)
-        self.send_header("Content-Type", kind)
-        self.send_header("Content-Length", str(len(body)))
-        self.send_header("Cache-Control", "no-store")
-        for name, value in (headers or {}).items():
-            self.send_header(name, value)
-        self.end_headers()
+        self._begin(
+            status, {"Content-Type": kind, "Content-Length": str(len(body)), **(headers or {})}
+        )
         if self.command != "HEAD":
             self.wfile.write(body)
+
+    def _begin(self, status: HTTPStatus, headers: Mapping[str, str]) -> None:
+        self.send_response(status)
+        for name, value in {**HEADERS, **headers}.items():
+            self.send_header(name, value)
+        self.end_headers()

@@ -1,0 +1,113 @@
+"""What the page needs beyond a script's calls: its files, the live feed and the command box."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from http import HTTPStatus
+from importlib.resources import files
+from pathlib import PurePath
+from typing import Any
+
+from tocsin_host.config import Config
+from tocsin_host.dialects import dialect_of
+from tocsin_host.dialects.base import Dialect
+from tocsin_host.errors import UserError
+from tocsin_host.events import Event, describe
+from tocsin_host.rig import Rig
+from tocsin_host.sim.api import Action, ApiError
+from tocsin_host.sim.endpoints.base import Endpoint
+from tocsin_host.sim.hints import describe_port
+from tocsin_host.sim.history import History
+from tocsin_host.sim.link import Link
+from tocsin_host.sim.state import StateFolder
+from tocsin_host.sim.traffic import Tap, Traffic
+
+FRAME_S = 0.03
+HISTORY_EVERY = 8  # frames
+REPEAT_EVERY = 100  # frames; a write is what finds out that a page has gone
+SHOWN_EVENTS = 200
+
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+
+
+def page_file(name: str) -> tuple[str, str] | None:
+    """The media type and the text of one of the page's files."""
+    for file in (files(__package__) / "page").iterdir():
+        if file.name == name and (kind := _TYPES.get(PurePath(name).suffix)):
+            return kind, file.read_text("utf-8")
+    return None
+
+
+class Front:
+    def __init__(
+        self, config: Config, rig: Rig, folder: StateFolder, endpoints: Mapping[str, Endpoint]
+    ) -> None:
+        self.links: dict[str, Link] = {}
+        self._config = config
+        self._endpoints = endpoints
+        self._traffic = Traffic()
+        self._history = History(folder, config)
+        self._dialects: dict[str, Dialect] = {}
+        names = {"panel": config["panel"], "modbus": "modbus"}
+        for port, endpoint in endpoints.items():
+            settings = config["ports"][port]
+            decoder = None
+            if name := names.get(settings["protocol"]):
+                self._dialects[port] = dialect = dialect_of(name)
+                decoder = dialect.decoder(settings["address"])
+            tap = Tap(self._traffic, port, decoder, binary=settings["protocol"] != "panel")
+            self.links[port] = Link(rig, port, endpoint, tap)
+
+    def command(self, port: str, command: str) -> Action:
+        if port not in self._dialects:
+            raise ApiError(HTTPStatus.NOT_FOUND, f"There is no port {port} that takes commands.")
+        try:
+            frame = self._dialects[port].encode(command, self._config["ports"][port]["address"])
+        except UserError as error:
+            raise ApiError(HTTPStatus.BAD_REQUEST, str(error)) from error
+        return lambda rig: self.links[port].interject(frame)
+
+    def feed(self, look: Callable[[], Mapping[str, Any]]) -> Iterator[tuple[str, object]]:
+        """Named messages for one page, without end: everything at first, then what changes."""
+        yield "device", self._device()
+        state: object = None
+        stored: bytes | None = None
+        last_id = frames = 0
+        while True:
+            if (latest := look()) != state or frames % REPEAT_EVERY == 0:
+                yield "state", (state := latest)
+            if entries := self._traffic.after(last_id):
+                last_id = entries[-1]["id"]
+                yield "traffic", entries
+            if frames % HISTORY_EVERY == 0 and (log := self._history.stored()) != stored:
+                events = self._history.events(stored := log)
+                yield "history", [self._event(event) for event in events[-SHOWN_EVENTS:]]
+            frames += 1
+            time.sleep(FRAME_S)
+
+    def _device(self) -> dict[str, Any]:
+        config = self._config
+        ports = [
+            {
+                "name": port,
+                "endpoint": endpoint.name,
+                "line": describe_port(config["ports"][port]),
+                "examples": self._dialects[port].examples if port in self._dialects else None,
+            }
+            for port, endpoint in self._endpoints.items()
+        ]
+        return {"panel": config["panel"], "board": config["board"]["name"], "ports": ports}
+
+    def _event(self, event: Event) -> dict[str, Any]:
+        return {
+            "sequence": event.sequence,
+            "boot": event.boot,
+            "seconds": None if event.uptime is None else event.uptime.total_seconds(),
+            "time": event.time and event.time.isoformat(" ", "milliseconds"),
+            "kind": event.kind_name,
+            "text": describe(event, self._config["panel"]),
+        }
