@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 CONFIG = "config.json"
 SPARE_CONFIG = "config.spare"  # as built: it stands in for a broken one
+PROJECT = "project.txt"  # there only until it has been applied
 _CONFIG_VERSION = const(1)
 
 
@@ -32,6 +33,12 @@ def run(root: str = "") -> None:
             continue
         if problems:
             device.health.lasting |= faults.CONFIG
+        try:
+            open(root + PROJECT).close()  # to import `os` would search the file system first
+        except OSError:
+            pass
+        else:
+            device.load_project(root + PROJECT)
         _serve(device, hardware, Watchdog(chip, root))
         return
     from tocsin_firmware.distress import distress

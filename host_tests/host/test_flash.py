@@ -97,6 +97,14 @@ def test_a_new_board_gets_the_whole_build_and_restarts(board):
 
 @pytest.mark.usefixtures("small_firmware")
 class TestWithSmallFirmware:
+    def test_a_flash_without_a_project_removes_an_earlier_one(self, board, tmp_path_factory):
+        project = tmp_path_factory.mktemp("project") / "plant.toml"
+        project.write_text('version = 1\n[messages]\n1 = ["FEED PUMP"]\n')
+        assert board.flash(str(project)).exit_code == 0
+        assert b"FEED PUMP".hex().encode() in board.files()["project.txt"]
+        board.flash()
+        assert board.files() == board_files(make_config())
+
     def test_an_update_copies_what_changed_and_keeps_the_store(self, board):
         kept = {"store/0": b"alarms", "boot.py": b"#", "lib/other.py": b"#"}
         board.put(board_files(make_config()) | kept | {"lib/tocsin_gone.mpy": b"M"})

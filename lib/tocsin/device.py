@@ -89,6 +89,11 @@ class Device:
             self.health.check()
             self._display.brief = self._common.hurried()
 
+    def load_project(self, path: str) -> None:
+        from tocsin.loader import Loader
+
+        Loader(self._panel, self._common, self._store, self.health, self._links).start(path)
+
     def _share_keys(self, now_ms: int, keys: "Keys") -> "Keys":
         """The keys as the panel is to see them: the history takes all but MUTE while it is open."""
         if keys.pressed and keys.down == RESET | RIGHT:

@@ -13,6 +13,8 @@ from tocsin_host import sources
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
 from tocsin_host.link import link, shorten
+from tocsin_host.program import file as project_file
+from tocsin_host.project.model import Project
 
 MAIN = "main.py"
 MODULE_PREFIX = "tocsin_"  # of the files in lib/ that are Tocsin's alone
@@ -20,13 +22,18 @@ MODULE_PREFIX = "tocsin_"  # of the files in lib/ that are Tocsin's alone
 _ENTRY = "tocsin_firmware.boot"
 
 
-def board_files(config: Config) -> dict[str, bytes]:
+def board_files(config: Config, project: Project | None = None) -> dict[str, bytes]:
     """The contents of every file, by its path on the board."""
     files = dict.fromkeys(("config.json", "config.spare"), json.dumps(config).encode() + b"\n")
     for unit, source in linked_sources(config["panel"]).items():
         files[f"lib/{unit}.mpy"] = compile_module(f"{unit}.py", source, config["board"]["arch"])
+    files |= project_file.project_files(project)
     files[MAIN] = sources.MAIN.read_bytes()
     return files
+
+
+def summary(config: Config) -> str:
+    return f"{config['panel']} ({config['display']}) for {config['board']['name']}"
 
 
 def device_sources() -> dict[str, str]:
@@ -47,10 +54,10 @@ def linked_sources(panel: str) -> dict[str, str]:
         raise UserError(f"{error.filename} does not compile: line {error.lineno}: {error.msg}.")
 
 
-def build(config: Config, out: str | Path) -> None:
+def build(config: Config, out: str | Path, project: Project | None = None) -> None:
     """Write the board's files to `out`, which is new, empty or an earlier build."""
     out = Path(out)
-    files = board_files(config)  # first, so that a failure leaves an earlier build whole
+    files = board_files(config, project)  # first, so that a failure leaves an earlier build whole
     try:
         if out.exists() and any(out.iterdir()) and not _is_our_config(out / "config.json"):
             raise UserError(
@@ -59,6 +66,7 @@ def build(config: Config, out: str | Path) -> None:
             )
         for stale in out.glob(f"lib/{MODULE_PREFIX}*.mpy"):
             stale.unlink()
+        (out / project_file.NAME).unlink(missing_ok=True)
         for name, data in files.items():
             (out / name).parent.mkdir(parents=True, exist_ok=True)
             (out / name).write_bytes(data)

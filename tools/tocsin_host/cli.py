@@ -12,7 +12,10 @@ from tocsin_host.commands.events import events
 from tocsin_host.commands.import_ import import_
 from tocsin_host.commands.init import init
 from tocsin_host.commands.flash import flash_command
+from tocsin_host.commands.record import record
+from tocsin_host.commands.replay import replay
 from tocsin_host.commands.restore import restore
+from tocsin_host.commands.send import send
 from tocsin_host.sim.command import sim
 
 
@@ -33,3 +36,6 @@ main.add_command(events)
 main.add_command(clock)
 main.add_command(backup)
 main.add_command(restore)
+main.add_command(send)
+main.add_command(record)
+main.add_command(replay)

@@ -19,6 +19,8 @@ from tocsin_host.build import MAIN, MODULE_PREFIX, board_files
 from tocsin_host.config import Config
 from tocsin_host.connection import find_device, raw_repl
 from tocsin_host.errors import UserError
+from tocsin_host.program import file as project_file
+from tocsin_host.project.model import Project
 
 OLDEST_MICROPYTHON = (1, 25)
 
@@ -40,9 +42,9 @@ def digest(path):
 """
 
 
-def flash(config: Config, device: str | None = None) -> None:
+def flash(config: Config, device: str | None = None, project: Project | None = None) -> None:
     """Check the board on `device`, or the only one plugged in; install; and restart it."""
-    files = board_files(config)
+    files = board_files(config, project)
     device = device or find_device(config["board"]["chip"])
     with raw_repl(device) as board:
         board.exec("import sys")
@@ -97,6 +99,8 @@ def _install(board: SerialTransport, files: Mapping[str, bytes]) -> None:
     board.exec(_DIGEST)
     if board.fs_exists(MAIN):
         board.fs_rmfile(MAIN)
+    if project_file.NAME not in files and board.fs_exists(project_file.NAME):
+        board.fs_rmfile(project_file.NAME)
     changed = {name: files[name] for name in _differing(board, files) if name != MAIN}
     try:
         if not board.fs_exists("lib"):

@@ -25,7 +25,7 @@ _HURRY_CHECKS = const(100)  # about 5 s
 class Common:
     def __init__(self, name: str, panel: "Panel", kit: "Kit", health: "Health") -> None:
         self.panel_links: list[Link] = []
-        self._name = name
+        self.name = name
         self._panel = panel
         self._screen = screen = kit.screen
         self._health = health
@@ -38,10 +38,11 @@ class Common:
         for at, value in enumerate((_MAP_VERSION, PANELS[name], screen.columns, screen.rows)):
             self._status[12 + at] = value
 
+    def server(self, access: str) -> Server:
+        return Server(self._providers, ACCESS.index(access), self.name)
+
     def link(self, port: "Port", settings: "Config", ticks_us: "Clock") -> ModbusLink:
-        server = Server(
-            self._providers, ACCESS.index(settings.get("access", "operate")), self._name
-        )
+        server = self.server(settings.get("access", "operate"))
         self._links.append(ModbusLink(server, port, settings, ticks_us))
         return self._links[-1]
 

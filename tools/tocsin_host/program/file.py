@@ -1,0 +1,40 @@
+"""The plan as the file that `tocsin.loader` applies at the next start. See docs/install.md."""
+
+import struct
+from binascii import crc32
+
+from tocsin.modbus.map import BLOCKS
+from tocsin.protocols.modbus import seal
+from tocsin_host.program.plan import Route, Step, plan
+from tocsin_host.project.model import Project, Registers
+
+NAME = "project.txt"
+VERSION = 1
+
+_FIRST_ADDRESSES = {name: first for _, first, _, name, _ in BLOCKS}
+_WRITE_REGISTERS = 16
+
+
+def project_files(project: Project | None) -> dict[str, bytes]:
+    """The file by its path on the board, or nothing if there is nothing to store."""
+    steps = plan(project, Route()) if project else []
+    if not (project and steps):
+        return {}
+    lines = [f"tocsin-project {VERSION} {project.config['panel']}", *map(_line, steps)]
+    body = "".join(f"{line}\n" for line in lines).encode("ascii")
+    return {NAME: body + b"end %08x\n" % crc32(body)}
+
+
+def _line(step: Step) -> str:
+    if step.registers and not step.command:
+        return f"modbus {_request(step.registers).hex()}"
+    return f"panel {step.command.hex()} {step.reply.hex()}".rstrip()
+
+
+def _request(registers: Registers) -> bytearray:
+    count = len(registers.values)
+    address = _FIRST_ADDRESSES[registers.block] + registers.offset
+    head = (1, _WRITE_REGISTERS, address, count, 2 * count)
+    request = bytearray(struct.pack(f">BBHHB{count}H2x", *head, *registers.values))
+    seal(request, len(request) - 2)
+    return request

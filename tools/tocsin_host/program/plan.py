@@ -1,0 +1,72 @@
+"""A project as steps: the panel's own commands first, and then what only Modbus can carry.
+
+Each panel has a module in this package, named as the panel, that fits `Planner`.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from importlib import import_module
+from typing import TYPE_CHECKING, Protocol, cast
+
+from tocsin_host.project.model import Project, Registers
+
+if TYPE_CHECKING:
+    import serial
+
+
+@dataclass(frozen=True)
+class Step:
+    """One thing to store. Every step bears repeating."""
+
+    what: str  # for people: "message 7, line 2"
+    command: bytes = b""  # in the panel's own protocol, or empty if that cannot carry it
+    reply: bytes = b""  # that acknowledges the command, if any does
+    registers: Registers | None = None  # the same in the Modbus map
+    why_modbus: str = ""  # if there is no command
+
+
+@dataclass(frozen=True)
+class Route:
+    """The ways to the panel."""
+
+    legacy: bool = True
+    modbus: bool = True
+    address: int | None = None  # for a protocol whose frames may carry one
+
+
+class Session(Protocol):
+    """A panel on its own line. A silent one is a `UserError`."""
+
+    def begin(self, project: Project) -> None:
+        """Make sure that the panel is there and can take the project. Stores nothing."""
+
+    def has_alarms(self) -> bool: ...
+
+    def send(self, step: Step) -> None:
+        """Send a command, at a pace that the original keeps up with."""
+
+    def settle(self) -> None:
+        """Return once the panel has shown that it is past all that was sent."""
+
+    def holds(self, step: Step) -> bool | None:
+        """Whether the panel holds what the step stores. None if its protocol cannot tell."""
+
+
+class Planner(Protocol):
+    def steps(self, project: Project, route: Route) -> Iterable[Step]: ...
+    def session(self, port: "serial.Serial", route: Route) -> Session: ...
+
+
+def planner(panel: str) -> Planner:
+    return cast("Planner", import_module(f"{__package__}.{panel}"))
+
+
+def plan(project: Project, route: Route) -> list[Step]:
+    steps = list(planner(project.config["panel"]).steps(project, route))
+    steps += [
+        Step(it.what, registers=it, why_modbus="the panel's own protocol has no command for it")
+        for it in project.registers
+    ]
+    if not route.legacy:
+        steps = [replace(step, command=b"", reply=b"") for step in steps]
+    return sorted(steps, key=lambda step: not step.command)
