@@ -2,6 +2,7 @@
 
 import errno
 import io
+import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 
@@ -21,6 +22,8 @@ _BOARD_VENDORS = {0x2E8A, 0x303A, 0xF055}  # Raspberry Pi, Espressif, MicroPytho
 _BRIDGE_VENDORS = {0x10C4, 0x1A86, 0x0403}  # Silicon Labs, WCH, FTDI
 
 _RESET = "import machine, time; time.sleep_ms(100); machine.reset()"
+
+_stopped: dict[str, SerialTransport] = {}  # the boards that a `raw_repl` holds, by their port
 
 
 def find_device(chip: str) -> str:
@@ -42,20 +45,34 @@ def find_device(chip: str) -> str:
 
 @contextmanager
 def raw_repl(device: str) -> Iterator[SerialTransport]:
-    """Stop the board's program, and reset the board afterwards, whatever has happened."""
+    """Stop the board's program, and reset the board afterwards, whatever has happened.
+
+    A call inside another for the same port shares its session, so the board restarts only once.
+    """
+    if device in _stopped:
+        yield _stopped[device]
+        return
     try:
         board = SerialTransport(device, timeout=ANSWER_SECONDS)
     except (TransportError, ValueError) as error:
         raise UserError(_why_not_open(device)) from error
     try:
+        if link := getattr(board.serial, "_socket", None):  # else each command waits 40 ms
+            link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         _interrupt(board)
+        _stopped[device] = board
         yield board
+    except KeyboardInterrupt:
+        _regain_prompt(board)
+        raise
     except (TransportError, OSError) as error:
+        _regain_prompt(board)
         raise UserError(
             f"Lost contact with the board on {device} ({str(error).strip()}). "
             "Plug it in again and repeat the command."
         ) from error
     finally:
+        _stopped.pop(device, None)
         # The port may be gone by now, and it goes with the reset in any case.
         with suppress(TransportError, OSError), redirect_stdout(io.StringIO()):
             if board.in_raw_repl:
@@ -73,8 +90,15 @@ def _interrupt(board: SerialTransport) -> None:
     raise UserError(
         f"MicroPython does not answer on {board.device_name}. Check that this is the board's own "
         "USB port, then unplug the board and plug it in again.\n"
+        "The panel's serial and Modbus ports cannot do this job, and nor can a simulator's.\n"
         "A new board needs MicroPython first: https://micropython.org/download/"
     )
+
+
+def _regain_prompt(board: SerialTransport) -> None:
+    """A board that was left in the middle of a command would take the reset for the rest of it."""
+    with suppress(TransportError, OSError), redirect_stdout(io.StringIO()):
+        board.enter_raw_repl(soft_reset=False, timeout_overall=ANSWER_SECONDS)
 
 
 def _why_not_open(device: str) -> str:

@@ -12,10 +12,10 @@ from tocsin_host.clients.modbus import NoAnswerError, PanelClient
 from tocsin_host.commands.line import modbus_options
 from tocsin_host.errors import UserError
 from tocsin_host.events import Dater, Event, describe
+from tocsin_host.spreadsheet import inert
 
 _POLL_S = 0.2
 _COLUMNS = ("sequence", "boot", "seconds_since_boot", "time", "kind", "number", "description")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ROW = "{:>8}  {:>5}  {:>17}  {:<23}  {}"
 
 
@@ -95,11 +95,6 @@ def _cells(event: Event, panel: str) -> Sequence[object]:
     seconds = None if event.uptime is None else f"{event.uptime.total_seconds():.3f}"
     what = (event.kind_name, event.number, describe(event, panel))
     return (event.sequence, event.boot, seconds, _time(event), *what)
-
-
-def inert(cell: object) -> object:
-    """A spreadsheet takes a cell that starts with an apostrophe for text."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
 
 
 def _open_csv(path: Path, stack: ExitStack) -> Callable[[Sequence[object]], None]:

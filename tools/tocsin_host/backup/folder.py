@@ -1,0 +1,75 @@
+"""The store in a simulator's `--state` folder."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from tocsin.storage.layout import FLASH_PART, PARTS
+from tocsin_host.backup.file import config_problems, write_whole
+from tocsin_host.backup.image import BLANK, UNFINISHED, size_of
+from tocsin_host.config import Config
+from tocsin_host.errors import UserError
+from tocsin_host.sim.state import _try_lock
+
+_SEGMENT = 4096  # bytes in each of the flash's files
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self._config = path / "flash" / "config.json"
+        self._eeprom = path / "eeprom.bin"
+        self._segments = {
+            at: path / "flash" / "store" / f"{at // _SEGMENT:02}"
+            for at in range(0, PARTS[FLASH_PART][0], _SEGMENT)
+        }
+
+    def read(self) -> tuple[Config, bytes]:
+        try:
+            config = json.loads(self._config.read_bytes())
+        except ValueError as error:
+            raise UserError(f"{self._config} is damaged. Start the simulator once.") from error
+        if problems := config_problems(config):
+            raise UserError(*(f"{self._config}: {problem}" for problem in problems))
+        image = self._eeprom.read_bytes() if "eeprom" in config["board"] else self._files()
+        if len(image) != size_of(config):
+            raise UserError(f"The store has {len(image)} bytes, and should have {size_of(config)}.")
+        return config, image
+
+    def images(self) -> list[bytes]:
+        """Both places where a store can be, whatever the folder was last used for."""
+        return [_contents(self._eeprom), self._files()]
+
+    def write(self, config: Config, image: bytes) -> None:
+        self._config.parent.mkdir(exist_ok=True)
+        if "eeprom" in config["board"]:
+            write_whole(self._eeprom, image)
+        else:
+            self._segments[0].parent.mkdir(exist_ok=True)
+            write_whole(self._segments[0], UNFINISHED)
+            for at, path in reversed(self._segments.items()):
+                write_whole(path, image[at : at + _SEGMENT])
+        write_whole(self._config, json.dumps(config).encode())
+
+    def _files(self) -> bytes:
+        return b"".join(_contents(path).ljust(_SEGMENT, BLANK) for path in self._segments.values())
+
+
+@contextmanager
+def claim(path: Path, create: bool = False) -> Iterator[Folder]:
+    """Keep simulators out of the folder meanwhile."""
+    try:
+        if create:
+            path.mkdir(parents=True, exist_ok=True)
+        elif not (path / "flash" / "config.json").is_file():
+            raise UserError(f"{path} is not a folder that `tocsin sim --state` has used.")
+        with (path / "lock").open("ab") as lock:
+            if not _try_lock(lock):
+                raise UserError(f"A simulator is using {path}. Stop it first.")
+            yield Folder(path)
+    except OSError as error:
+        raise UserError(f"Cannot use {error.filename or path}: {error.strerror}.") from error
+
+
+def _contents(path: Path) -> bytes:
+    return path.read_bytes() if path.exists() else b""

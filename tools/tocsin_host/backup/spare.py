@@ -1,0 +1,75 @@
+"""Fitting a backup's configuration to a spare that is built differently."""
+
+import copy
+
+from tocsin.storage.layout import FLASH_PART, PARTS
+from tocsin_host.backup.file import config_problems
+from tocsin_host.backup.image import part_of, size_of
+from tocsin_host.boards import board_names
+from tocsin_host.boards.form import Board
+from tocsin_host.config import Config, make_config
+from tocsin_host.errors import UserError
+
+_EEPROM_ADDRESS = 0x50
+
+
+def fit(config: Config, board: str | None, eeprom: str | None) -> Config:
+    """Where things lie in a store depends on the part, so a larger chip is run as the old one."""
+    hardware = make_config(board)["board"] if board else copy.deepcopy(config["board"])
+    name, part = hardware["name"], part_of(config)
+    fitted = eeprom or hardware.get("eeprom", {}).get("part", "none")
+    problems = []
+    if fitted == "none":
+        hardware.pop("eeprom", None)
+        if part != FLASH_PART:
+            problems.append(
+                f"The store is laid out for a {part}, and a board without an EEPROM takes only "
+                f"that of a {FLASH_PART}. Fit an EEPROM, and name it with --eeprom."
+            )
+    else:
+        hardware.setdefault("eeprom", {"address": _EEPROM_ADDRESS})["part"] = part
+        if PARTS[fitted][0] < size_of(config):
+            problems.append(
+                f"The store of a {part} does not fit the {fitted} of {name}. "
+                f"Fit a {part}, and name it with --eeprom."
+            )
+    if (has := _inputs(hardware)) < (had := _inputs(config["board"])):
+        problems.append(f"{name} has {has} inputs, and the panel had {had}.")
+    problems += [
+        f"{name} has no [{port}] port, which the panel uses."
+        for port, line in config["ports"].items()
+        if port not in hardware and line["protocol"] != "off"
+    ]
+    ports = {port: line for port, line in config["ports"].items() if port in hardware}
+    config = config | {"board": hardware, "ports": ports}
+    if problems := problems or config_problems(config):
+        raise UserError(*problems)
+    return config
+
+
+def options(config: Config) -> str:
+    """What to give `tocsin sim` or `tocsin flash` for this configuration."""
+    hardware = config["board"]
+    known = hardware["name"] in board_names()
+    protocols = {f"{port}.protocol": line["protocol"] for port, line in config["ports"].items()}
+    plain = _settings(make_config(panel=config["panel"]))
+    usual = _settings(make_config(panel=config["panel"], settings=protocols))
+    usual |= {key: plain[key] for key in protocols}
+    changed = {key: it for key, it in _settings(config).items() if it != usual.get(key)}
+    changed["eeprom"] = hardware.get("eeprom", {}).get("part", "none")
+    return (
+        f"--board {hardware['name'] if known else 'BOARD_FILE'} --panel {config['panel']} "
+        f"--display {config['display']} "
+        + " ".join(f"--set {key}={value}" for key, value in changed.items())
+    )
+
+
+def _settings(config: Config) -> Config:
+    ports = config["ports"].items()
+    lines = {f"{port}.{key}": value for port, line in ports for key, value in line.items()}
+    return {**config["settings"], **lines}
+
+
+def _inputs(hardware: Board) -> int:
+    inputs = hardware["inputs"]
+    return int(inputs.get("count") or len(inputs.get("pins", ())) or 8 * len(inputs["addresses"]))

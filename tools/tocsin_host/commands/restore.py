@@ -1,0 +1,50 @@
+"""`tocsin restore`."""
+
+from pathlib import Path
+
+import click
+
+from tocsin_host.boards.form import EEPROM_PARTS
+from tocsin_host.commands.backup import FILE, check_place, place_options
+
+
+@click.command()
+@click.argument("file", type=FILE)
+@place_options
+@click.option(
+    "--board",
+    metavar="BOARD",
+    help="The spare's kind, or the path of its board file.  [default: the backup's]",
+)
+@click.option(
+    "--eeprom",
+    type=click.Choice((*EEPROM_PARTS, "none"), case_sensitive=False),
+    help="The spare's EEPROM.  [default: the board's]",
+)
+@click.option("--force", is_flag=True, help="Replace the texts and alarms that the spare holds.")
+def restore(
+    file: Path,
+    device: str | None,
+    state: Path | None,
+    board: str | None,
+    eeprom: str | None,
+    force: bool,
+) -> None:
+    """Make a spare into the panel that was saved in FILE, firmware and all.
+
+    The spare needs only MicroPython. It stands still meanwhile, and is restarted afterwards.
+    """
+    from tocsin_host.backup import spare, transfer
+    from tocsin_host.backup.file import load
+
+    check_place(device, state)
+    saved = load(file)
+    config = spare.fit(saved.config, board, eeprom)
+    options = spare.options(config)
+    done = f"Restored the {config['panel']} of {saved.made}."
+    if state:
+        transfer.to_folder(config, saved.image, state, force)
+        click.echo(f'{done} Start it with:\n  tocsin sim --state "{state}" {options}')
+    else:
+        transfer.to_board(config, saved.image, device, force)
+        click.echo(f"{done} The board is restarting. For a later update:\n  tocsin flash {options}")
