@@ -133,7 +133,7 @@ def test_characters(charset, text, codes):
 
 
 def test_letter_case_and_a_comment_in_a_code_page():
-    text = 'Version = 1 # Attendere…\r[Inputs.02]\rContact = "n.c."\r[MESSAGES]\r3 = ["A"]'
+    text = 'Version = 1 # Attendere…\r[Inputs.02]\rContact\xa0= "n.c."\r[MESSAGES]\r3 = ["A"]'
     assert load_project(save("p.toml", text.encode("cp1252"))).parameters[4] == 2
 
 

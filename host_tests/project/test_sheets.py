@@ -42,6 +42,7 @@ def test_encodings(encoding):
         CLEAN.replace("number,line1,line2", " NUMERO ,Riga 1, linea_2"),
         CLEAN.replace("\n7", "\n007").replace("\n8", '\n"8,0"'),
         CLEAN.replace("\n7", "\n7.0").replace("fermo", '"fermo  "'),
+        CLEAN.replace("\n7", "\n7.00E+00") + "# 9,OUT OF USE",
         CLEAN.replace("à", "a\u0300"),
         "line2,remark,number,line1\n72°C,new,7,Velocità alta\nfermo,,8,Il latte è",
     ],
@@ -83,8 +84,12 @@ def test_every_problem_has_its_cell():
 @pytest.mark.parametrize(
     ("content", "part"),
     [
-        (b"", "headings"),
+        (b"", "empty"),
+        (b"number,line1\n" + b"1,A\n" * 5000, "too many rows"),
         (b"1,PUMP\n", "headings"),
+        (b"number,line1\n#N/A,A", "no message number"),
+        (b"number,line1\n1.000,A", "no message number"),
+        (b"number,line2\n1,A", "line1"),
         (b"nubmer,line1\n1,A", "nubmer"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", ".xls file"),
         (b"PK\x03\x04broken", "damaged"),

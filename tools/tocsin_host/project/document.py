@@ -7,6 +7,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any, TypeVar
 
 from tocsin_host.errors import suggest
@@ -23,8 +24,12 @@ _Choice = TypeVar("_Choice")
 
 def whole_number(given: object) -> int | None:
     """7, however it is written: 007, 7.0, "7,00", or '007 as a spreadsheet marks a text."""
-    match = re.fullmatch(r"'?([+-]?)0*(\d{1,9})(?:[.,]0{1,2}|[.,]0{4,})?", str(given).strip())
-    return int(match[1] + match[2]) if match else None
+    text = str(given).strip().removeprefix("'")
+    is_thousands = re.search(r"[.,]000$", text)  # or is 1.000 one?
+    if is_thousands or not re.fullmatch(r"[+-]?\d{1,20}([.,]\d{1,20})?([eE]\+?0?\d)?", text):
+        return None
+    number = Decimal(text.replace(",", "."))
+    return int(number) if number == int(number) else None
 
 
 @dataclass
@@ -107,7 +112,8 @@ def without_comments(text: str) -> str:
 def parse(text: str, name: str, report: Report) -> Node:
     root = section = Node({}, name, report)
     path: list[str] = []
-    for line, source, content in _statements(text.split("\n"), name, report):
+    lines = text.replace("\xa0", " ").split("\n")  # as pasted from a web page
+    for line, source, content in _statements(lines, name, report):
         at = f"{name}, line {line}"
         if source.startswith("["):
             path = _path(content)

@@ -38,6 +38,11 @@ def read(path: Path, overrides: Overrides, only: str | None = None) -> Draft:
     data = read_file(found, report) if found else None
     if data is None:
         return draft
+    if not outline(data).strip():
+        report.problem(
+            str(draft.path), "the file is empty. `tocsin init` writes one to start from."
+        )
+        return draft
     kind = _kind(draft.path, data)
     if only and kind != only:
         advice = {

@@ -13,7 +13,14 @@ from tocsin_host.project.decoding import decode
 from tocsin_host.project.document import whole_number
 from tocsin_host.project.draft import Message, Text
 from tocsin_host.project.report import Report, quoted
-from tocsin_host.project.workbook import MOST_ROWS, Cell, Rows, is_workbook, read_workbook
+from tocsin_host.project.workbook import (
+    MOST_ROWS,
+    TOO_MANY_ROWS,
+    Cell,
+    Rows,
+    is_workbook,
+    read_workbook,
+)
 
 _NUMBER = 0  # the role of a column; a line's is its own number
 _NUMBER_HEADINGS = ("number", "numero", "num", "nr", "no", "n", "#")
@@ -36,7 +43,7 @@ def read_sheet(
         title = _choose(sheets, worksheet, name, report) if sheets else None
         return list(_messages(sheets[title], f"{name}, {title}", report)) if title else []
     text = decode(data, name, report, encoding)
-    if "\0" in text:
+    if "\0" in text and not has_headings(text):
         report.problem(name, "this is no text file. Save the messages as CSV or .xlsx.")
         return []
     return list(_messages(_csv_rows(text, name, report), name, report))
@@ -85,8 +92,7 @@ def _csv_rows(text: str, name: str, report: Report) -> Rows:
     try:
         rows.extend([Cell(cell) for cell in row] for row in islice(reader, MOST_ROWS))
         if any(any(row) for row in reader):
-            report.problem(name, f"there are too many rows: the limit is {MOST_ROWS}.")
-            return rows[:_TITLE_ROWS]
+            rows.append([Cell("", TOO_MANY_ROWS)])
     except csv.Error:
         report.problem(f"{name}, row {len(rows) + 1}", "a cell never ends. Close its quote.")
     return rows
@@ -137,6 +143,8 @@ def _columns(row: Sequence[Cell], place: str, report: Report) -> dict[int, int]:
                 report.problem(at, f"unknown heading {quoted(cell.text)}. Did you mean {near[0]}?")
             else:
                 report.note(at, f"the column {quoted(cell.text)} is not used.")
+    if 1 not in columns:
+        report.problem(place, "no column is headed line1. Add one, or correct its heading.")
     return columns
 
 
@@ -145,7 +153,12 @@ def _messages(rows: Rows, name: str, report: Report) -> Iterator[Message]:
     if top is None:
         _explain_headings(rows, name, report)
         return
+    if rows[-1] == [Cell("", TOO_MANY_ROWS)]:
+        report.problem(name, TOO_MANY_ROWS)
+        return
     columns = _columns(rows[top], f"{name}, row {top + 1}", report)
+    if not any(cell.text.strip() for row in rows[top + 1 :] for cell in row):
+        report.note(name, "there are no messages under the headings.")
     last_heading = max(at for at, cell in enumerate(rows[top]) if cell.text.strip())
     for row_number, row in enumerate(rows[top + 1 :], top + 2):
         place = f"{name}, row {row_number}"
@@ -162,7 +175,7 @@ def _messages(rows: Rows, name: str, report: Report) -> Iterator[Message]:
             if whole_number(number.value) is None:
                 report.note(place, "left out: it has neither a message number nor a text.")
                 continue
-        elif number.value.lstrip().startswith("#") and not number.value.strip("# ").isdigit():
+        elif number.value.startswith("# "):  # unlike #N/A
             report.note(place, "left out: it starts with #.")
             continue
         if stray := [cell.text for cell in row[last_heading + 1 :] if cell.text.strip()]:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from tocsin_host.project.report import Report
 
 MOST_ROWS = 5000
+TOO_MANY_ROWS = f"there are too many rows: the limit is {MOST_ROWS}."
 _MOST_COLUMNS = 100
 _MOST_SHEETS = 30
 _MOST_UNPACKED = 10_000_000  # bytes
@@ -81,9 +82,7 @@ def _rows(values: Any, formulas: Any) -> Rows:
         if number <= MOST_ROWS:
             rows.append(list(map(_cell, row[:_MOST_COLUMNS], twins)))
         elif number > 2**20 or any(cell.value is not None for cell in row):
-            rows.append(
-                [Cell("", f"there are too many rows: the limit is {MOST_ROWS}.")] * _MOST_COLUMNS
-            )
+            rows.append([Cell("", TOO_MANY_ROWS)])
             break
     return rows
 
@@ -95,7 +94,7 @@ def _cell(cell: Any, twin: Any) -> Cell:
             return Cell("", "the formula has no stored result. Open the file in Excel and save it.")
         return Cell("")
     if cell.data_type == "e":
-        return Cell("", f"the cell shows the error {value}. Correct it, or type the text.")
+        return Cell(value, f"the cell shows the error {value}. Correct it, or type the text.")
     if cell.data_type == "d":
         return Cell("", "the cell holds a date or a time. Format it as text, and type it again.")
     if isinstance(value, bool):
