@@ -133,8 +133,12 @@ def test_characters(charset, text, codes):
 
 
 def test_letter_case_and_a_comment_in_a_code_page():
-    text = 'Version = 1 # Attendere…\r[Inputs.02]\rContact\xa0= "n.c."\r[MESSAGES]\r3 = ["A"]'
+    text = 'Version = 1 # Attendere…\r[Inputs.02]\rContact = "n.c."\r[MESSAGES]\r3 = ["A"]'
     assert load_project(save("p.toml", text.encode("cp1252"))).parameters[4] == 2
+
+
+def test_no_break_spaces_from_a_web_page():
+    assert messages(project('[messages]\n1\xa0=\xa0["A"]'))["1"][0] == "A"
 
 
 def test_the_preview_follows_the_display():

@@ -132,7 +132,7 @@ def _code_page(data: bytes, name: str, report: Report, essence: Callable[[str], 
             f"{name}, line {number}",
             f"the encoding is ambiguous: the code page {_PAGES[first]} gives {quoted(one)}, and "
             f"{_PAGES[second]} gives {quoted(other)}. Save the file as UTF-8, or give --encoding "
-            f'{first} or {second} (in a project, encoding = "{first}" under [sheet]).',
+            f"{first} or {second}. For a project's sheet, that is the key encoding under [sheet].",
         )
     elif len(readings) > 1:
         page = _PAGES[readings[best]]
