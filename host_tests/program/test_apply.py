@@ -28,6 +28,9 @@ class RigPort(serial.SerialBase):
     def _reconfigure_port(self):
         pass
 
+    def open(self):
+        self.is_open = True
+
     def close(self):
         self.is_open = False
 
