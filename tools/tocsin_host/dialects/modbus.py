@@ -153,9 +153,9 @@ def _cut(data: bytes, silent: bool, *lengths: Callable[[bytes], int]) -> bytes:
         for size in sizes:
             if size <= len(rest) and _sound(rest[:size]):
                 return data[: at or size]
-        if ended and _sound(rest):
-            return data[:at] or rest
-        if not (ended or at) and (sizes[0] > len(rest) or not sizes[0]):
+        if not at and (ended or not sizes[0]) and _sound(rest):
+            return rest  # of an unknown length, which the firmware does not look for behind noise
+        if not (ended or at) and sizes[0] > len(rest):
             return b""
     return data[:_LONGEST] if ended else b""
 
@@ -200,6 +200,12 @@ class _Decoder(Buffered):
         super().__init__()
         self._address = address
         self._count = 0  # that the last request asked for
+
+    def feed(self, data: bytes, from_host: bool) -> list[Frame]:
+        """A reply shows that a request has ended, even behind noise that claims more bytes."""
+        held = b"" if from_host else self._pending[True]
+        ended = any(_sound(held[at:]) for at in range(len(held)))
+        return (self._drain(True, silent=True) if ended else []) + super().feed(data, from_host)
 
     def _request(self, data: bytes, silent: bool) -> Frame | None:
         data = _cut(data, silent, _request_length, _reply_length)  # other servers answer here too

@@ -166,6 +166,8 @@ class _Decoder(Buffered):
         meaning = words.format(*values, row=row, column=column, text=quoted(values[1:]))
         if problem := self._problem(name, values):
             return Frame(data, True, meaning, problem)
+        if name == b"\x96" and values[1] == 255:
+            meaning = f"remove presentation {values[0]}"
         if name == b"A":
             self._display_mode = bool(values[0])
         if name in _REPLY_LENGTHS:
