@@ -153,8 +153,9 @@ def _cut(data: bytes, silent: bool, *lengths: Callable[[bytes], int]) -> bytes:
         for size in sizes:
             if size <= len(rest) and _sound(rest[:size]):
                 return data[: at or size]
-        if not at and (ended or not sizes[0]) and _sound(rest):
-            return rest  # of an unknown length, which the firmware does not look for behind noise
+        # The firmware finds a frame of an unknown length behind stray zeros, but not behind noise.
+        if not any(data[:at]) and (ended or not sizes[0]) and _sound(rest):
+            return data[:at] or rest
         if not (ended or at) and sizes[0] > len(rest):
             return b""
     return data[:_LONGEST] if ended else b""
