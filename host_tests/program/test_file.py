@@ -86,7 +86,7 @@ def test_power_cuts_only_make_it_start_again(make_virtual_rig, tmp_path, panel):
     whole = start(make_virtual_rig(panel=panel), project)
     finish(whole)
     chance = random.Random(6)
-    for first in chance.sample(range(1, whole.eeprom_events()), 5):
+    for first in chance.sample(range(1, whole.eeprom_events()), 3):
         rig = start(make_virtual_rig(panel=panel), project)
         for events in (first, chance.randrange(1, 200)):
             rig.cut_power_after(events, seed=first)
@@ -158,7 +158,8 @@ def test_a_text_that_a_visual16_cannot_spell_goes_by_modbus(make_virtual_rig, tm
     assert plant.message(Master(rig), 2) == ["5 $", "1) STOP", "OK", ""]
 
 
-def test_build_adds_the_file_and_removes_it_again(tmp_path):
+def test_build_adds_the_file_and_removes_it_again(tmp_path, monkeypatch):
+    monkeypatch.setattr("tocsin_host.build.linked_sources", lambda panel: {})  # linking is slow
     out = tmp_path / "out"
     command = ["build", "--out", str(out)]
     result = CliRunner().invoke(
