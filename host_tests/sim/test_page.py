@@ -209,11 +209,11 @@ def test_each_size_shows_letters_glyphs_and_the_cursor(shared, visit):
 
 def test_a_signal_gets_a_slider(shared, visit):
     page = visit(shared, FEED)
-    page.route("**/api/signals/pr1", lambda route: route.fulfill(json={}))
+    page.route("**/api/signals/pr1?*", lambda route: route.fulfill(json={}))
     probe = {"value": 4.5, "min": -50, "max": 100, "step": 0.1, "unit": "°C", "label": "<Probe>"}
     feed(page, "state", shared.state() | {"signals": {"pr1": probe}})
     expect(page.locator("#signals output")).to_have_text("4.5 °C")
-    with page.expect_request("**/api/signals/pr1") as posted:
+    with page.expect_request("**/api/signals/pr1?*") as posted:
         page.get_by_role("slider", name="<Probe>").fill("-18.5")
     assert json.loads(posted.value.post_data) == {"value": -18.5}
     feed(page, "state", shared.state() | {"signals": {"pr1": probe | {"value": 7}}})

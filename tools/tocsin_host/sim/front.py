@@ -1,6 +1,5 @@
 """What the page needs beyond a script's calls: its files, the live feed and the command box."""
 
-import time
 from collections.abc import Callable, Iterator, Mapping
 from http import HTTPStatus
 from importlib.resources import files
@@ -23,7 +22,6 @@ from tocsin_host.sim.traffic import Tap, Traffic
 
 FRAME_S = 0.03
 HISTORY_EVERY = 8  # frames
-REPEAT_EVERY = 100  # frames; a write is what finds out that a page has gone
 SHOWN_EVENTS = 200
 
 _TYPES = {
@@ -71,14 +69,19 @@ class Front:
             raise ApiError(HTTPStatus.BAD_REQUEST, str(error)) from error
         return lambda rig: self.links[port].interject(frame)
 
-    def feed(self, look: Callable[[], Mapping[str, Any]]) -> Iterator[tuple[str, object]]:
-        """Named messages for one page, without end: everything at first, then what changes."""
+    def feed(
+        self, look: Callable[[], Mapping[str, Any]], leaves: Callable[[float], bool]
+    ) -> Iterator[tuple[str, object]]:
+        """Named messages for one page: everything at first, then what changes.
+
+        `leaves` waits for that many seconds, and tells whether the page has gone.
+        """
         yield "device", self._device()
         state: object = None
         stored: bytes | None = None
         last_id = frames = 0
-        while True:
-            if (latest := look()) != state or frames % REPEAT_EVERY == 0:
+        while not leaves(FRAME_S):
+            if (latest := look()) != state:
                 yield "state", (state := latest)
             if entries := self._traffic.after(last_id):
                 last_id = entries[-1]["id"]
@@ -87,7 +90,6 @@ class Front:
                 events = self._history.events(stored := log)
                 yield "history", [self._event(event) for event in events[-SHOWN_EVENTS:]]
             frames += 1
-            time.sleep(FRAME_S)
 
     def _device(self) -> dict[str, Any]:
         config = self._config

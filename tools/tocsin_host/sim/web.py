@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+import select
 import socket
 import socketserver
 import threading
@@ -10,9 +11,11 @@ from collections.abc import Mapping
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from typing import Any
+from urllib.parse import parse_qs
 
 from tocsin_host.sim.api import INDEX, ApiError, parse_call, require_method
 from tocsin_host.sim.front import Front, page_file
+from tocsin_host.sim.grips import Grips
 from tocsin_host.sim.loop import Loop
 from tocsin_host.sim.network import HOST, TcpPort, listen
 
@@ -46,6 +49,7 @@ class WebServer(socketserver.ThreadingTCPServer):
         self.socket = listener
         self.loop = loop
         self.front = front
+        self.grips = Grips()
         self.url = f"http://{HOST}:{listener.getsockname()[1]}"
         threading.Thread(target=self.serve_forever, args=[SHUTDOWN_POLL_S], daemon=True).start()
 
@@ -65,7 +69,8 @@ class Handler(BaseHTTPRequestHandler):
             super().handle()
 
     def answer(self) -> None:
-        path = self.path.partition("?")[0]
+        path, _, query = self.path.partition("?")
+        page = parse_qs(query).get("page", [""])[0]
         try:
             body = self._read_body()
             self._refuse_web_pages()
@@ -76,12 +81,14 @@ class Handler(BaseHTTPRequestHandler):
                 self._send(HTTPStatus.OK, "text/plain", INDEX)
             elif path == "/api/live":
                 require_method(self.command, "GET")
-                self._stream()
+                self._stream(page)
             elif not path.startswith("/api/") and (file := page_file(path[1:])):
                 require_method(self.command, "GET")
                 self._send(HTTPStatus.OK, f"{file[0]}; charset=utf-8", file[1])
             else:
                 action = parse_call(self.command, path, body, self.server.front.command)
+                if page and path.startswith("/api/keys/"):
+                    action = self.server.grips.watch(page, path.rpartition("/")[2], action)
                 state = self.server.loop.perform(action)
                 self._send(HTTPStatus.OK, "application/json", json.dumps(state) + "\n")
         except ApiError as error:
@@ -110,10 +117,19 @@ class Handler(BaseHTTPRequestHandler):
                 HTTPStatus.FORBIDDEN, "Requests from another site are refused. Type the address."
             )
 
-    def _stream(self) -> None:
+    def _stream(self, page: str) -> None:
+        loop, grips = self.server.loop, self.server.grips
         self._begin(HTTPStatus.OK, {"Content-Type": "text/event-stream", "Connection": "close"})
-        for name, message in self.server.front.feed(lambda: self.server.loop.seen):
-            self.wfile.write(f"event: {name}\ndata: {json.dumps(message)}\n\n".encode())
+        loop.perform(grips.arrive(page))
+        try:
+            for name, message in self.server.front.feed(lambda: loop.seen, self._hangs_up):
+                self.wfile.write(f"event: {name}\ndata: {json.dumps(message)}\n\n".encode())
+        finally:
+            loop.perform(grips.leave(page))
+
+    def _hangs_up(self, within_s: float) -> bool:
+        readable, _, _ = select.select([self.connection], [], [], within_s)
+        return bool(readable) and not self.connection.recv(MAX_BODY_BYTES)
 
     def _read_body(self) -> bytes:
         declared = self.headers.get("Content-Length", "0").strip()

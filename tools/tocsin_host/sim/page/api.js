@@ -9,11 +9,12 @@ const TROUBLE_MS = 5000;
 const changedAt = new Map();
 let queue = Promise.resolve();
 let troubleTimer;
+let page; // names this connection: when it ends, the simulator lets go of the keys held through it
 
 /** Rejects with the simulator's own words if it refuses. */
 export async function post(path, body) {
-  const request = { method: "POST", body: JSON.stringify(body), keepalive: true };
-  const response = await fetch(`/api/${path}`, request).catch(() => {
+  const request = { method: "POST", body: JSON.stringify(body) };
+  const response = await fetch(`/api/${path}?page=${page}`, request).catch(() => {
     throw new Error("The simulator does not answer.");
   });
   const answer = await response.json();
@@ -50,7 +51,8 @@ export function follow(handlers, onLost) {
     clearTimeout(retry);
     source?.close();
     if (document.hidden) return; // a browser allows six connections, which idle tabs would use up
-    source = new EventSource("/api/live");
+    page = crypto.randomUUID();
+    source = new EventSource(`/api/live?page=${page}`);
     for (const [name, handler] of Object.entries(handlers)) {
       source.addEventListener(name, (message) => handler(JSON.parse(message.data)));
     }

@@ -1,6 +1,6 @@
 // The front keys. A key is down while anything holds it: a pointer, a keyboard key or the latch.
 
-import { operate, post } from "./api.js";
+import { operate } from "./api.js";
 import { byId, make } from "./dom.js";
 
 // The first shortcut is the one that is printed under the key.
@@ -16,7 +16,6 @@ const KEYS = {
 
 const holds = new Map(); // what holds a key → that key's name
 const buttons = new Map();
-const unreleased = new Set(); // down in the simulator by this page's doing, or about to be
 
 const isHeld = (name) => [...holds.values()].includes(name);
 
@@ -26,16 +25,14 @@ function hold(holder, name) {
   holds.set(holder, name);
   if (wasHeld) return;
   buttons.get(name).classList.add("held");
-  unreleased.add(name);
   operate(`keys/${name}`, { down: true });
 }
 
-async function release(holder) {
+function release(holder) {
   const name = holds.get(holder);
   if (!holds.delete(holder) || isHeld(name)) return;
   buttons.get(name).classList.remove("held");
-  await operate(`keys/${name}`, { down: false });
-  if (!isHeld(name)) unreleased.delete(name);
+  operate(`keys/${name}`, { down: false });
 }
 
 export function releaseKeys() {
@@ -92,8 +89,4 @@ addEventListener("keydown", (event) => {
 });
 addEventListener("keyup", (event) => release(event.code));
 addEventListener("blur", releaseKeys);
-addEventListener("pagehide", () => {
-  // A closing page has no time for the queue.
-  for (const name of unreleased) post(`keys/${name}`, { down: false }).catch(() => {});
-  releaseKeys();
-});
+document.addEventListener("visibilitychange", releaseKeys);
