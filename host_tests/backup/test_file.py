@@ -22,6 +22,11 @@ def test_an_editor_does_no_harm(file, encoding):
     assert load(file) == load(SAMPLE)
 
 
+def test_nor_does_the_mail_around_it(file):
+    file.write_text(f"Here is line B:\n{TEXT}\nRegards, Anna\n")
+    assert load(file) == load(SAMPLE)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

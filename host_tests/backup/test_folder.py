@@ -8,7 +8,7 @@ import pytest
 from backup.spares import SAMPLE, assert_commissioned, tocsin
 from panels.visual16x2.host import order
 from sim.conftest import start  # noqa: F401
-from sim.harness import framed
+from sim.harness import board_without, framed
 from tocsin.panels import PANELS
 from tocsin_host import connection
 
@@ -26,8 +26,8 @@ def test_from_one_simulator_to_another(start, tmp_path, file, monkeypatch):  # n
     bench = tmp_path / "bench"
     settings = ("--set", "language=en", "--set", "eeprom=none", "--set", "rs485.baud=9600")
     first = start("--state", bench, "--rs485", "tcp:0", *settings)
-    assert first.ask("T0051(PUMP TRIPPED)") == framed("&TOK")
-    assert first.ask("W005") == framed("&WOK")
+    assert first.ask("%T0051(PUMP TRIPPED)") == framed("&TOK")
+    assert first.ask("%W005") == framed("&WOK")
     assert "Stop it first" in tocsin("backup", file, "--state", bench).output
     assert "Stop it first" in tocsin("restore", SAMPLE, "--state", bench, "--force").output
     monkeypatch.setattr(connection, "ANSWER_SECONDS", 0.05)
@@ -117,8 +117,6 @@ def test_mistakes_are_explained(file, tmp_path):
 
 
 def test_a_spare_that_lacks_something_is_refused(old, file, tmp_path):
-    from sim.harness import board_without
-
     tocsin("backup", file, "--state", old.use(eeprom="none").path)
     board = board_without("rs485", tmp_path)
     output = tocsin("restore", file, "--board", board, "--eeprom", "24c256").output

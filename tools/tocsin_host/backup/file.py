@@ -113,7 +113,8 @@ def _parse(path: Path) -> Any:
     text = data.decode(json.detect_encoding(data), errors="replace")
     text = text.replace("\N{NO-BREAK SPACE}", " ").lstrip("\ufeff").rstrip(_PADDING)
     try:
-        return json.loads(text)
+        start = max(text.find("{"), 0)  # in a mail, a greeting and a signature surround it
+        return json.JSONDecoder().raw_decode(text, start)[0]
     except (ValueError, RecursionError) as error:
         if FORMAT not in text:
             what = "is not a file from `tocsin backup`" if text else "is empty"

@@ -24,7 +24,7 @@ def size_of(config: Config) -> int:
 
 def examine(image: bytes, address: int, size: int) -> tuple[int, bytes]:
     """Whether the slot of `size` bytes is BLANK, GOOD or BAD, and its record, mended if need be."""
-    slot = bytearray(image[address : address + size])
+    slot = bytearray(image[address : address + size].ljust(size, BLANK))
     verdict = slots.examine(slot, size, address) & ~slots.MENDED
     return verdict, bytes(slot[: -slots.CRC_SIZE])
 
