@@ -1,4 +1,4 @@
-"""Builds the drivers that a board file describes."""
+"""Builds the drivers that a board file describes. The rarer ones are imported only if needed."""
 
 import sys
 import time
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from tocsin.interfaces import ClockChip, Config, Contacts, Inputs, LcdWires, Memory, Port
 
 _PARITIES = {"none": None, "even": 0, "odd": 1}
+_NEEDED_LATER = ("chip", "i2c", "inputs", "serial", "rs485")  # the rest can leave the heap
 _LONGEST_START_MS = const(5000)  # later than this, the ticks have run on through a soft reset
 
 
@@ -29,7 +30,8 @@ class Hardware(Parts):
     """From the moment that it exists, edges on the inputs and bytes on the ports are queued."""
 
     def __init__(self, config: "Config", root: str) -> None:
-        self._board = board = config["board"]
+        board = config["board"]
+        self._board = {key: board[key] for key in _NEEDED_LATER if key in board}
         self._serial_settings = config["ports"]["serial"]
         self._release_serial: Callable[[], None] = lambda: None
         self.ticks_us = time.ticks_us
@@ -97,16 +99,20 @@ class Hardware(Parts):
         if section["driver"] == "gpio":
             return contacts.PinContacts(_input_pins(section), active)
         if section["driver"] == "74hc165":
+            from tocsin.drivers.hc165 import ShiftedContacts
+
             load = Pin(section["load"], Pin.OUT, value=1)
             clock = Pin(section["clock"], Pin.OUT, value=0)
             data = Pin(section["data"], Pin.IN, _pull(active))
-            return contacts.ShiftedContacts(load, clock, data, section["count"], active)
+            return ShiftedContacts(load, clock, data, section["count"], active)
         assert self.bus
         return contacts.ExpanderContacts(self.bus.i2c, section["addresses"], active)
 
     def _inputs(self, section: "Config", hard_interrupts: bool) -> "Inputs":
         if not (hard_interrupts and section["driver"] == "gpio"):
-            return inputs.PolledInputs(self._contacts(section), time.ticks_us)
+            from tocsin.drivers.polled_inputs import PolledInputs
+
+            return PolledInputs(self._contacts(section), time.ticks_us)
         active = _active(section)
         pins = _input_pins(section)
         stamped = inputs.StampedInputs(contacts.PinContacts(pins, active), time.ticks_us)
@@ -122,11 +128,13 @@ class Hardware(Parts):
         if section["driver"] == "pcf8574":
             assert self.bus
             return lcd_wires.Backpack(self.bus.i2c, section["address"])
+        from tocsin.drivers.lcd_pins import DirectWires
+
         if "backlight" in section:
             Pin(section["backlight"], Pin.OUT, value=1)
         numbers = [section["e"], section["rs"]] + section["data"]
         pins = [Pin(number, Pin.OUT, value=0) for number in numbers]
-        return lcd_wires.DirectWires(pins[1], pins[0], pins[2:], time.sleep_us)
+        return DirectWires(pins[1], pins[0], pins[2:], time.sleep_us)
 
     def _clock_chip(self) -> "ClockChip":
         from tocsin.drivers.ds3231 import Ds3231

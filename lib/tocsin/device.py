@@ -156,6 +156,8 @@ class Device:
         now_ms = self._parts.ticks_ms()
         if not display.screen.changed:
             self._drawn_at = now_ms
+        if store.awaited and not store.down():
+            return store.step()
         if elapsed(now_ms, self._drawn_at) < _PATIENCE_MS:
             if awaited or store.urgent():
                 return store.step()

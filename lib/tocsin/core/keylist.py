@@ -11,7 +11,7 @@ FLAGS = const(0xE00)
 
 # Position p is word p + 1, so that viper never indexes with a bare variable.
 @micropython.viper
-def _find(words: ptr16, at: int, end: int, mask: int, wanted: int) -> int:
+def find(words: ptr16, at: int, end: int, mask: int, wanted: int) -> int:
     while at < end:
         if (words[at + 1] & mask) == wanted:
             return at
@@ -96,10 +96,10 @@ class KeyList:
 
     def position(self, key: int) -> int:
         """Where the key is, or -1."""
-        return _find(self._words, 0, self.count, KEY, key) if self._present[key] else -1
+        return find(self._words, 0, self.count, KEY, key) if self._present[key] else -1
 
     def any_flagged(self, flag: int, start: int) -> bool:
-        return _find(self._words, start, self.count, flag, flag) >= 0
+        return find(self._words, start, self.count, flag, flag) >= 0
 
     def common(self, other: "KeyList") -> int:
         """How many items both lists begin with."""

@@ -1,21 +1,17 @@
-"""The two ways to an HD44780 in 4-bit mode. RS always settles before E rises."""
+"""An HD44780 in 4-bit mode behind a PCF8574. RS always settles before E rises."""
 
 from tocsin.core.buffers import prefixes
 from tocsin.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
-
-    from tocsin.interfaces import Bytes, I2c, Pin
+    from tocsin.interfaces import Bytes, I2c
 
 RUN = const(10)  # data bytes in one `send`: at most 4.2 ms of a 100 kHz bus
 
 _RS = const(0x01)
 _E = const(0x04)
 _BACKLIGHT = const(0x08)
-_EXECUTE_US = const(53)  # 37 µs at the nominal clock, which may run slow
-_WAKE_US = const(150)  # 100 µs after the second function set
 
 
 @micropython.viper
@@ -39,7 +35,7 @@ def _data_strobes(frame: ptr8, at: int, data: ptr8, start: int, count: int) -> i
 
 
 class Backpack:
-    """A PCF8574. Its bus is slow enough that no instruction but Home needs a pause."""
+    """The bus is slow enough that no instruction but Home needs a pause."""
 
     def __init__(self, i2c: "I2c", address: int) -> None:
         self._i2c = i2c
@@ -72,39 +68,3 @@ class Backpack:
                 self._rs_high = True
             at = _data_strobes(frame, at, data, start, count)
         self._i2c.writeto(self._address, self._views[at])
-
-
-class DirectWires:
-    """RS, E and D4 to D7 on pins of their own, with RW tied low."""
-
-    def __init__(
-        self, rs: "Pin", e: "Pin", data: "Sequence[Pin]", sleep_us: "Callable[[int], None]"
-    ) -> None:
-        self._rs = rs
-        self._e = e
-        self._data = data
-        self._sleep_us = sleep_us
-
-    def nibble(self, value: int) -> None:
-        self._rs.value(0)
-        self._strobe(value)
-        self._sleep_us(_WAKE_US)
-
-    def send(self, instruction: int, data: "Bytes", start: int, count: int) -> None:
-        if instruction >= 0:
-            self._write(0, instruction)
-        for at in range(start, start + count):
-            self._write(1, data[at])
-
-    def _write(self, rs: int, byte: int) -> None:
-        self._rs.value(rs)
-        self._strobe(byte >> 4)
-        self._strobe(byte)
-        self._sleep_us(_EXECUTE_US)
-
-    def _strobe(self, bits: int) -> None:
-        self._e.value(1)
-        for pin in self._data:
-            pin.value(bits & 1)
-            bits >>= 1
-        self._e.value(0)

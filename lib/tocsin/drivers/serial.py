@@ -21,12 +21,12 @@ def receive_buffer(baud: int) -> int:
 
 class SerialPort:
     drops_echo = False
-    idle_at = -1
-    _stamp = _stamped = 0  # when the line last fell idle, and how many bytes were waiting then
 
     def __init__(self, uart: "Uart") -> None:
         self.inbox = bytearray(_INBOX)
         self.start = self.end = 0
+        self.idle_at = -1
+        self._stamp = self._stamped = 0  # when the line last fell idle, and the bytes then waiting
         self._uart = uart
         self._queued = 0  # since the transmitter was last seen idle
 
@@ -49,7 +49,6 @@ class SerialPort:
             self._stamp = ticks_us()
             self._stamped = self._uart.any()
 
-        self._stamp = self._stamped = 0  # an interrupt cannot add a field
         return note_idle
 
     def has_room(self, count: int) -> bool:

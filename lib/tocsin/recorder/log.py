@@ -168,8 +168,17 @@ class Log:
                     self._unpack(sequence, address, at)
                 self._fetched += 1
             elif self.queued and not self.waits and store.claim():
-                count = self._write()
+                count = self._seal()
+                address = self._address + self.newest % self.capacity * SLOT
+                # Each page takes a write cycle, and what is urgent can come between two.
+                size = count * SLOT
+                first = min(size, memory.page - address % memory.page) if count == 1 else size
+                memory.write(address, self._queue, first)
                 yield True
+                if first < size:
+                    copy(self._slot, 0, self._queue, first, size - first)
+                    memory.write(address + first, self._slot, size - first)
+                    yield True
                 self._written(count)
             else:
                 yield False
@@ -187,8 +196,8 @@ class Log:
         if self.boot < 0:
             self.boot = search.boot + 1 & 0xFFFF
 
-    def _write(self) -> int:
-        """Begin to write the front of the queue. Returns how many events that is."""
+    def _seal(self) -> int:
+        """Make the front of the queue ready to write. Returns how many events that is."""
         slot = self._slot
         head = self.newest % self.capacity
         count = min(self.queued, self._batch, self.capacity - head)
@@ -200,7 +209,6 @@ class Log:
             slot[_LAP] |= (self.newest // self.capacity & 3) << 2
             slots.seal(slot, SLOT, address + at)
             copy(self._queue, at, slot, 0, SLOT)
-        self._store.memory.write(address, self._queue, count * SLOT)
         return count
 
     def _written(self, count: int) -> None:

@@ -6,6 +6,7 @@ keeps its place.
 
 from array import array
 
+from tocsin.core.keylist import find
 from tocsin.storage.table import Table
 from tocsin.viper import const
 
@@ -19,29 +20,26 @@ MIRRORED = const(231)  # both kinds
 class PagedTable(Table):
     def __init__(self, address: int, count: int, size: int) -> None:
         super().__init__(address, count, size, places=MIRRORED)
-        self._places = bytearray(count)  # 0 for none
-        self._owners = array("H", bytes(2 * _SHARED))  # likewise
+        self._owners = array("H", bytes(2 + 2 * _SHARED))  # from word 1, for `find`; 0 is none
         self._turn = 0
 
     def offset(self, index: int) -> int:
-        return (index if index < _RESIDENT else self._places[index]) * self.size
+        if index >= _RESIDENT:
+            index = _RESIDENT + find(self._owners, 0, _SHARED, 0xFFFF, index)
+        return index * self.size
 
     def has_room(self) -> bool:
         return self.unsaved < _SHARED - _FOR_READING
 
     def _find_place(self, index: int, needed: bool) -> bool:
-        if index < _RESIDENT or self._places[index]:
-            return True
         owners = self._owners
-        if owners[self._turn] and not needed:
+        if index < _RESIDENT or find(owners, 0, _SHARED, 0xFFFF, index) >= 0:
+            return True
+        if owners[1 + self._turn] and not needed:
             return False
         while True:
-            turn = self._turn
-            self._turn = (turn + 1) % _SHARED
-            owner = owners[turn]
-            if not owner or self._let_go(owner):
-                break
-        self._places[owner] = 0
-        owners[turn] = index
-        self._places[index] = _RESIDENT + turn
-        return True
+            at = 1 + self._turn
+            self._turn = at % _SHARED
+            if not owners[at] or self._let_go(owners[at]):
+                owners[at] = index
+                return True

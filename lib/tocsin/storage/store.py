@@ -41,6 +41,7 @@ class Store:
         self.last_job: Iterator[bool] | None = None  # the event log's
         self.renewed = False  # set when the memory may be another, and cleared by that job
         self.free = layout.ring_end(memory.page)  # the address of the next table
+        self._finishing = False  # a host's record, so that the journal is free for its next
         self._ticks_ms = ticks_ms
         self._labels = Table(layout.LABELS, 2, _LABEL_SIZE)
         self._tables: list[Table] = []
@@ -68,7 +69,8 @@ class Store:
         return self.memory.failed or self.foreign is not None
 
     def urgent(self) -> bool:
-        return self.ledger is not None and (self.ledger.unsaved() or not self.ledger.restored)
+        ledger = self.ledger
+        return self._finishing or (ledger is not None and (ledger.unsaved() or not ledger.restored))
 
     def unsaved(self) -> int:
         """How many records are not yet safe."""
@@ -212,8 +214,9 @@ class Store:
                 continue
             address = table.slot_address(index)
             count = table.slot_size
-            memory.read(address, found, count)
-            yield True
+            if table is self._labels or not table.differs(index):
+                memory.read(address, found, count)
+                yield True
             if table is self.held or (table is self._labels and not table.present(index)):
                 continue  # and a label is never learnt here: it could be a torn one
             difference = table.reconcile(index, found, wanted)
@@ -222,6 +225,7 @@ class Store:
             if difference == slots.MENDED:
                 self.mended = True
             if table is not self._labels:
+                self._finishing = table is self.awaited
                 if table.present(index):
                     self._journal.write(address, wanted, count)
                 else:
@@ -232,6 +236,7 @@ class Store:
             memory.write(address, wanted, count)
             yield True
             table.saved(index)
+            self._finishing = False
 
     def _patrol(self) -> int:
         """The next slot of `_patrol_table` to look at."""

@@ -18,6 +18,7 @@ _PRESENT = const(0x02)  # it has a value
 _DAMAGED = const(0x04)
 _SUSPECT = const(0x08)  # read badly once, which may have been the bus
 _UNSAVED = const(0x10)
+_DIFFERS = const(0x18)  # unsaved, and the memory is known to hold something else
 _QUEUED = const(0x20)
 _FETCHED = const(0x40)  # asked for and not yet read, so it goes before the writes
 _AWAY = const(0x80)  # the memory has a value for it, and the mirror has no room
@@ -85,7 +86,8 @@ class Table:
         if self.present(index) and matching(self.data, at, source, start, size) == size:
             return
         copy(self.data, at, source, start, size)
-        self._set(index, _KNOWN | _PRESENT | _UNSAVED | _QUEUED)
+        settled = self._states[index] & (_KNOWN | _UNSAVED) == _KNOWN
+        self._set(index, _KNOWN | _PRESENT | _QUEUED | (_DIFFERS if settled else _UNSAVED))
         self.changed = True
 
     def reject(self, index: int) -> None:
@@ -105,6 +107,10 @@ class Table:
         self._cursor = (index + 1) % self.count
         return index
 
+    def differs(self, index: int) -> bool:
+        """True if `reconcile` needs no reading of the slot."""
+        return self._states[index] & _DIFFERS == _DIFFERS
+
     def reconcile(self, index: int, found: bytearray, wanted: bytearray) -> int:
         """Compare a slot just read with the mirror, or learn the record from it.
 
@@ -121,10 +127,10 @@ class Table:
             slots.seal(wanted, count, address)
         else:
             fill(wanted, 0, 0xFF, count)
-        if matching(found, 0, wanted, 0, count) == count:
+        if not self.differs(index) and matching(found, 0, wanted, 0, count) == count:
             self._set(index, state & (_KNOWN | _PRESENT))
             return 0
-        self._set(index, state & ~_QUEUED)
+        self._set(index, state & ~(_QUEUED | _SUSPECT))
         return slots.GOOD if state & _UNSAVED else slots.MENDED
 
     def saved(self, index: int) -> None:

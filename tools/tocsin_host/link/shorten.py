@@ -1,10 +1,11 @@
-"""Gives parameters and private fields short names, which they share with those of other scopes.
+"""Gives parameters and whatever is private short names, shared with those of other scopes.
 
-MicroPython keeps every distinct name in RAM. Functions, methods and classes keep theirs, since a
-traceback shows them.
+MicroPython keeps every distinct name in RAM. Classes, and functions and methods that are public,
+keep theirs, so that a traceback still tells where it was.
 """
 
 import ast
+import builtins
 from collections.abc import Collection, Iterator, Mapping
 from itertools import count
 from string import ascii_lowercase
@@ -20,6 +21,7 @@ def shorten(units: Mapping[str, str]) -> dict[str, str]:
     nodes = [node for tree in trees.values() for node in ast.walk(tree)]
     classes = [node for node in nodes if isinstance(node, ast.ClassDef)]
     keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
+    _shorten_globals(list(trees.values()), nodes)
     for node in nodes:
         if isinstance(node, _Function):
             _shorten_parameters(node, keywords)
@@ -52,6 +54,32 @@ def _shorten_parameters(function: _Function, keywords: Collection[str | None]) -
         name.id = short.get(name.id, name.id)
 
 
+def _shorten_globals(trees: list[ast.Module], nodes: list[ast.AST]) -> None:
+    """The linker has seen to it that no local has the name of a global."""
+    names = [node for node in nodes if isinstance(node, ast.Name)]
+    fields = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+    taken = {*(it.id for it in names), *bound(node for node in nodes if isinstance(node, ast.stmt))}
+    fresh = _names("_", taken)
+    short = {
+        name: next(fresh)
+        for tree in trees
+        for statement in tree.body
+        if isinstance(statement, ast.Assign | ast.FunctionDef)
+        for name in bound([statement])
+        if _is_private(name) or _is_viper(statement) or isinstance(statement, ast.Assign)
+        if name not in fields and not hasattr(builtins, name)
+    }
+    for node in nodes:
+        if isinstance(node, ast.Name):
+            node.id = short.get(node.id, node.id)
+        elif isinstance(node, ast.alias | ast.FunctionDef):
+            node.name = short.get(node.name, node.name)
+
+
+def _is_viper(node: ast.stmt) -> bool:
+    return "micropython.viper" in map(ast.unparse, getattr(node, "decorator_list", ()))
+
+
 def _families(classes: list[ast.ClassDef]) -> list[list[ast.ClassDef]]:
     """The classes, in groups that inheritance joins."""
     families: dict[str, list[ast.ClassDef]] = {}
@@ -67,14 +95,22 @@ def _families(classes: list[ast.ClassDef]) -> list[list[ast.ClassDef]]:
 
 def _shorten_fields(family: list[ast.ClassDef], reached: set[str]) -> None:
     """`reached` has the names that are used from outside an object, or stand in quotes."""
-    kept = reached | {name for it in family for name in bound(it.body)}
-    fields = [node for it in family for node in ast.walk(it) if isinstance(node, ast.Attribute)]
-    fresh = _names("_", kept | {it.attr for it in fields})
-    short: dict[str, str] = {}
+    members = [statement for it in family for statement in it.body]
+    methods = [it for it in members if isinstance(it, _Function)]
+    others = [it for it in members if not isinstance(it, _Function)]
+    kept = reached | {it.id for other in others for it in ast.walk(other) if type(it) is ast.Name}
+    fields = [node for it in members for node in ast.walk(it) if isinstance(node, ast.Attribute)]
+    names = dict.fromkeys([it.name for it in methods] + [it.attr for it in fields])
+    fresh = _names("_", {*kept, *names})
+    short = {name: next(fresh) for name in names if _is_private(name) and name not in kept}
+    for method in methods:
+        method.name = short.get(method.name, method.name)
     for field in fields:
-        name = field.attr
-        if name.startswith("_") and not name.startswith("__") and name not in kept:
-            field.attr = short.get(name) or short.setdefault(name, next(fresh))
+        field.attr = short.get(field.attr, field.attr)
+
+
+def _is_private(name: str) -> bool:
+    return name.startswith("_") and not name.startswith("__")
 
 
 def _own(attribute: ast.Attribute) -> bool:
