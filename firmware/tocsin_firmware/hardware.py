@@ -19,10 +19,11 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from tocsin.core.signals import Signals
     from tocsin.interfaces import ClockChip, Config, Contacts, Inputs, LcdWires, Memory, Port
 
 _PARITIES = {"none": None, "even": 0, "odd": 1}
-_NEEDED_LATER = ("chip", "i2c", "inputs", "serial", "rs485")  # the rest can leave the heap
+_NEEDED_LATER = ("chip", "i2c", "inputs", "serial", "rs485", "sensor")  # the rest can go
 _LONGEST_START_MS = const(5000)  # later than this, the ticks have run on through a soft reset
 
 
@@ -78,6 +79,11 @@ class Hardware(Parts):
         if port:
             self._release_serial = port.close
         return port
+
+    def open_signals(self, count: int) -> "tuple[Signals, Any]":
+        from tocsin_firmware.sensors import open_signals
+
+        return open_signals(self._board, count)
 
     def _port(self, name: str, settings: "Config") -> "Port":
         wiring = self._board[name]

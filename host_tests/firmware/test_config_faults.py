@@ -32,7 +32,7 @@ def test_the_panel_runs_from_the_spare_and_says_so(make_rig, damage):
     operator.close(6)
     assert operator.relay()
     assert alarms(rig) == [6]
-    assert ["GUASTO CONFIG.", "config.json"] in operator.screens(5000)
+    assert ["GUASTO CONFIG.", "reinstallare"] in operator.screens(5000)
     assert not rig.state()["healthy"]
 
     config.write_text(text)

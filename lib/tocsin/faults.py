@@ -8,7 +8,7 @@ DISPLAY = const(0x004)
 MEMORY = const(0x008)
 FOREIGN = const(0x010)  # the memory holds someone else's data
 DAMAGED = const(0x020)
-CONFIG = const(0x040)  # running on the spare copy of config.json
+CONFIG = const(0x040)  # running on the spare copy of config.json, or project.txt is damaged
 
 # These are over by the time that they are known, and stand only long enough to be noticed.
 MENDED = const(0x080)

@@ -6,6 +6,7 @@ from typing import Any, Protocol, overload
 
 from tocsin.core.debounce import Debouncer
 from tocsin.core.keys import Keys
+from tocsin.core.signals import Signals
 
 Clock = Callable[[], Any]  # ticks of 30 bits, in ms or µs as the name says; opaque to the stubs
 Config = dict[str, Any]  # config.json, or a section of it
@@ -124,6 +125,9 @@ class Wiring(Protocol):
         """Make an input an open-drain output, on when it is closed. None if it cannot be one."""
 
     def reopen_serial(self, baud: int, stop: int) -> Port: ...
+    def open_signals(self, count: int) -> tuple[Signals, Any]:
+        """For an instrument: the values from outside, and its sensor's driver or None."""
+
     def open_target(self, address: int) -> Port | None:
         """Make the `serial` pins an I2C target. None, with nothing changed, if they cannot be."""
 

@@ -21,7 +21,7 @@ _PAGES = (
     (faults.INPUTS, "GUASTO INGRESSI|non rispondono", "INPUT FAULT|no answer"),
     (faults.KEYS, "GUASTO TASTIERA|non risponde", "KEYPAD FAULT|no answer"),
     (faults.MEMORY, "GUASTO EEPROM|dati non salvati", "EEPROM FAULT|nothing is saved"),
-    (faults.CONFIG, "GUASTO CONFIG.|config.json", "CONFIG FAULT|config.json"),
+    (faults.CONFIG, "GUASTO CONFIG.|reinstallare", "CONFIG FAULT|install again"),
     (faults.MENDED, "EEPROM: dato|ripristinato", "EEPROM: record|repaired"),
     (faults.RESTARTED, "RIAVVIO WATCHDOG|vedi restart.txt", "WATCHDOG RESTART|see restart.txt"),
     (faults.NO_TARGET, "I2C IMPOSSIBILE|seriale in uso", "I2C UNAVAILABLE|serial in use"),

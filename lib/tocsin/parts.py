@@ -4,6 +4,9 @@ from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from typing import Any
+
+    from tocsin.core.signals import Signals
     from tocsin.drivers.keypad import Keypad
     from tocsin.drivers.output import Output
     from tocsin.interfaces import Clock, ClockChip, Inputs, LcdWires, Memory, Port, Switch
@@ -29,6 +32,9 @@ class Parts:
         raise NotImplementedError
 
     def reopen_serial(self, baud: int, stop: int) -> "Port":
+        raise NotImplementedError
+
+    def open_signals(self, count: int) -> "tuple[Signals, Any]":
         raise NotImplementedError
 
     def open_target(self, address: int) -> "Port | None":

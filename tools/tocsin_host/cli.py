@@ -9,9 +9,9 @@ from tocsin_host.commands.build import build_command
 from tocsin_host.commands.check import check
 from tocsin_host.commands.clock import clock
 from tocsin_host.commands.events import events
+from tocsin_host.commands.flash import flash_command
 from tocsin_host.commands.import_ import import_
 from tocsin_host.commands.init import init
-from tocsin_host.commands.flash import flash_command
 from tocsin_host.commands.record import record
 from tocsin_host.commands.replay import replay
 from tocsin_host.commands.restore import restore

@@ -17,7 +17,7 @@ DEFAULT_PANEL = "visual16x2"
 DISPLAYS = ("16x2", "20x2", "20x4", "40x2")
 
 _PROTOCOLS = ("panel", "modbus", "off")
-_DEFAULT_PROTOCOLS = {"serial": "panel", "rs485": "modbus"}
+_PORTS = ("serial", "rs485")
 _MODBUS_ADDRESSES = range(1, 248)
 _MODBUS_LINE = {"baud": 19200, "parity": "even", "stop": 1, "address": 1}
 _LINE_CHOICES: dict[str, Sequence[str | int]] = {
@@ -32,7 +32,7 @@ _Value = TypeVar("_Value")
 
 
 class Spec(Protocol):
-    """A panel's `spec` module."""
+    """A panel's `spec` module. `PORT_NAME`, if it has one, is the default port of its protocol."""
 
     DISPLAY: str
     PORT: Mapping[str, str | int]
@@ -144,7 +144,11 @@ def _hardware(board: str | Path, choices: _Choices) -> Board | None:
 
 def _ports(hardware: Board | None, spec: Spec, choices: _Choices) -> dict[str, Config]:
     ports = {}
-    for name, default_protocol in _DEFAULT_PROTOCOLS.items():
+    own_port = getattr(spec, "PORT_NAME", "serial")
+    if hardware and own_port not in hardware:
+        own_port = "serial"
+    for name in _PORTS:
+        default_protocol = "panel" if name == own_port else "modbus"
         protocol = choices.setting(f"{name}.protocol", _PROTOCOLS, default_protocol)
         defaults = spec.PORT if protocol == "panel" else _MODBUS_LINE
         port: Config = {"protocol": protocol}

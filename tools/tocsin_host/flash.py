@@ -53,12 +53,12 @@ def flash(config: Config, device: str | None = None, project: Project | None = N
             " sys.implementation.version[:3], getattr(sys.implementation, '_mpy', 0))"
         )
         click.echo(f"{device}: {machine}, MicroPython {'.'.join(map(str, version))}")
-        _check_chip(machine, config["board"])
+        check_chip(machine, config["board"])
         _check_micropython(version, mpy, files, config["board"]["arch"])
         _install(board, files)
 
 
-def _check_chip(machine: str, hardware: Board) -> None:
+def check_chip(machine: str, hardware: Board) -> None:
     # "Generic ESP32S3 module with ESP32-S3"; the dash and the suffixes vary between releases.
     found = re.match(r"esp32([schp]\d+)?|rp\d+", machine.split()[-1].replace("-", "").lower())
     if not found or found[0] != hardware["chip"]:

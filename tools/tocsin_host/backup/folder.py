@@ -10,7 +10,7 @@ from tocsin_host.backup.file import config_problems, write_whole
 from tocsin_host.backup.image import BLANK, UNFINISHED, size_of
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
-from tocsin_host.sim.state import _try_lock
+from tocsin_host.sim.state import try_lock
 
 _SEGMENT = 4096  # bytes in each of the flash's files
 
@@ -64,7 +64,7 @@ def claim(path: Path, create: bool = False) -> Iterator[Folder]:
         elif not (path / "flash" / "config.json").is_file():
             raise UserError(f"{path} is not a folder that `tocsin sim --state` has used.")
         with (path / "lock").open("ab") as lock:
-            if not _try_lock(lock):
+            if not try_lock(lock):
                 raise UserError(f"A simulator is using {path}. Stop it first.")
             yield Folder(path)
     except OSError as error:

@@ -17,7 +17,7 @@ from tocsin_host.backup.image import UNFINISHED, holds_data, part_of
 from tocsin_host.config import Config
 from tocsin_host.connection import find_device, raw_repl
 from tocsin_host.errors import UserError
-from tocsin_host.flash import _check_chip, flash
+from tocsin_host.flash import check_chip, flash
 
 _LABELS = len(UNFINISHED)
 _STANDSTILL = "The panel on {} stands still and watches no input until this is over."
@@ -47,7 +47,7 @@ def to_board(config: Config, image: bytes, device: str | None, force: bool) -> N
     with raw_repl(device) as board:
         board.exec("import sys")  # the chip comes first: on another, the pins mean other things
         machine = board.eval("getattr(sys.implementation, '_machine', sys.platform)")
-        _check_chip(machine, config["board"])
+        check_chip(machine, config["board"])
         if not force and _has_data_elsewhere(board, config):
             raise _occupied(f"The board on {device}")
         store = BoardStore(board, config)

@@ -13,6 +13,7 @@ from tocsin_host.rig.display import wire_display
 from tocsin_host.rig.line import Line
 from tocsin_host.rig.memory import Memory
 from tocsin_host.rig.output import Output
+from tocsin_host.rig.signals import Signals
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -57,6 +58,8 @@ class Rig:
         self._clock_chip = None
         if "clock" in board:
             self._parts["clock"] = self._clock_chip = ClockChip(circuit)
+        self._signals = Signals(config.get("panel", ""))
+        circuit.signals = self._signals.values
         self._outputs = {
             name: Output(circuit, name, board[name]["pin"], active_level(board[name], "high"))
             for name in _OUTPUTS
@@ -113,6 +116,10 @@ class Rig:
             raise ValueError("the keys are " + ", ".join(KEYS))
         self._keys.set(KEYS.index(name), down)
 
+    def set_signal(self, name: str, value: float) -> None:
+        """`state()["signals"]` has the panel's signals, with their units and limits."""
+        self._signals.set(name, value)
+
     def send(self, data: bytes, port: str = "serial") -> None:
         self._line(port).send(data)
 
@@ -167,6 +174,7 @@ class Rig:
         state["inputs"] = [bool(self._inputs.closed >> bit & 1) for bit in range(INPUTS)]
         state["levels"] = [self._inputs.pin_level(index) for index in range(INPUTS)]
         state["keys"] = {name: bool(self._keys.closed >> bit & 1) for bit, name in enumerate(KEYS)}
+        state["signals"] = self._signals.state()
         state["restarts"] = self._restarts
         return state
 

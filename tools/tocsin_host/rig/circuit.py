@@ -7,6 +7,7 @@ from tocsin_host.rig.net import Net
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
     from typing import Any
 
 _PIN_COUNT = {"rp2040": 30, "rp2350": 48, "esp32": 40, "esp32s3": 49}
@@ -19,6 +20,7 @@ class Circuit:
         self.clock = clock
         self.violations: list[str] = []
         self.trace: list[list[Any]] | None = None
+        self.signals: array[int] | None = None
         self.nets: dict[int, Net] = {}
         self.master = Master(clock)
         self.bus = Bus(clock, self.complain)

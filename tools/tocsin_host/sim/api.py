@@ -20,6 +20,7 @@ GET  /api/state
 POST /api/inputs/N    {{"closed": true}}   N is 1 to 16
 POST /api/keys/NAME   {{"down": true}}     NAME is one of {", ".join(KEYS)}
 POST /api/power       {{"on": false}}
+POST /api/signals/NAME {{"value": 4.5}}     a TLY has pr1 and pr2, and a PW20i load
 POST /api/send/PORT   {{"command": "D"}}   PORT is serial or rs485; the reply is in /api/live
 GET  /api/live        server-sent events: the state, the decoded traffic and the history
 """
@@ -54,7 +55,11 @@ def parse_call(method: str, path: str, body: bytes, send: Send) -> Action:
         case ["api", "send", port]:
             return send(port, _posted(method, body, "command", str, 'Send {"command": "..."}.'))
         case ["api", "signals", name]:
-            raise _not_found(f"There is no signal {name}: this panel has no signals.")
+            expected = 'Send a number: {"value": 4.5}.'
+            value = _posted(method, body, "value", object, expected)
+            if isinstance(value, bool) or not isinstance(value, int | float):
+                raise ApiError(HTTPStatus.BAD_REQUEST, expected)
+            return lambda rig: _set_signal(rig, name, value)
         case _:
             raise _not_found(f"There is no call {path}. GET / lists the calls.")
 
@@ -62,6 +67,19 @@ def parse_call(method: str, path: str, body: bytes, send: Send) -> Action:
 def require_method(method: str, allowed: str) -> None:
     if method != allowed:
         raise ApiError(HTTPStatus.METHOD_NOT_ALLOWED, f"This call takes {allowed}.", allowed)
+
+
+def _set_signal(rig: Rig, name: str, value: float) -> None:
+    signals = rig.state()["signals"]
+    if name not in signals:
+        known = (
+            f"The signals are {', '.join(signals)}." if signals else "This panel has no signals."
+        )
+        raise _not_found(f"There is no signal {name}. {known}")
+    low, high = signals[name]["min"], signals[name]["max"]
+    if not low <= value <= high:
+        raise ApiError(HTTPStatus.BAD_REQUEST, f"{name} goes from {low} to {high}.")
+    rig.set_signal(name, value)
 
 
 def _posted_flag(method: str, body: bytes, field: str) -> bool:

@@ -14,7 +14,7 @@ from concurrent.futures import Future
 from typing import Any
 
 from tocsin_host.rig import Rig
-from tocsin_host.sim.api import Action
+from tocsin_host.sim.api import Action, ApiError
 from tocsin_host.sim.console import FacePrinter
 from tocsin_host.sim.link import Link
 from tocsin_host.sim.pace import Pace
@@ -53,7 +53,11 @@ class Loop:
             for link in self._links:
                 link.feed(self._now_us)
             for action, result in calls:
-                action(self._rig)
+                try:
+                    action(self._rig)
+                except ApiError as refusal:
+                    result.set_exception(refusal)
+                    continue
                 self._save_then_reply()
                 result.set_result(self._rig.state())
             time.sleep(SLICE_S)

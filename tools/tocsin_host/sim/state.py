@@ -44,7 +44,7 @@ def open_state(path: Path | None, config: Config) -> Iterator[StateFolder]:
         path = path or Path(stack.enter_context(TemporaryDirectory(prefix="tocsin-sim-")))
         try:
             path.mkdir(parents=True, exist_ok=True)
-            if not _try_lock(stack.enter_context((path / "lock").open("ab"))):
+            if not try_lock(stack.enter_context((path / "lock").open("ab"))):
                 raise UserError(f"Another simulator is using {path}. Stop it, or choose another.")
             eeprom_file = None
             if chip := config["board"].get("eeprom"):
@@ -73,7 +73,7 @@ def _open_eeprom(path: Path, part: str) -> BinaryIO:
     return path.open("r+b", buffering=0)
 
 
-def _try_lock(file: BinaryIO) -> bool:
+def try_lock(file: BinaryIO) -> bool:
     """Take a lock that the operating system lifts when this process ends, however it ends."""
     try:
         if sys.platform == "win32":

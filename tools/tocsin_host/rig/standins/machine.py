@@ -13,8 +13,10 @@ _WATCHDOG_CONTROL = {"rp2040": 0x40058000, "rp2350": 0x400D8000}
 _WATCHDOG_ENABLE = 1 << 30
 
 
-def __getattr__(name: str) -> type[_I2CTarget]:
-    """Whether there is an `I2CTarget` depends on the rig, so it cannot be imported by name."""
+def __getattr__(name: str) -> object:
+    """These depend on the rig, so they cannot be imported by name. No real port has `signals`."""
+    if name == "signals":
+        return Processor.current.circuit.signals
     if name == "I2CTarget" and Processor.current.has_i2c_target:
         return _I2CTarget
     raise AttributeError(name)
