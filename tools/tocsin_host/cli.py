@@ -17,6 +17,7 @@ from tocsin_host.commands.replay import replay
 from tocsin_host.commands.restore import restore
 from tocsin_host.commands.send import send
 from tocsin_host.sim.command import sim
+from tocsin_host.sim.shared_line import line
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -32,6 +33,7 @@ main.add_command(init)
 main.add_command(check)
 main.add_command(import_)
 main.add_command(sim)
+main.add_command(line)
 main.add_command(events)
 main.add_command(clock)
 main.add_command(backup)

@@ -1,4 +1,4 @@
-"""The `tocsin sim` command: its options, and the order in which the parts start."""
+"""The `tocsin sim` command."""
 
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -8,24 +8,17 @@ import click
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
 from tocsin_host.options import panel_options
-from tocsin_host.program.simulated import await_project, leave_project
 from tocsin_host.project.model import Project
-from tocsin_host.rig import Rig, open_rig
-from tocsin_host.rig.remote import RUNTIMES, MicroPythonError
+from tocsin_host.rig.remote import RUNTIMES
 from tocsin_host.sim.browser import open_page
-from tocsin_host.sim.console import Console, FacePrinter
+from tocsin_host.sim.console import Console
 from tocsin_host.sim.demo import load_demo
 from tocsin_host.sim.endpoints.spec import Spec, open_endpoint, parse_spec
-from tocsin_host.sim.front import Front
 from tocsin_host.sim.hints import welcome
-from tocsin_host.sim.loop import Loop
+from tocsin_host.sim.loop import run
 from tocsin_host.sim.network import TcpPort
-from tocsin_host.sim.state import StateFolder, open_state
+from tocsin_host.sim.station import DEFAULT_PORTS, Station
 from tocsin_host.sim.stop import stop_requests
-from tocsin_host.sim.web import WebServer
-
-DEFAULT_PORTS = {"serial": 4001, "rs485": 4002, "http": 8016}
-BOOT_MS = 500  # run before anything listens, so that whoever can connect finds the panel in service
 
 
 @click.command()
@@ -81,38 +74,21 @@ def sim(
     with ExitStack() as stack:
         stopping = stack.enter_context(stop_requests())
         console = stack.enter_context(closing(Console()))
-        folder = stack.enter_context(open_state(state, config))
-        leave_project(project, folder.flash)
-        rig = stack.enter_context(closing(_open_rig(folder, runtime)))
-
-        rig.power(True)
-        rig.run(BOOT_MS)
-        await_project(rig)
-        if demo and folder.held_data:
+        station = Station(stack, config, project, state, runtime)
+        if demo and station.folder.held_data:
             console.say(f"{state} already holds data, so the demo texts were not loaded.")
         elif demo:
-            load_demo(rig, config)
-        folder.save(rig.take_eeprom_writes())
+            load_demo(station.rig, config)
 
         endpoints = {
             port: stack.enter_context(closing(open_endpoint(spec))) for port, spec in specs.items()
         }
-        front = Front(config, rig, folder, endpoints)
-        loop = Loop(rig, folder, list(front.links.values()), FacePrinter(console.say))
         web_port = _default("http") if http is None else TcpPort(http)
-        web = stack.enter_context(closing(WebServer(web_port, loop, front)))
-
-        console.say(welcome(config, endpoints, web.url))
+        loop, url = station.listen(endpoints, web_port, console.say)
+        console.say(welcome(config, endpoints, url))
         if not no_browser:
-            open_page(web.url)
-        loop.run(stopping)
-
-
-def _open_rig(folder: StateFolder, runtime: str) -> Rig:
-    try:
-        return open_rig(folder.flash, runtime, eeprom=folder.eeprom)
-    except MicroPythonError as error:
-        raise UserError(str(error)) from error
+            open_page(url)
+        run([loop], stopping)
 
 
 def _specs(config: Config, given: dict[str, Spec | None]) -> dict[str, Spec]:

@@ -11,6 +11,7 @@ from tocsin_host.rig import Rig
 from tocsin_host.rig.line import frame_ns
 from tocsin_host.sim.endpoints.base import Endpoint, Line
 from tocsin_host.sim.endpoints.tcp import TURN_US
+from tocsin_host.sim.endpoints.wire import Drop
 from tocsin_host.sim.traffic import Tap
 
 # The rig is given only this much line time in advance. The rest waits with the sender.
@@ -30,6 +31,9 @@ class Link:
         self._replied_us = 0
         self._waiting: deque[tuple[bytes, int]] = deque()  # the page's frames, and their deadlines
         self._lent = False
+
+    def is_shared(self) -> bool:
+        return isinstance(self._endpoint, Drop)
 
     def interject(self, frame: bytes) -> None:
         """Send a frame of the page's as soon as the line is free."""

@@ -37,8 +37,8 @@ class Loop:
         self._links = links
         self._printer = printer
         self._calls: queue.SimpleQueue[tuple[Action, Future[State]]] = queue.SimpleQueue()
-        self._now_us = self._looked_us = rig.now_us()
-        self._pace = Pace(self._now_us)
+        self._taken: list[tuple[Action, Future[State]]] = []
+        self._now_us = self._looked_us = self._began_us = rig.now_us()
 
     def perform(self, action: Action) -> State:
         """For other threads: have the loop apply `action`, and wait for the state after it."""
@@ -46,34 +46,56 @@ class Loop:
         self._calls.put((action, result))
         return result.result()
 
-    def run(self, stopping: Callable[[], bool]) -> None:
-        while not stopping():
-            calls = [self._calls.get() for _ in range(self._calls.qsize())]
-            self._catch_up()
-            for link in self._links:
-                link.feed(self._now_us)
-            for action, result in calls:
-                try:
-                    action(self._rig)
-                except ApiError as refusal:
-                    result.set_exception(refusal)
-                    continue
-                self._save_then_reply()
-                result.set_result(self._rig.state())
-            time.sleep(SLICE_S)
+    def take_calls(self) -> None:
+        """Those that have come by now, to be answered once the firmware has caught up."""
+        self._taken = [self._calls.get() for _ in range(self._calls.qsize())]
 
-    def _catch_up(self) -> None:
-        target_us = self._pace.target_us(self._now_us)
-        while self._now_us < target_us:
-            self._rig.run(min(target_us - self._now_us, MAX_STEP_US) / 1000)
+    def advance(self, running_us: int) -> None:
+        """Run the firmware until it has been listening for that long."""
+        if (due_us := self._began_us + running_us) > self._now_us:
+            self._rig.run((due_us - self._now_us) / 1000)
             self._now_us = self._rig.now_us()
             self._save_then_reply()
-            if self._now_us - self._looked_us >= LOOK_EVERY_US:
-                self._looked_us = self._now_us
-                self.seen = self._rig.state()
-                self._printer.observe(self.seen, self._now_us)
+        if self._now_us - self._looked_us >= LOOK_EVERY_US:
+            self._looked_us = self._now_us
+            self.seen = self._rig.state()
+            self._printer.observe(self.seen, self._now_us)
+
+    def feed(self, from_hosts: bool) -> None:
+        """What other boards have sent is in step with our clock. A host's bytes are from now."""
+        for link in self._links:
+            if from_hosts or link.is_shared():
+                link.feed(self._now_us)
+
+    def answer_calls(self) -> None:
+        for action, result in self._taken:
+            try:
+                action(self._rig)
+            except ApiError as refusal:
+                result.set_exception(refusal)
+                continue
+            self._save_then_reply()
+            result.set_result(self._rig.state())
 
     def _save_then_reply(self) -> None:
         self._folder.save(self._rig.take_eeprom_writes())
         for link in self._links:
             link.deliver(self._rig.receive(link.port), self._now_us)
+
+
+def run(loops: Sequence[Loop], stopping: Callable[[], bool], step_us: int = MAX_STEP_US) -> None:
+    running_us = 0
+    pace = Pace(running_us)
+    while not stopping():
+        for loop in loops:
+            loop.take_calls()
+        target_us = pace.target_us(running_us)
+        while running_us < target_us:
+            running_us = min(running_us + step_us, target_us)
+            for loop in loops:
+                loop.feed(from_hosts=False)
+                loop.advance(running_us)
+        for loop in loops:
+            loop.feed(from_hosts=True)
+            loop.answer_calls()
+        time.sleep(SLICE_S)
