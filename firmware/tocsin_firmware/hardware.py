@@ -33,7 +33,6 @@ class Hardware(Parts):
     def __init__(self, config: "Config", root: str) -> None:
         board = config["board"]
         self._board = {key: board[key] for key in _NEEDED_LATER if key in board}
-        self._serial_settings = config["ports"]["serial"]
         self._release_serial: Callable[[], None] = lambda: None
         self.ticks_us = time.ticks_us
         self.ticks_ms = time.ticks_ms
@@ -68,9 +67,10 @@ class Hardware(Parts):
         except ValueError:  # one of the ESP32's bare inputs
             return None
 
-    def reopen_serial(self, baud: int, stop: int) -> "Port":
-        self._release_serial()
-        return self._port("serial", dict(self._serial_settings, baud=baud, stop=stop))
+    def reopen_serial(self, name: str, settings: "Config") -> "Port":
+        if name == "serial":  # whose pins may be an I2C target's
+            self._release_serial()
+        return self._port(name, settings)
 
     def open_target(self, address: int) -> "Port | None":
         from tocsin_firmware.target import open_target

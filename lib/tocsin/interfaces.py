@@ -124,7 +124,9 @@ class Wiring(Protocol):
     def output_line(self, index: int) -> Switch | None:
         """Make an input an open-drain output, on when it is closed. None if it cannot be one."""
 
-    def reopen_serial(self, baud: int, stop: int) -> Port: ...
+    def reopen_serial(self, name: str, settings: Config) -> Port:
+        """Give a port other line settings. What it has not yet sent or handed over is lost."""
+
     def open_signals(self, count: int) -> tuple[Signals, Any]:
         """For an instrument: the values from outside, and its sensor's driver or None."""
 

@@ -31,7 +31,7 @@ class Parts:
     def output_line(self, index: int) -> "Switch | None":
         raise NotImplementedError
 
-    def reopen_serial(self, baud: int, stop: int) -> "Port":
+    def reopen_serial(self, name: str, settings: "dict[str, Any]") -> "Port":
         raise NotImplementedError
 
     def open_signals(self, count: int) -> "tuple[Signals, Any]":

@@ -59,6 +59,7 @@ class Qtp03:
         self._links.append(link)
         if port is self.kit.wiring.ports.get("serial"):
             self._serial = link
+            self._line = settings
             self._in_use = [0, settings["baud"], settings["stop"], settings["address"]]
             self.built = [int(self.kit.settings["communication"] == "i2c")] + self._in_use[1:]
         return link
@@ -109,7 +110,8 @@ class Qtp03:
             port = wiring.open_target(wanted[ADDRESS]) if wanted[ON_I2C] else None
             if wanted[ON_I2C] and not port:
                 self.kit.faults |= faults.NO_TARGET
-            self._serial.port = port or wiring.reopen_serial(wanted[BAUD], wanted[STOP_BITS])
+            line = dict(self._line, baud=wanted[BAUD], stop=wanted[STOP_BITS])
+            self._serial.port = port or wiring.reopen_serial("serial", line)
 
     def _begin(self) -> None:
         """At the first tick, and again if the EEPROM could only be read later."""
