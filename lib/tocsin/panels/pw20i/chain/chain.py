@@ -1,0 +1,247 @@
+"""Takes the load through every stage, by the clock, and queues the values that come out.
+
+    load → filter → mean → LIC → LDW, LWT, CWT → zero → tare → NOV → RSN → trigger, limit values
+
+Up to NOV everything is in millionths. From there on it is in digits, as an ASCII value shows them.
+Only `restart` allocates.
+"""
+
+from array import array
+
+from tocsin.core.signals import UNSET
+from tocsin.core.ticks import elapsed
+from tocsin.panels.pw20i.chain.arithmetic import nearest, scale
+from tocsin.panels.pw20i.chain.filters import LARGEST_LOAD, Filter
+from tocsin.panels.pw20i.chain.status import (
+    CONVERTER_OVER,
+    GAP,
+    GROSS_OVER,
+    LIMIT_1,
+    LIMIT_2,
+    NET_OVER,
+    NO_VALUE,
+    OVERFLOW,
+    STILL,
+    TRIGGERED,
+)
+from tocsin.panels.pw20i.chain.trigger import Trigger
+from tocsin.panels.pw20i.chain.zero import Zero
+from tocsin.panels.pw20i.values import (
+    ASF,
+    CWT,
+    FMD,
+    ICR,
+    IMD,
+    LDW,
+    LIC,
+    LIV,
+    LWT,
+    NOMINAL,
+    NOV,
+    RSN,
+    TAS,
+    TAV,
+    TAV_SCALE,
+    TRC,
+)
+from tocsin.viper import const
+
+_CONVERTER_RANGE = const(1_599_999)
+_SAMPLE_THIRDS = const(5000)  # of a µs
+_LONGEST_PAUSE_US = const(10_000_000)
+_QUEUE = const(32)
+
+
+class Chain:
+    """To be read from outside, all as of the newest value:
+
+    - `value` and `status`: what MSV would send. `gross` and `net` are in digits too.
+    - `linear`: the load before the user's characteristic, which is what LDW and LWT measure.
+    - `count`: of the values formed. It wraps at 16 bits.
+    - `waiting`: how many values `take` has to give.
+    - `has_result`: whether `take_result` has a new one.
+    """
+
+    def __init__(self, values: "array[int]") -> None:
+        self._values = values
+        self._filter = Filter()
+        self._queue = array("i", bytes(4 * _QUEUE))
+        self.count = 0
+        self.restart()
+
+    def restart(self) -> None:
+        """As at power-on, with the settings as they are now."""
+        self._zero = Zero(self._values)
+        self._trigger = Trigger(self._values)
+        self._then_us = -1
+        self._thirds = 0  # of a µs, since the last sample
+        self._filtered = self._overload = self._limits = self.status = 0
+        self._result = NO_VALUE
+        self.has_result = False
+        self.flush()
+        self.reconfigure()
+
+    def reconfigure(self) -> None:
+        """Call this after any change of the settings. What they leave alone goes on undisturbed."""
+        values = self._values
+        self._filter.choose(values[FMD], values[ASF], values[ICR])
+        self._zero.reconfigure()
+        self._trigger.reconfigure()
+        self._digits = values[NOV] or NOMINAL
+        self._tare = scale(values[TAV], NOMINAL, values[TAV_SCALE] or NOMINAL)
+        self._curved = values[LIC] or values[LIC + 2] or values[LIC + 3]
+        self._curved |= values[LIC + 1] - NOMINAL
+        self._calibrate()
+        self._judge(self._weigh() | self.status & (CONVERTER_OVER | STILL))
+
+    def advance(self, now_us: int, load: int) -> None:
+        """Take all the samples that are due. Nothing is measured while the load is UNSET."""
+        if load == UNSET:
+            self._then_us = -1
+            return
+        overload = 0
+        if not -_CONVERTER_RANGE <= load <= _CONVERTER_RANGE:
+            overload = CONVERTER_OVER
+            load = max(-LARGEST_LOAD, min(load, LARGEST_LOAD))
+        stage = self._filter
+        if self._then_us < 0:
+            self._then_us = now_us
+            self._filtered = load
+            stage.begin(load)
+            self.reconfigure()
+        passed = elapsed(now_us, self._then_us)
+        if passed:
+            self._then_us = now_us
+        thirds = self._thirds + 3 * (passed if passed < _LONGEST_PAUSE_US else _LONGEST_PAUSE_US)
+        self._thirds = thirds % _SAMPLE_THIRDS
+        due = thirds // _SAMPLE_THIRDS
+        while due:
+            count = due if due < stage.wanted else stage.wanted
+            due -= count
+            stage.feed(load, count)
+            self._overload |= overload
+            if not stage.wanted:
+                self._finish()
+
+    def take(self) -> int:
+        """The oldest value that is `waiting`, shifted left by 8 bits, with its status in those."""
+        entry = self._queue[self.count - self.waiting & _QUEUE - 1] | self._gap
+        self.waiting -= 1
+        self._gap = 0
+        return entry
+
+    def flush(self) -> None:
+        """Forget the values that are waiting, as at the start of an output."""
+        self.waiting = 0
+        self._gap = 0
+
+    def drop(self, keep: int) -> None:
+        """Lose all but the newest `keep` values, since the line is too slow. The status tells."""
+        if self.waiting > keep:
+            self.waiting = keep
+            self._gap = GAP
+
+    def tare(self) -> bool:
+        """TAR: the gross value becomes the tare, and net is shown. Refused beyond the range."""
+        if self.status & (GROSS_OVER | CONVERTER_OVER):
+            return False
+        self._values[TAS] = 0
+        self._store_tare(self._calibrated - self._zero.offset, NOMINAL)
+        return True
+
+    def set_tare(self, digits: int) -> None:
+        self._store_tare(digits, self._values[NOV] or NOMINAL)
+
+    def tare_digits(self) -> int:
+        return scale(self._values[TAV], self._digits, self._values[TAV_SCALE] or NOMINAL)
+
+    def recalibrate(self) -> None:
+        """After a new characteristic, on which the old zero and tare mean nothing."""
+        self._zero.clear()
+        self.set_tare(0)
+
+    def set_input(self, high: bool) -> None:
+        """The level of the trigger input."""
+        self._trigger.set_input(high)
+
+    def take_result(self) -> int:
+        """MAV: the trigger's result, once. Otherwise NO_VALUE."""
+        fresh = self.has_result
+        self.has_result = False
+        return self._result if fresh else NO_VALUE
+
+    def _store_tare(self, tare: int, full_scale: int) -> None:
+        self._values[TAV] = tare
+        self._values[TAV_SCALE] = full_scale
+        self.reconfigure()
+
+    def _finish(self) -> None:
+        values = self._values
+        self._filtered = self._filter.mean()
+        self._calibrate()
+        self._zero.follow(self._calibrated, 0 if values[TAS] else self._tare, self._filter.period)
+        status = self._weigh() | self._overload
+        self._overload = 0
+        if self._zero.still:
+            status |= STILL
+        if values[TRC] and self._trigger.follow(self.value):
+            self._result = nearest(self._trigger.mean, values[RSN], OVERFLOW)
+            self.has_result = True
+        self._judge(status)
+        self._queue[self.count & _QUEUE - 1] = self.value << 8 | self.status
+        self.count = self.count + 1 & 0xFFFF
+        if self.waiting < _QUEUE:
+            self.waiting += 1
+        else:
+            self._gap = GAP
+
+    def _calibrate(self) -> None:
+        values = self._values
+        linear = load = self._filtered
+        if self._curved:
+            size = abs(load)
+            unit = -NOMINAL if load < 0 else NOMINAL
+            linear = values[LIC + 2] + scale(values[LIC + 3], size, unit)
+            linear = values[LIC + 1] + scale(linear, size, unit)
+            linear = values[LIC] + scale(linear, size, unit)
+        self.linear = linear
+        self._calibrated = scale(linear - values[LDW], values[CWT], values[LWT] - values[LDW] or 1)
+
+    def _weigh(self) -> int:
+        """Form the values in digits. Returns the bits of those that are out of range."""
+        step = self._values[RSN]
+        load = self._calibrated - self._zero.offset
+        self.net = self.gross = nearest(scale(load, self._digits, NOMINAL), step, OVERFLOW)
+        status = 0
+        if abs(load) >= OVERFLOW or abs(self.gross) == OVERFLOW:
+            status = GROSS_OVER | NET_OVER
+        if self._tare:
+            load -= self._tare
+            self.net = nearest(scale(load, self._digits, NOMINAL), step, OVERFLOW)
+            status &= GROSS_OVER
+            if abs(load) >= OVERFLOW or abs(self.net) == OVERFLOW:
+                status |= NET_OVER
+        self.value = self.gross if self._values[TAS] else self.net
+        return status
+
+    def _judge(self, status: int) -> None:
+        """Complete the status with the limit values and the trigger."""
+        values = self._values
+        limits = self._limit(LIV, LIMIT_1) if values[LIV] else 0
+        if values[LIV + 4]:
+            limits |= self._limit(LIV + 4, LIMIT_2)
+        self._limits = limits
+        if values[IMD] and self._trigger.running:
+            status |= TRIGGERED
+        self.status = status | limits
+
+    def _limit(self, at: int, bit: int) -> int:
+        source = self._values[at + 1]
+        value = self._result if source == 2 else self.gross if source else self.net
+        on = self._values[at + 2]
+        off = self._values[at + 3]
+        if value == NO_VALUE:
+            return 0
+        if on < off:
+            return bit if value < on else 0 if value > off else self._limits & bit
+        return bit if value > on else 0 if value < off else self._limits & bit
