@@ -14,4 +14,9 @@ if TYPE_CHECKING:
 
 def open_signals(board: "Config", count: int) -> "tuple[Signals, Any]":
     signals = Signals(count, getattr(machine, "signals", None))  # only the simulator has those
+    driver = board["sensor"]["driver"] if "sensor" in board else None
+    if driver == "probes":
+        from tocsin_firmware.thermometers import open_probes
+
+        return signals, open_probes(board)
     return signals, None

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from tocsin_host.boards import board_names
+from tocsin_host.boards import board_names, find_board, read_board
 from tocsin_host.build import board_files
 from tocsin_host.config import make_config
 
@@ -76,8 +76,10 @@ def tocsin(request, tmp_path_factory):
 
 def test_build_gives_what_the_checkout_gives(tocsin, tmp_path):
     for board in board_names():
-        run(tocsin, "build", "--board", board, "--out", board, cwd=tmp_path)
-        for name, data in board_files(make_config(board)).items():
+        sensor = read_board(find_board(board)).get("sensor", {}).get("driver")
+        panel = {"probes": "tly", "hx711": "pw20i"}.get(sensor, "visual16x2")
+        run(tocsin, "build", "--board", board, "--panel", panel, "--out", board, cwd=tmp_path)
+        for name, data in board_files(make_config(board, panel)).items():
             assert (tmp_path / board / name).read_bytes() == data
 
 

@@ -9,6 +9,7 @@ from tocsin.modbus.map import ACCESS, OPERATE
 from tocsin.panels import PANELS
 from tocsin_host.boards import board_problems, find_board, read_board
 from tocsin_host.boards.form import EEPROM_PARTS, Board
+from tocsin_host.boards.sensors import panel_problems
 from tocsin_host.errors import UserError, suggest
 
 VERSION = 1
@@ -117,7 +118,7 @@ def draft_config(
     }
     choices.refuse_unknown()
     if hardware:
-        choices.problems += spec.problems(config)
+        choices.problems += [*panel_problems(hardware, panel), *spec.problems(config)]
     return config, choices.problems
 
 

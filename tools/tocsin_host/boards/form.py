@@ -105,6 +105,12 @@ _SECTIONS = {
     ),
     "eeprom": _Section({"part": _choice(*EEPROM_PARTS), "address": _NUMBER}),
     "clock": _Section({"part": _choice("ds3231")}),
+    "sensor": _Section(
+        {},
+        drivers={
+            "probes": {"pins": _numbers(1, 2), "ohms": _between(1000, 100_000)},
+        },
+    ),
     "relay": _OUTPUT,
     "buzzer": _OUTPUT,
     "healthy": _OUTPUT,
@@ -117,7 +123,7 @@ _FILE = _Section(
         "arch": _TEXT,
         **dict.fromkeys(_SECTIONS, _TABLE),
     },
-    optional={"i2c", "rs485", "keys", "eeprom", "clock", "buzzer", "healthy"},
+    optional={"i2c", "rs485", "keys", "eeprom", "clock", "sensor", "buzzer", "healthy"},
 )
 
 

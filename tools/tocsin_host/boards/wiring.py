@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from tocsin_host.boards.form import Board
 from tocsin_host.boards.mcus import MCUS, Mcu
+from tocsin_host.boards.sensors import adc_problems
 from tocsin_host.errors import one_of
 
 PCF8574_MAX_HZ = 100_000
@@ -30,11 +31,13 @@ _PIN_KEYS = {
     "inputs": ("pins", "load", "clock", "data"),
     "keys": ("pins", "load", "clock", "data"),
     "lcd": ("rs", "e", "data", "backlight"),
+    "sensor": ("pins",),
     "relay": ("pin",),
     "buzzer": ("pin",),
     "healthy": ("pin",),
 }
 _READ_ONLY = {"serial.rx", "rs485.rx", "inputs.pins", "inputs.data", "keys.pins", "keys.data"}
+_READ_ONLY |= {"sensor.pins"}
 
 
 class _Use(NamedTuple):
@@ -59,6 +62,7 @@ def check(board: Board, present: Collection[str]) -> list[str]:
                 f"arch: an {mcu.title} cannot run {board['arch']!r}. Use {one_of(mcu.archs)}."
             )
         problems += _pin_problems(board, mcu)
+        problems += adc_problems(board, mcu)
         problems += _unit_problems(board, mcu)
         problems += _routing_problems(board, mcu)
     return problems

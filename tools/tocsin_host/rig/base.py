@@ -13,6 +13,7 @@ from tocsin_host.rig.display import wire_display
 from tocsin_host.rig.line import Line
 from tocsin_host.rig.memory import Memory
 from tocsin_host.rig.output import Output
+from tocsin_host.rig.probes import Probes
 from tocsin_host.rig.signals import Signals
 
 TYPE_CHECKING = False
@@ -58,7 +59,10 @@ class Rig:
         self._clock_chip = None
         if "clock" in board:
             self._parts["clock"] = self._clock_chip = ClockChip(circuit)
-        self._signals = Signals(config.get("panel", ""))
+        driver = board.get("sensor", {}).get("driver")
+        self._probes = Probes(circuit) if driver == "probes" else None
+        sensor = self._probes.set if self._probes else None
+        self._signals = Signals(config.get("panel", ""), sensor)
         circuit.signals = self._signals.values
         self._outputs = {
             name: Output(circuit, name, board[name]["pin"], active_level(board[name], "high"))
@@ -119,6 +123,12 @@ class Rig:
     def set_signal(self, name: str, value: float) -> None:
         """`state()["signals"]` has the panel's signals, with their units and limits."""
         self._signals.set(name, value)
+
+    def fit_probe(self, number: int, kind: str) -> None:
+        """Make probe 1 or 2 an `ntc` or a `ptc`, or leave its terminals `open` or `short`."""
+        if not self._probes or number not in (1, 2):
+            raise ValueError("the board has no such probe")
+        self._probes.fit(number - 1, kind)
 
     def send(self, data: bytes, port: str = "serial") -> None:
         self._line(port).send(data)

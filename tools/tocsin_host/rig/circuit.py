@@ -21,6 +21,7 @@ class Circuit:
         self.violations: list[str] = []
         self.trace: list[list[Any]] | None = None
         self.signals: array[int] | None = None
+        self.analogue: dict[int, int] = {}  # by pin, in millionths of the supply
         self.nets: dict[int, Net] = {}
         self.master = Master(clock)
         self.bus = Bus(clock, self.complain)
