@@ -19,4 +19,8 @@ def open_signals(board: "Config", count: int) -> "tuple[Signals, Any]":
         from tocsin_firmware.thermometers import open_probes
 
         return signals, open_probes(board)
+    if driver == "hx711":
+        from tocsin_firmware.bridge import open_bridge
+
+        return signals, open_bridge(board["sensor"])
     return signals, None

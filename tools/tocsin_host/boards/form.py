@@ -49,6 +49,10 @@ def _numbers(fewest: int, most: int) -> Rule:
     return rule
 
 
+def _rate(value: object) -> str | None:
+    return None if type(value) is int and value in (10, 80) else f"must be 10 or 80, not {value!r}."
+
+
 def _name(value: object) -> str | None:
     if isinstance(value, str) and "\N{REPLACEMENT CHARACTER}" in value:
         return "has letters in an unknown code page. Save the file as UTF-8, or use plain letters."
@@ -107,8 +111,15 @@ _SECTIONS = {
     "clock": _Section({"part": _choice("ds3231")}),
     "sensor": _Section(
         {},
+        optional={"rate"},
         drivers={
             "probes": {"pins": _numbers(1, 2), "ohms": _between(1000, 100_000)},
+            "hx711": {
+                "clock": _NUMBER,
+                "data": _NUMBER,
+                "sensitivity": _between(500, 3900),
+                "rate": _rate,
+            },
         },
     ),
     "relay": _OUTPUT,

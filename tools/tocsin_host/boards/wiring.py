@@ -31,13 +31,13 @@ _PIN_KEYS = {
     "inputs": ("pins", "load", "clock", "data"),
     "keys": ("pins", "load", "clock", "data"),
     "lcd": ("rs", "e", "data", "backlight"),
-    "sensor": ("pins",),
+    "sensor": ("pins", "clock", "data"),
     "relay": ("pin",),
     "buzzer": ("pin",),
     "healthy": ("pin",),
 }
 _READ_ONLY = {"serial.rx", "rs485.rx", "inputs.pins", "inputs.data", "keys.pins", "keys.data"}
-_READ_ONLY |= {"sensor.pins"}
+_READ_ONLY |= {"sensor.pins", "sensor.data"}
 
 
 class _Use(NamedTuple):

@@ -5,6 +5,7 @@ Arguments and results are bytes or fit in JSON, so that a rig can live in anothe
 
 import json
 
+from tocsin_host.rig.bridge import Bridge
 from tocsin_host.rig.circuit import Circuit, active_level
 from tocsin_host.rig.clock import Clock
 from tocsin_host.rig.clock_chip import ClockChip
@@ -62,6 +63,9 @@ class Rig:
         driver = board.get("sensor", {}).get("driver")
         self._probes = Probes(circuit) if driver == "probes" else None
         sensor = self._probes.set if self._probes else None
+        if driver == "hx711":
+            self._parts["sensor"] = bridge = Bridge(circuit)
+            sensor = bridge.set
         self._signals = Signals(config.get("panel", ""), sensor)
         circuit.signals = self._signals.values
         self._outputs = {
