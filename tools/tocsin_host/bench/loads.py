@@ -21,10 +21,10 @@ _SILENT_14 = "%s" + "0" * 13 + "100OPS"  # the load's alarm must leave the relay
 _BINARY = "%s" + "0" * 16 + "NPS"
 
 
-def loaded(settings: dict[str, object]) -> Stand:
+def loaded(settings: dict[str, object], at_ms: float = BOOT_MS) -> Stand:
     """In service, with inputs 15 and 16 chattering."""
     stand = Stand("visual16x2", settings, _program([_SILENT_14]))
-    stand.run(BOOT_MS)
+    stand.run(at_ms)
     stand.loads.append(stand.chatter(15, 16))
     return stand
 

@@ -11,6 +11,7 @@ from tocsin_host.clients.visual16x2 import framed
 
 _REPLY_LENGTHS = {"D": 22}
 _DEBOUNCE_MS = 20
+_TEXTS_READ_MS = 1300  # by then the ON/OFF messages are in RAM
 
 _HEAP_PROBE = """\
 import asyncio, gc
@@ -39,7 +40,7 @@ def reply_time(modbus: bool = False) -> Iterator[Figure]:
 
 
 def store_time(modbus: bool = False) -> Iterator[Figure]:
-    stand = _loaded("SSW", modbus)
+    stand = _loaded("SSW", modbus, _TEXTS_READ_MS)
     delays = [_ask(stand, f"%T{1 + turn % 16:03}1TEXT {turn}")[1] for turn in range(20)]
     what = f"OK to a command that stores, worst of {len(delays)}"
     yield Figure(what, max(delays), "ms", 25, reference="one write cycle: 5 ms")
@@ -143,8 +144,8 @@ def hammered() -> Iterator[Figure]:
             yield replace(figure, what=f"Under Modbus: {figure.what}", reference="")
 
 
-def _loaded(letters: str, modbus: bool = False) -> Stand:
-    stand = loads.loaded(loads.MODBUS if modbus else {"rs485.protocol": "panel"})
+def _loaded(letters: str, modbus: bool = False, at_ms: float = BOOT_MS) -> Stand:
+    stand = loads.loaded(loads.MODBUS if modbus else {"rs485.protocol": "panel"}, at_ms)
     if modbus:
         stand.loads.append(stand.host("rs485", loads.requests(letters), loads.MODBUS_SILENCE_MS))
     else:
