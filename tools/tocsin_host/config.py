@@ -10,17 +10,21 @@ from tocsin.panels import PANELS
 from tocsin_host.boards import board_problems, find_board, read_board
 from tocsin_host.boards.form import EEPROM_PARTS, Board
 from tocsin_host.boards.sensors import panel_problems
-from tocsin_host.errors import UserError, suggest
+from tocsin_host.errors import UserError, one_of, suggest
 
 VERSION = 1
 DEFAULT_BOARD = "pico"
 DEFAULT_PANEL = "visual16x2"
 DISPLAYS = ("16x2", "20x2", "20x4", "40x2")
 
-_PROTOCOLS = ("panel", "modbus", "off")
+POLLING_PANELS = ("visual16x2", "visual16")
+NO_INSTRUMENTS = "poll needs instruments to watch. List them in a project, under [[instruments]]."
+
+_PROTOCOLS = ("panel", "modbus", "poll", "off")
 _PORTS = ("serial", "rs485")
 _MODBUS_ADDRESSES = range(1, 248)
 _MODBUS_LINE = {"baud": 19200, "parity": "even", "stop": 1, "address": 1}
+_POLLED_LINE = _MODBUS_LINE | {"baud": 9600, "parity": "none"}
 _LINE_CHOICES: dict[str, Sequence[str | int]] = {
     "baud": range(1200, 115200 + 1),
     "parity": ("none", "even", "odd"),
@@ -88,6 +92,8 @@ def make_config(
 ) -> Config:
     """The contents of `config.json`. Raises one `UserError` with every problem found."""
     config, problems = draft_config(board, panel, display, settings or {})
+    if config:
+        problems += [f"--set {port}.protocol: {NO_INSTRUMENTS}" for port in polling_ports(config)]
     if config is None or problems:
         raise UserError(*problems)
     return config
@@ -117,9 +123,32 @@ def draft_config(
         "board": hardware,
     }
     choices.refuse_unknown()
+    _check_polling(config, choices)
     if hardware:
         choices.problems += [*panel_problems(hardware, panel), *spec.problems(config)]
     return config, choices.problems
+
+
+def polling_ports(config: Config) -> list[str]:
+    return [name for name, port in config["ports"].items() if port["protocol"] == "poll"]
+
+
+def _check_polling(config: Config, choices: _Choices) -> None:
+    """A port that cannot poll is turned off, so that it causes no further problems."""
+    for place, name in enumerate(polling_ports(config)):
+        if config["panel"] not in POLLING_PANELS:
+            problem = f"only {one_of(POLLING_PANELS)} can poll. Use panel, modbus or off."
+        elif place:
+            problem = "only one port can poll. Put all the instruments on one line."
+        else:
+            choices.problems += [
+                f"--set {key}: a port that polls is the master, and has none. Remove it."
+                for key in (f"{name}.address", f"{name}.access")
+                if key in choices.settings
+            ]
+            continue
+        choices.problems.append(f"--set {name}.protocol: {problem}")
+        config["ports"][name]["protocol"] = "off"
 
 
 def _hardware(board: str | Path, choices: _Choices) -> Board | None:
@@ -151,7 +180,7 @@ def _ports(hardware: Board | None, spec: Spec, choices: _Choices) -> dict[str, C
     for name in _PORTS:
         default_protocol = "panel" if name == own_port else "modbus"
         protocol = choices.setting(f"{name}.protocol", _PROTOCOLS, default_protocol)
-        defaults = spec.PORT if protocol == "panel" else _MODBUS_LINE
+        defaults = {"panel": spec.PORT, "poll": _POLLED_LINE}.get(protocol, _MODBUS_LINE)
         port: Config = {"protocol": protocol}
         addresses = spec.ADDRESSES if protocol == "panel" else _MODBUS_ADDRESSES
         for key, allowed in {**_LINE_CHOICES, "address": addresses}.items():

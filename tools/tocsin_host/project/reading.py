@@ -1,7 +1,6 @@
 """From a path to a draft: a project, a folder that holds one, a bare sheet or a VISUAL16 file."""
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
 
 from tocsin.panels.visual.parameters import MODE, MODES
@@ -13,7 +12,8 @@ from tocsin_host.project.decoding import decode, outline, read_file
 from tocsin_host.project.document import Node, whole_number
 from tocsin_host.project.draft import Draft, Message, Text
 from tocsin_host.project.hardware import Overrides, read_config
-from tocsin_host.project.panels import Section, contents_of
+from tocsin_host.project.instruments import Instruments, refuse_polling
+from tocsin_host.project.panels import contents_of
 from tocsin_host.project.programming import has_commands, read_programme
 from tocsin_host.project.report import Report, quoted
 from tocsin_host.project.sheet import has_headings, read_sheet
@@ -22,7 +22,6 @@ from tocsin_host.project.workbook import is_workbook
 VERSION = 1
 DEFAULT_NAME = "tocsin.toml"
 
-_SECTIONS: Sequence[Section] = ()  # those that a project for any panel may have
 _PROJECT_KEY = re.compile(r"(?im)^[ \t]*(version|panel)[ \t]*=")
 
 
@@ -111,13 +110,18 @@ def _read_project(data: bytes, draft: Draft, overrides: Overrides) -> None:
         return
     if _configure(root, draft, overrides):
         contents = contents_of(draft.config["panel"])
-        for section in (*(contents.SECTIONS if contents else ()), *_SECTIONS):
+        instruments = Instruments(root, draft, overrides.get("settings") or {})
+        instruments.read_alarms()
+        for section in contents.SECTIONS if contents else ():
             section(root, draft)
+        instruments.read_values()
         root.refuse_unknown()
 
 
 def _configure(root: Node, draft: Draft, overrides: Overrides) -> bool:
     draft.config = read_config(root, draft.path, overrides) or {}
+    if draft.config and "instruments" not in root.value:
+        refuse_polling(root, draft.config, overrides.get("settings") or {})
     if draft.config and (contents := contents_of(draft.config["panel"])):
         draft.form = contents.form(draft.config)
     return bool(draft.config)
