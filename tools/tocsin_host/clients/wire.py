@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 
 import serial
 
+from tocsin.core.crc import crc16
 from tocsin_host.errors import UserError
 
 Text = str | bytes  # a `str` travels as Latin-1, and `bytes` as they are
@@ -31,9 +32,21 @@ class Wire:
         with guarded(self.port):
             return self.port.read(count)
 
-    def read_line(self) -> bytes:
+    def read_line(self, end: bytes = b"\r") -> bytes:
         with guarded(self.port):
-            return self.port.read_until(b"\r")
+            return self.port.read_until(end)
+
+    @contextmanager
+    def patience(self, timeout_s: float) -> Iterator[None]:
+        """Another time-out, for the reads inside."""
+        usual = self.port.timeout
+        with guarded(self.port):
+            self.port.timeout = timeout_s
+        try:
+            yield
+        finally:
+            with guarded(self.port):
+                self.port.timeout = usual
 
     def read_waiting(self) -> bytes:
         """Whatever has arrived, without waiting."""
@@ -71,6 +84,11 @@ def guarded(port: serial.Serial) -> Iterator[None]:
         yield
     except Exception as error:  # pyserial lets each platform's own error types through
         raise UserError(f"Lost the port {port.port}: {error}") from error
+
+
+def sealed(data: bytes) -> bytes:
+    """With its Modbus CRC."""
+    return data + int(crc16(data, 0, len(data), 0xFFFF)).to_bytes(2, "little")
 
 
 def within(what: str, value: int, first: int, last: int) -> int:

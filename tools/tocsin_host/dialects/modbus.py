@@ -4,9 +4,8 @@ import re
 import struct
 from collections.abc import Callable, Sequence
 
-from tocsin.core.crc import crc16
 from tocsin.modbus.map import BLOCKS, COILS, DISCRETE_INPUTS, HOLDING_REGISTERS, INPUT_REGISTERS
-from tocsin_host.clients.wire import within
+from tocsin_host.clients.wire import sealed, within
 from tocsin_host.config import Config
 from tocsin_host.dialects.base import Buffered, Decoder, Frame
 from tocsin_host.dialects.notation import quoted
@@ -48,15 +47,11 @@ _IDENTIFY = 43
 _LONGEST = 264  # that a byte count can claim
 
 
-def sealed(data: bytes) -> bytes:
-    return data + _crc(data)
-
-
 def _crc(data: bytes) -> bytes:
-    return int(crc16(data, 0, len(data), 0xFFFF)).to_bytes(2, "little")
+    return sealed(data)[-2:]
 
 
-def _sound(data: bytes) -> bool:
+def sound(data: bytes) -> bool:
     return len(data) >= 4 and data[-2:] == _crc(data[:-2])
 
 
@@ -66,10 +61,10 @@ def encode(command: str, address: int) -> bytes:
     if words == ["identify"]:
         request = bytes([_IDENTIFY, 14, 1, 0])
     elif len(words) > 2 and words[0] in ("read", "write"):
-        request = _build(words[0], words[1], [_number(word) for word in words[2:]])
+        request = _build(words[0], words[1], [number(word) for word in words[2:]])
     elif re.fullmatch("([0-9a-f]{2})+", digits := "".join(words).strip("<>")):
         request = bytes.fromhex(digits)
-        if _sound(request):
+        if sound(request):
             return request
     else:
         raise UserError(
@@ -79,7 +74,7 @@ def encode(command: str, address: int) -> bytes:
     return sealed(bytes([within("Address", address, 0, 247)]) + request)
 
 
-def _number(word: str) -> int:
+def number(word: str) -> int:
     if not re.fullmatch("-?[0-9]{1,9}|0x[0-9a-f]+", word):
         raise UserError(f"{word!r} is no number. Write 16 or 0x10.")
     return int(word, 16 if "x" in word else 10)
@@ -112,7 +107,7 @@ def _build(verb: str, place: str, numbers: Sequence[int]) -> bytes:
 
 
 def decoder(address: int, config: Config | None = None) -> Decoder:
-    return _Decoder(address)
+    return RtuDecoder(address)
 
 
 def _request_length(data: bytes) -> int:
@@ -151,10 +146,10 @@ def _cut(data: bytes, silent: bool, *lengths: Callable[[bytes], int]) -> bytes:
         rest = data[at : at + _LONGEST]
         sizes = [length(rest) for length in lengths]
         for size in sizes:
-            if size <= len(rest) and _sound(rest[:size]):
+            if size <= len(rest) and sound(rest[:size]):
                 return data[: at or size]
         # The firmware finds a frame of an unknown length behind stray zeros, but not behind noise.
-        if not any(data[:at]) and (ended or not sizes[0]) and _sound(rest):
+        if not any(data[:at]) and (ended or not sizes[0]) and sound(rest):
             return data[:at] or rest
         if not (ended or at) and sizes[0] > len(rest):
             return b""
@@ -196,7 +191,7 @@ def _describe(data: bytes) -> str:
     return f"write {what}: {_values(data[7:-2], space, count)}"
 
 
-class _Decoder(Buffered):
+class RtuDecoder(Buffered):
     def __init__(self, address: int) -> None:
         super().__init__()
         self._address = address
@@ -205,12 +200,12 @@ class _Decoder(Buffered):
     def feed(self, data: bytes, from_host: bool) -> list[Frame]:
         """A reply shows that a request has ended, even behind noise that claims more bytes."""
         held = b"" if from_host else self._pending[True]
-        ended = any(_sound(held[at:]) for at in range(len(held)))
+        ended = any(sound(held[at:]) for at in range(len(held)))
         return (self._drain(True, silent=True) if ended else []) + super().feed(data, from_host)
 
     def _request(self, data: bytes, silent: bool) -> Frame | None:
         data = _cut(data, silent, _request_length, _reply_length)  # other servers answer here too
-        if not _sound(data):
+        if not sound(data):
             return _damaged(data, True) if data else None
         problem = ""
         if data[0] not in (0, self._address):
@@ -225,7 +220,7 @@ class _Decoder(Buffered):
 
     def _reply(self, data: bytes, silent: bool) -> Frame | None:
         data = _cut(data, silent, _reply_length)
-        if not _sound(data):
+        if not sound(data):
             return _damaged(data, False) if data else None
         function = data[1]
         if function & 0x80:

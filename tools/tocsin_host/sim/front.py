@@ -57,7 +57,7 @@ class Front:
             if name := names.get(settings["protocol"]):
                 self._dialects[port] = dialect = dialect_of(name)
                 decoder = dialect.decoder(settings["address"])
-            tap = Tap(self._traffic, port, decoder, binary=settings["protocol"] != "panel")
+            tap = Tap(self._traffic, port, decoder, binary=not name or dialect_of(name).binary)
             self.links[port] = Link(rig, port, endpoint, tap)
 
     def command(self, port: str, command: str) -> Action:

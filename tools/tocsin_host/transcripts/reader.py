@@ -11,6 +11,7 @@ from tocsin_host.clients.wire import within
 from tocsin_host.dialects import NAMES, dialect_of, notation
 from tocsin_host.errors import UserError, one_of, suggest
 from tocsin_host.rig.base import INPUTS, KEYS
+from tocsin_host.rig.signals import Signals
 from tocsin_host.transcripts import steps
 from tocsin_host.transcripts.steps import HEADING, VERSION, Step, Transcript
 
@@ -22,7 +23,8 @@ _LONGEST_WAIT_MS = 7 * 24 * 3600 * 1000
 _NUMBERS = {"baud": (1200, 115200), "stop": (1, 2), "address": (0, 999)}
 _HEADER = ("panel", "display", "set", "parity", *_NUMBERS)
 _OUTPUTS = ("relay", "buzzer", "healthy")
-_STEPS = (">", "<", "send", "wait", "input", "key", "power", "row", *_OUTPUTS, "simulator")
+_ACTIONS = ("input", "key", "power", "signal")
+_STEPS = (">", "<", "send", "wait", *_ACTIONS, "row", *_OUTPUTS, "simulator")
 
 
 def shipped_names() -> list[str]:
@@ -156,11 +158,23 @@ def _step(transcript: Transcript, number: int, row: str, word: str, value: str) 
     name, rest = [*value.split(None, 1), "", ""][:2]
     if word == "row":
         return steps.Look(number, row, str(_number("Row", name, 1, 4)), rest)
+    if word == "signal":
+        return _signal(number, row, name, rest)
     if word == "input":
         name = str(_number("Input", name, 1, INPUTS))
         return steps.Action(number, row, word, name, _choice(rest, ("closed", "open")) == "closed")
     name = _choice(name, tuple(key.lower() for key in KEYS)).upper()
     return steps.Action(number, row, word, name, _choice(rest, ("down", "up")) == "down")
+
+
+def _signal(number: int, row: str, name: str, value: str) -> Step:
+    signals = {key: it for panel in NAMES for key, it in Signals(panel).state().items()}
+    name = _choice(name, tuple(signals))
+    low, high = signals[name]["min"], signals[name]["max"]
+    is_number = re.fullmatch(r"[+-]?[0-9]+(\.[0-9]+)?", value)
+    if not (is_number and low <= float(value) <= high):
+        raise UserError(f"{name} must be a number from {low} to {high}, not {value!r}.")
+    return steps.Action(number, row, "signal", name, value=float(value))
 
 
 def _choice(value: str, choices: tuple[str, ...]) -> str:

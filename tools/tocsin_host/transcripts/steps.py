@@ -37,11 +37,12 @@ class Wait(Step):
 
 @dataclass(frozen=True)
 class Action(Step):
-    """What the plant or the operator does: an `input`, a `key` or the `power`."""
+    """What the plant or the operator does: an `input`, a `key`, the `power` or a `signal`."""
 
     kind: str
     name: str
-    on: bool
+    on: bool = False
+    value: float = 0  # of a signal
 
 
 @dataclass(frozen=True)

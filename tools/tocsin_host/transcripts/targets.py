@@ -12,6 +12,7 @@ import serial
 
 from tocsin_host.clients.wire import Wire
 from tocsin_host.config import Config
+from tocsin_host.errors import UserError
 from tocsin_host.rig import Rig, VirtualRig
 from tocsin_host.rig.line import frame_ns
 from tocsin_host.transcripts.steps import Action
@@ -79,9 +80,16 @@ class Simulated:
             return _BOOT_MS if action.on else _CONTACT_MS
         if action.kind == "input":
             self._rig.set_input(int(action.name), action.on)
+        elif action.kind == "signal":
+            self._set_signal(action)
         else:
             self._rig.set_key(action.name, action.on)
         return _CONTACT_MS
+
+    def _set_signal(self, action: Action) -> None:
+        if action.name not in self._rig.state()["signals"]:
+            raise UserError(f"Line {action.line}: this panel has no signal {action.name}.")
+        self._rig.set_signal(action.name, action.value)
 
     def look(self, name: str) -> str:
         state = self._rig.state()

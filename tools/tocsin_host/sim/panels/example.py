@@ -10,3 +10,4 @@ class Example:
     frame_purpose: str
     reply_end: bytes
     demo: Callable[[], Iterable[tuple[bytes, bytes]]]  # each frame of `--demo`, with its reply
+    at: "Callable[[int], Example] | None" = None  # for another address, if every frame has one
