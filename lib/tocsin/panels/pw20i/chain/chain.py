@@ -66,7 +66,7 @@ class Chain:
         self._values = values
         self._filter = Filter()
         self._queue = array("i", bytes(4 * _QUEUE))
-        self.count = 0
+        self._gap = self.count = self.waiting = 0
         self.restart()
 
     def restart(self) -> None:

@@ -15,8 +15,9 @@ RATE = const(600)
 LARGEST_LOAD = const(2_000_000)  # the difference of two, times any gain, fits 32 bits
 
 # By ASF. In 1024ths, the share of the way that a lag goes with each sample.
-_GAINS = (1024, 483, 259, 125, 65, 33, 17, 8, 4, 4)
-_LENGTHS = (0, 6, 9, 12, 15, 21, 26, 30, 35, 41)  # of a moving average, in samples
+_GAINS = (0, 483, 259, 125, 65, 33, 17, 8, 4, 4)
+# Of a moving average, in samples. Those of one sample are ASF0, which is no filter in either family.
+_LENGTHS = (1, 6, 9, 12, 15, 21, 26, 30, 35, 41)
 _LAGS = const(2)
 _AVERAGES = const(7)
 _LONGEST = const(41)
@@ -101,7 +102,7 @@ class Filter:
             return
         if choice != self._choice:
             state[_GAIN] = _GAINS[stage]
-            state[_LENGTH] = _LENGTHS[stage] if fast else 0
+            state[_LENGTH] = _LENGTHS[stage] if fast or not stage else 0
             state[_STRIDE] = stage if fast and stage else 1
             _rest_at(state, state[_OUTPUT])
         self._choice = choice
