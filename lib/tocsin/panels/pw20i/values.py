@@ -28,7 +28,14 @@ LDW = const(29)  # these three are the characteristic in force, not one that is 
 LWT = const(30)
 CWT = const(31)
 LIC = const(32)  # four coefficients
-COUNT = const(36)
+NEXT_CWT = const(36)  # for the next characteristic
+CRC = const(37)
+LFT = const(38)
+BAUD = const(39)  # these two are BDR
+PARITY = const(40)
+COUNT = const(41)
+
+AS_BUILT = const(255)  # in BAUD and PARITY, and in a stored ADR: what `tocsin build` was given
 
 
 def factory() -> "array[int]":
@@ -40,4 +47,6 @@ def factory() -> "array[int]":
     values[ICR] = 2
     values[RSN] = values[TAS] = 1
     values[TAV_SCALE] = values[LWT] = values[CWT] = values[LIC + 1] = NOMINAL
+    values[NEXT_CWT] = NOMINAL
+    values[BAUD] = values[PARITY] = AS_BUILT
     return values

@@ -1,0 +1,63 @@
+"""The PW20i: a load cell on a serial line, with input 1 as its trigger."""
+
+from tocsin.panels.pw20i.cell import Cell
+from tocsin.panels.pw20i.display import Display
+from tocsin.panels.pw20i.link import CellLink
+from tocsin.panels.pw20i.wire import Wire
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.core.debounce import Debouncer
+    from tocsin.core.keys import Keys
+    from tocsin.interfaces import Config, Link, Panel, Port
+    from tocsin.kit import Kit
+
+
+class Pw20i:
+    def __init__(self, kit: "Kit") -> None:
+        self._kit = kit
+        self._cell = Cell(kit)
+        self._display = Display(self._cell)
+        self._begun = self._loaded = False
+
+    def relay(self) -> bool:
+        return False
+
+    def buzzer(self) -> bool:
+        return False
+
+    def link(self, port: "Port", settings: "Config") -> "Link":
+        cell = self._cell
+        link = CellLink(cell, Wire(self._kit.wiring, port, settings))
+        cell.links.append(link)
+        cell.outputs.append(link.output)
+        cell.memory.address = settings["address"]
+        return link
+
+    def registers(self) -> tuple[object, ...]:
+        return (self._cell.signals,)
+
+    def on_input(self, index: int, inputs: "Debouncer") -> None:
+        if index == 0:
+            self._cell.measure()
+            self._cell.take_input()
+
+    def tick(self, now_ms: int, keys: "Keys") -> None:
+        cell = self._cell
+        if not self._loaded and (self._kit.store.ready or not self._begun):
+            # At the first tick, and again if the EEPROM could only be read later.
+            self._begun = True
+            self._loaded = self._kit.store.ready
+            cell.memory.open()
+            cell.restart()
+        cell.sense()
+        if not cell.links:
+            cell.measure()
+        cell.memory.saving()
+        cell.check()
+        self._display.tick(now_ms)
+
+
+def create(kit: "Kit") -> "Panel":
+    return Pw20i(kit)

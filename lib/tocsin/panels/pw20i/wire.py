@@ -1,0 +1,118 @@
+"""The load cell's end of a line: an outbox, and manners for RS-485.
+
+The original has four wires, and a board of ours may have two. So where there is a driver enable,
+a reply waits until the host has paused, and the port looks for our echo only on a line that has
+one: elsewhere it would take a host's byte for it.
+"""
+
+from tocsin.core.buffers import copy
+from tocsin.core.ticks import elapsed
+from tocsin.kit import EXPECTING, RELEASING
+from tocsin.panels.pw20i.values import AS_BUILT
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.interfaces import Bytes, Config, Port, Wiring
+
+_OUTBOX = const(160)
+_LONGEST_REPLY = const(40)
+_LONGEST_PAUSE_US = const(7000)
+_TRANSFER_US = const(5000)  # the longest on the I2C bus
+_PARITIES = ("none", "even")
+
+
+class Wire:
+    def __init__(self, wiring: "Wiring", port: "Port", settings: "Config") -> None:
+        self._built = settings
+        self.count = 0  # in the outbox
+        self._outbox = bytearray(_OUTBOX)
+        self._wiring = wiring
+        self._ticks_us = wiring.ticks_us
+        self._name = "serial" if port is wiring.ports.get("serial") else "rs485"
+        self._half_duplex = port.drops_echo
+        self._heard_at = -1  # until the pause after it is over
+        self._sent_at = 0
+        self._sending_us = 0  # from then, until the driver is off
+        self._probing = False
+        self._take(port, settings["baud"], int(settings["parity"] != "none"))
+
+    def receive(self) -> bool:
+        """True if the port has bytes to use. Call it often: it also lets go of the line."""
+        port = self.port
+        known = port.start < port.end
+        if port.receive():
+            self._probing = False
+            if self._half_duplex and not known:
+                self._heard_at = self._ticks_us()
+            return True
+        if self._probing and (port.end or not port.sending()):
+            self._probing = False
+            port.drops_echo = port.end > 0
+        return False
+
+    def has_room(self) -> bool:
+        return self.count <= _OUTBOX - _LONGEST_REPLY
+
+    def put(self, data: "Bytes", count: int) -> None:
+        """Queue a reply that `has_room` has allowed."""
+        self.count = copy(self._outbox, self.count, data, 0, count)
+
+    def pour(self) -> None:
+        """Send what is queued, whoever else is talking."""
+        port = self.port
+        count = self.count
+        if count and port.has_room(count):
+            if port.drops_echo and port.start == port.end:
+                port.start = port.end = 0  # which they still are afterwards, if nothing comes
+                self._probing = True
+            port.send(self._outbox, count)
+            self.count = 0
+
+    def flush(self, last: bool) -> int:
+        """Send what is queued once the line is free. Returns the flags in `tocsin.kit`.
+
+        Only the end of the `last` reply is waited for, or a flood could keep the loop to itself.
+        """
+        if not self._half_duplex:
+            self.pour()
+            return 0
+        if not (self.count or self._sending_us or self._heard_at >= 0):
+            return 0
+        now = self._ticks_us()
+        if self._heard_at >= 0 and elapsed(now, self._heard_at) >= self._pause_us:
+            self._heard_at = -1
+        left = self._sending_us - elapsed(now, self._sent_at) if self._sending_us else 0
+        count = self.count
+        if count:
+            if self._heard_at >= 0 and self.has_room():
+                return EXPECTING
+            self.pour()
+            left = max(left, 0) + (count - self.count) * self.character_us
+            self._sent_at = now
+            self._sending_us = left
+        if not self.port.sending():
+            self._sending_us = 0
+        return EXPECTING | RELEASING if last and self._sending_us and left < _TRANSFER_US else 0
+
+    def tune(self, baud: int, parity: int) -> bool:
+        """Change the line. False if that must wait for what is still to be sent."""
+        built = self._built
+        if baud == AS_BUILT:
+            baud = built["baud"]
+        if parity == AS_BUILT:
+            parity = int(built["parity"] != "none")
+        if baud != self.baud or parity != self.parity:
+            if self.count or self.port.sending():
+                return False
+            settings = dict(built, baud=baud, parity=_PARITIES[parity])
+            self._take(self._wiring.reopen_serial(self._name, settings), baud, parity)
+        return True
+
+    def _take(self, port: "Port", baud: int, parity: int) -> None:
+        self.port = port
+        self.baud = baud
+        self.parity = parity
+        self.character_us: int = (9 + parity + self._built["stop"]) * 1_000_000 // baud
+        self._pause_us = min(self.character_us * 3 // 2, _LONGEST_PAUSE_US)
+        self._probing = False
