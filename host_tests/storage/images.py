@@ -20,6 +20,8 @@ def log_address(panel="visual16x2", size=65536):
     ring_end = RING + 44 * {4096: 32, 8192: 32, 16384: 64, 32768: 64, 65536: 128}[size]
     if panel == "qtp03":
         return ring_end + 2307
+    if panel == "pw20i":
+        return ring_end + 261
     messages = {32768: 200, 65536: 512}.get(size, 17) if panel == "visual16x2" else 17
     return ring_end + 21 + 12 + 18 * (3 + 4 * messages) + 384
 
