@@ -71,6 +71,7 @@ class Cell:
 
     def check(self) -> None:
         memory = self.memory
+        memory.watch()
         self.void = memory.changes == MOST_CHANGES or memory.miscalibrated()
         if not memory.usable():
             self.errors |= DEVICE_ERROR

@@ -76,18 +76,26 @@ class Memory:
         self._generation = 0
         self._bank = 0  # 1 or 2, or 0 if nothing has been saved
         self._head_due = False
+        self._rejected = 0  # a bit for each record that is whole but makes no sense
         self._forget_texts()
 
     def open(self) -> None:
         """Call once the store has read the records, or has turned out to be down."""
         table = self._table
         if table.data[_CONTENT] > 2:
-            table.reject(HEAD)
+            self._reject(HEAD)
         for record in range(_BANKS):
             if table.present(record):
                 self._generation = max(self._generation, _decode(table.data, record * _SIZE))
                 self.changes = max(self.changes, _decode(table.data, record * _SIZE + _WIDE))
         self._bank = table.data[_CONTENT] if table.present(HEAD) else 0
+
+    def watch(self) -> None:
+        """The store's patrol takes a rejected record back, since its CRC is good."""
+        if self._rejected:
+            for record in range(_RECORDS):
+                if self._rejected >> record & 1 and self._table.present(record):
+                    self._table.reject(record)
 
     def usable(self) -> bool:
         return self._store.ready and not self._store.down()
@@ -186,6 +194,10 @@ class Memory:
             self.kind = data[_CONTENT:_UNIT]
             self.unit = data[_UNIT : _UNIT + 4]
 
+    def _reject(self, record: int) -> None:
+        self._rejected |= 1 << record
+        self._table.reject(record)
+
     def _count(self) -> None:
         self.changes = min(self.changes + 1, MOST_CHANGES)
 
@@ -220,7 +232,7 @@ class Memory:
         for index in indexes:
             value = found[index] = _decode(data, at) if width == _WIDE else data[at]
             if not (allows(index, value) or (value == v.AS_BUILT and index in _LINE)):
-                self._table.reject(record)
+                self._reject(record)
                 return False
             at += width
         return True
@@ -235,4 +247,5 @@ class Memory:
         data += bytes(_SIZE - len(data))
         changed = data != self._get(record)
         self._table.put(record, data)
+        self._rejected &= ~(1 << record)
         return changed

@@ -1,0 +1,40 @@
+"""What the original lacks: the display, the event log and Modbus. And the build on a Pico."""
+
+from panels.pw20i.host import PASSWORD, switch_on
+from recorder.reader import ALL, OFF, ON, RESET, SETTING, Reader
+
+
+def test_the_display_shows_weight_and_state(make_rig):
+    host = switch_on(make_rig)
+
+    def lines(load):
+        host.load(load, 400)
+        return host.rig.state()["lines"]
+
+    assert lines(0) == ["       0     @31", "GROSS STILL     "]
+    host.order(PASSWORD, "ASF0", "NOV3000", 'ENU"kg"', "ADR4", "TAV2000", "TAS0", "MTD3")
+    host.order("LIV2,1,1,1000,900").rig.lock_heap(True)
+    assert lines(0.5) == ["    -500 kg  @04", "NET   MOVING   2"]
+    assert lines(2) == ["-------- kg  @04", "NET   OVER     2"]
+
+
+def test_modbus_sets_the_load_and_reads_the_events(make_virtual_rig):
+    host = switch_on(make_virtual_rig).order(PASSWORD, "ASF0", "LIV1,1,1,500000,400000", "TDD1")
+    master = Reader(host.rig, "serial")
+    master.write_registers(0x200, [*divmod(600_000, 65536)])
+    assert host.ask("MSV?") == " 0600000,31,024"
+    for load in (2, 0):
+        host.load(load)
+    assert host.order('ENU"kg"', "TDD0").send("X;RES;") == b"?\r\n"
+    host.rig.run(200)
+    alarms = [(ON, 1), (ON, 3), (OFF, 1), (OFF, 3)]
+    assert master.story()[1:] == [(SETTING, 0), *alarms, (SETTING, 4), (SETTING, ALL), (RESET, ALL)]
+    status = master.read_input_registers(0, 16)
+    assert (status[8], status[13]) == (1, 5)
+
+
+def test_on_an_emulated_pico(make_emulated_rig):
+    host = switch_on(make_emulated_rig, {"rs485.baud": 38400})
+    host.order("TAV-1.2e4", "TAS0", "BDR57600,0")
+    assert host.ask("MSV?") == " 0012000,31,008"
+    assert host.rig.line("rs485")["parity"] == "none"
