@@ -20,4 +20,5 @@ def open_bridge(sensor: "Config") -> Hx711:
     time.sleep_us(_POWER_DOWN_US)
     clock.value(0)
     data = Pin(sensor["data"], Pin.IN, Pin.PULL_UP)
-    return Hx711(clock, data, sensor["sensitivity"], disable_irq, enable_irq)
+    rate = sensor.get("rate", 10)
+    return Hx711(clock, data, sensor["sensitivity"], rate, disable_irq, enable_irq)

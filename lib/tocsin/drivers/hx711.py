@@ -1,7 +1,8 @@
 """An HX711 bridge converter, on channel A with a gain of 128, at either of its rates.
 
 The chip powers down if its clock stays high for 60 µs, so interrupts wait during each pulse. They
-are served between the pulses, where the chip has no limit.
+are served between the pulses, where the chip has no limit. A reading that begins late may run into
+the next conversion, so it counts only if the one before was late too.
 """
 
 from tocsin.core.signals import UNSET
@@ -19,6 +20,7 @@ OUT_OF_RANGE = const(2_000_000)
 
 _LARGEST = const(0x7FFFFF)
 _PATIENCE_US = const(600_000)  # the first conversion after a reset takes 400 ms
+_READING_US = const(2000)
 
 
 class Hx711:
@@ -29,6 +31,7 @@ class Hx711:
         clock: "Pin",
         data: "Pin",
         sensitivity: int,
+        rate: int,
         disable_irq: "Callable[[], Any]",
         enable_irq: "Callable[[Any], object]",
     ) -> None:
@@ -40,7 +43,9 @@ class Hx711:
         # Counts at the nominal load: 2 ** 23 are 1/256 V/V.
         self._nominal = sensitivity * 2147 + (sensitivity * 484 + 500) // 1000
         self._load = UNSET
-        self._heard_us = -1
+        self._in_time_us = 1_000_000 // rate - _READING_US
+        self._heard_us = self._looked_us = -1
+        self._doubted = False
 
     def read(self, now_us: int) -> int:
         """The newest load in millionths, without waiting. UNSET until the first conversion.
@@ -48,17 +53,24 @@ class Hx711:
         A saturated chip gives ±OUT_OF_RANGE. So does a `missing` one, never its last good load.
         """
         if self._heard_us < 0:
-            self._heard_us = now_us
+            self._heard_us = self._looked_us = now_us
         if not self._data.value():
             bits = self._shift()
             if bits & 1:  # the 25th pulse sends the line high, unless it is stuck
-                self._load = self._millionths((bits >> 1 ^ 0x800000) - 0x800000)
-                self._heard_us = now_us
-                self.missing = False
+                self._take((bits >> 1 ^ 0x800000) - 0x800000, now_us)
+        self._looked_us = now_us
         if not self.missing and elapsed(now_us, self._heard_us) > _PATIENCE_US:
             self.missing = True
             self._load = OUT_OF_RANGE
         return self._load
+
+    def _take(self, counts: int, now_us: int) -> None:
+        late = elapsed(now_us, self._looked_us) > self._in_time_us
+        if self._doubted or not late:
+            self._load = self._millionths(counts)
+        self._doubted = late
+        self._heard_us = now_us
+        self.missing = False
 
     def _shift(self) -> int:
         set_clock = self._set_clock

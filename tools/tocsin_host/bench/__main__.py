@@ -3,7 +3,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import click
 
-from tocsin_host.bench import modbus, routines, terminal, visual
+from tocsin_host.bench import load_cell, modbus, routines, terminal, visual
 from tocsin_host.bench.figure import Figure, table
 from tocsin_host.emulator.image import ImageError, find_image
 
@@ -16,6 +16,8 @@ SCENARIOS: dict[str, Callable[[], Iterable[Figure]]] = {
     "order": visual.edge_order,
     "redraw": terminal.redraw_time,
     "stream": terminal.stream,
+    "weigh": load_cell.stream,
+    "setting": load_cell.setting_time,
     "modbus": modbus.reply_time,
     "hammer": visual.hammered,
     "crc": routines.crc_speed,

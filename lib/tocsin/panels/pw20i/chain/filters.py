@@ -16,7 +16,7 @@ LARGEST_LOAD = const(2_000_000)  # the difference of two, times any gain, fits 3
 
 # By ASF. In 1024ths, the share of the way that a lag goes with each sample.
 _GAINS = (0, 483, 259, 125, 65, 33, 17, 8, 4, 4)
-# Of a moving average, in samples. Those of one sample are ASF0, which is no filter in either family.
+# Of a moving average, in samples. A length of 1 is no filter, and serves both families as ASF0.
 _LENGTHS = (1, 6, 9, 12, 15, 21, 26, 30, 35, 41)
 _LAGS = const(2)
 _AVERAGES = const(7)
