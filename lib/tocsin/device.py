@@ -117,6 +117,10 @@ class Device:
                 servers.append(common.link(port, settings, parts.ticks_us))
             elif settings["protocol"] == "panel":
                 common.panel_links.append(self._panel.link(port, settings))
+            elif settings["protocol"] == "poll":
+                from tocsin.poller.link import Poller
+
+                servers.append(Poller(self._panel, port, settings, config))
             else:
                 raise ValueError("unknown protocol")
         return common.panel_links + servers

@@ -53,8 +53,8 @@ class Annunciator:
         self.alarms = AlarmList(numbers[-1].stop)
         self.ledger = Ledger(store, self.alarms.order, self._restore)
         self._store = store
-        self._damper = Damper(self.alarms, self.ledger)
-        store.on_patrol = self._damper.tick
+        self.damper = Damper(self.alarms, self.ledger)
+        store.on_patrol = self.damper.tick
         # A pulse cannot wait for the stored list as a command can. 1 for each number that it reset.
         self._reset_early = bytearray(numbers[-1].stop)
         self._doubted_us = NOW
@@ -63,6 +63,7 @@ class Annunciator:
         self.handled = 0  # left to the handling, which sets this and the next two
         self.sequenced = 0
         self.shelved = 0
+        self.watched = 0  # shared with an instrument. Bit 16 stands for all other numbers
         self.judged = 0  # since power-on
         self._doubted = 0  # in alarm from the start: only the stored list can tell if that is news
         self._closed = 0
@@ -99,7 +100,7 @@ class Annunciator:
 
     def review(self) -> None:
         """Apply new settings to the inputs as they are."""
-        self._damper.release(self.latching() or self.sequenced != 0)
+        self.damper.release(self.latching() or self.sequenced | self.watched != 0)
         for index in range(INPUTS if self.parameters[MODE] == ON_OFF else 0):
             if self._seen >> index & 1:
                 self.take_contact(index, self._closed, 0)
@@ -160,7 +161,7 @@ class Annunciator:
         ahead_of = count if overtakers else 0
         while ahead_of and not overtakers >> (alarms.number(count - ahead_of) - 1) & 1:
             ahead_of -= 1
-        self._damper.input_raises(index + 1)
+        self.damper.input_raises(index + 1)
         alarms.add(index + 1, flags, ahead_of)
         self._raised |= 1 << index
 
@@ -177,8 +178,9 @@ class Annunciator:
     def raise_alarm(self, number: int) -> None:
         """Raise an alarm by command. An ON/OFF input's type decides on the relay."""
         if not self.alarms.order.has(number):
-            flags = self._relay_flag(number - 1) if self.parameters[MODE] == ON_OFF else RELAY
-            self._damper.command_raises(number)
+            is_input = self.parameters[MODE] == ON_OFF and number <= INPUTS
+            flags = self._relay_flag(number - 1) if is_input else RELAY
+            self.damper.command_raises(number)
             self.alarms.add(number, flags | HELD)
             self.log(events.ALARM_ON, number, NOW)
         if self.handling and self.sequenced << 1 >> number & 1:
@@ -186,7 +188,7 @@ class Annunciator:
 
     def raise_by_pulse(self, number: int, with_relay: bool, at_us: int = NOW) -> None:
         if not self.alarms.order.has(number):
-            self._damper.input_raises(number)
+            self.damper.input_raises(number)
             self.alarms.add(number, RELAY | HELD if with_relay else HELD)
             self.log(events.ALARM_ON, number, at_us)
 
@@ -205,8 +207,8 @@ class Annunciator:
     def reset_all(self, at_us: int = NOW) -> None:
         changed = False
         if self.parameters[MODE] == ON_OFF:
-            for index in range(INPUTS):
-                changed |= self._reset(index + 1)
+            for position in range(self.alarms.order.count - 1, -1, -1):
+                changed |= self._reset(self.alarms.number(position))
         else:
             changed = self.alarms.order.count > 0
             self.alarms.clear()
@@ -226,11 +228,11 @@ class Annunciator:
             flags = alarms.flags(position)
             alarms.set_flags(position, flags & RELAY)
             return flags & HELD != 0
-        alarms.remove(number)
-        return True
+        alarms.remove(number)  # which an instrument's condition can prevent
+        return not alarms.order.has(number)
 
     def _note_pulse(self, first: int, count: int) -> None:
-        self._damper.commands_count = True
+        self.damper.commands_count = True
         if not (self.ledger.restored or self._store.down()):
             fill(self._reset_early, first, 1, count)
 
@@ -255,9 +257,9 @@ class Annunciator:
             if self._doubted & 1 and not saved.has(number):
                 self.log(events.ALARM_ON, number, self._doubted_us)
             self._doubted >>= 1
-        if not (self.latching() or self.sequenced):
+        if not (self.latching() or self.sequenced | self.watched):
             return
-        self._damper.release(True)
+        self.damper.release(True)
         alarms = self.alarms
         (self.handling or alarms).restore(saved, self._reset_early)
         # The list can be of another mode if the parameters were lost, or never stored.

@@ -85,8 +85,9 @@ class Handling:
         annunciator.handled = self.buttons
         annunciator.sequenced = self.shelvable = self._option_1 = self._audible = 0
         conditions.delayed = conditions.watched = conditions.self_shelving = 0
+        plain = self.buttons | annunciator.watched
         for index in range(INPUTS):
-            if on_off and settings.has_options(index) and not self.buttons >> index & 1:
+            if on_off and settings.has_options(index) and not plain >> index & 1:
                 self._take_options(index)
             else:
                 self.windows.assign(index, 0, False, 0)

@@ -117,7 +117,7 @@ class Overview:
         self._paint(annunciator.shelved, screen.columns, _SHELVED)
         order = annunciator.alarms.order
         states = handling.windows.states
-        for position in range(min(order.count, INPUTS)):
+        for position in range(order.count):
             index = (order.item(position) & KEY) - 1
             if 0 <= index < INPUTS:
                 image[index] = _LIT

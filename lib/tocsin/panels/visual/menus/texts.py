@@ -5,7 +5,6 @@ go to the next and the previous line, and `>` and `<` ten messages on and back. 
 when its key is let go, so a `+` that comes down just before AUX changes nothing.
 """
 
-from tocsin.core.debounce import INPUTS
 from tocsin.core.keys import AUX, LEFT, MINUS, PLUS, RIGHT
 from tocsin.core.screen import UNDERLINE
 from tocsin.panels.visual.menus.menu import Menu
@@ -112,10 +111,10 @@ class TextEditor(Menu):
         if self._line < FIXED:
             screen.write(0, 0, _FIXED_LABELS[self.language][self._line])
             return
-        as_inputs = len(self.panel.annunciator.numbers[self._mode]) == INPUTS
+        as_inputs = self.panel.annunciator.numbers[self._mode].start == 1
         label = _LABELS[self.language][ON_OFF if as_inputs else self._mode]
-        digits = 2 if as_inputs else 3
         line = self._line - FIXED
+        digits = 2 if as_inputs and line < 100 * LINES else 3
         screen.write(0, 0, label)
         screen.write_number(0, len(label) - _AFTER_NUMBER - digits, digits, line // LINES)
         screen.write_number(0, len(label) - 2, 1, line % LINES + 1)

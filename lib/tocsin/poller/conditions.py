@@ -1,0 +1,66 @@
+"""What raises an alarm: bits or a threshold in a reply, or the lack of replies."""
+
+from tocsin.poller.codes import ABOVE, BITS, NO_ANSWER
+from tocsin.poller.reads import LOST, Source
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.poller.alarms import WatchedAlarms
+    from tocsin.poller.reads import Read
+
+_NO_VERDICT = const(-1)
+
+
+class Silence:
+    def __init__(self, alarms: "WatchedAlarms", reads: "list[Read]", row: list[int]) -> None:
+        self._alarms = alarms
+        self._reads = reads
+        self._number = row[0]
+        self._relay = row[1] != 0
+
+    def update(self) -> None:
+        fresh = True
+        for read in self._reads:
+            if read.misses == LOST:
+                self._alarms.judge(self._number, True, self._relay)
+                return
+            fresh = fresh and read.fresh
+        if fresh:
+            self._alarms.judge(self._number, False, self._relay)
+
+
+class Condition:
+    def __init__(self, alarms: "WatchedAlarms", reads: "list[Read]", row: list[int]) -> None:
+        self._number, relay, self._test, on, off, read, word, form = row
+        self._alarms = alarms
+        self._relay = relay != 0
+        self._source = Source(reads[read], word, form)
+        self._on = (on >> 16, on & 0xFFFF)
+        self._off = (off >> 16, off & 0xFFFF)
+        self._last = _NO_VERDICT
+
+    def update(self) -> None:
+        source = self._source
+        if source.read.misses or not source.load():
+            return
+        if self._test == BITS:
+            abnormal = (source.low ^ self._off[1]) & self._on[1] != 0
+        else:
+            high, low = self._off if self._alarms.stands(self._number) else self._on
+            excess = source.high - high or source.low - low
+            abnormal = excess > 0 if self._test == ABOVE else excess < 0
+        if source.read.checked or abnormal == self._last:
+            self._alarms.judge(self._number, abnormal, self._relay)
+        self._last = abnormal
+
+
+def conditions_of(
+    read: "Read", alarms: "WatchedAlarms", reads: "list[Read]", rows: list[list[int]]
+) -> "list[Condition | Silence]":
+    """Those of an instrument that depend on one of its reads."""
+    return [
+        Silence(alarms, reads, row) if row[2] == NO_ANSWER else Condition(alarms, reads, row)
+        for row in rows
+        if row[2] == NO_ANSWER or reads[row[5]] is read
+    ]

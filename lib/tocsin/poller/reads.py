@@ -1,0 +1,134 @@
+"""A request that is made again and again, what its reply looks like, and the numbers in that."""
+
+from array import array
+
+from tocsin.core.buffers import read_decimal
+from tocsin.core.crc import crc16
+from tocsin.poller.codes import LONG, LOW_FIRST, SIGNED, TEMPERATURE
+from tocsin.protocols.modbus import seal
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.interfaces import Bytes
+
+LOST = const(3)  # misses in a row
+
+_PROBE_FAULT = const(10000)  # a TLY's special values, of either sign, start here
+_DECIMAL_POINT = const(2)  # the word after its temperatures
+_MINUS = const(0x2D)
+_SPACE = const(0x20)
+
+
+class Read:
+    """A reply has `size` bytes, with `mark` at `offset`."""
+
+    request: "Bytes"
+    mark: bytes
+    size: int
+    offset = 0
+    refusal = b""  # how an exception starts
+    remedies: "tuple[bytes, ...]" = ()  # frames to send first, after a miss
+    checked = True  # the reply has a checksum
+
+    def __init__(self, count: int) -> None:
+        self.words = array("H", bytes(2 * count))
+        self.misses = 0  # in a row, up to LOST
+        self.fresh = False  # it has been answered, and is not lost
+
+    def note(self, answered: bool) -> None:
+        self.misses = 0 if answered else min(self.misses + 1, LOST)
+        self.fresh = answered or (self.fresh and self.misses < LOST)
+
+    def take(self, line: bytearray, at: int) -> bool:
+        """Keep the words of the reply that starts there. False if it is damaged."""
+        raise NotImplementedError
+
+
+class RegisterRead(Read):
+    def __init__(self, address: int, function: int, register: int, count: int) -> None:
+        super().__init__(count)
+        request = bytearray((address, function, register >> 8, register & 0xFF, 0, count, 0, 0))
+        seal(request, 6)
+        self.request = request
+        self.mark = bytes((address, function, 2 * count))
+        self.size = 5 + 2 * count
+        self.refusal = bytes((address, function | 0x80))
+
+    def take(self, line: bytearray, at: int) -> bool:
+        if crc16(line, at, at + self.size, 0xFFFF):
+            return False
+        for index in range(len(self.words)):
+            self.words[index] = line[at + 3] << 8 | line[at + 4]
+            at += 2
+        return True
+
+
+class CellRead(Read):
+    """A PW20i's reply is as `-0123456,31,008` and CRLF: the weight, the address and the status."""
+
+    size = 17
+    offset = 8
+    checked = False
+
+    def __init__(self, address: int) -> None:
+        super().__init__(3)
+        select = selection(address) + b"\x11"  # XON
+        self.request = select + b"MSV?;"
+        self.mark = (",%02d," % address).encode()
+        # The factory's format, less the `0` that would answer a setting while we are still sending.
+        self.remedies = (select + b"STP;COF73;", select + b"TEX172;")
+
+    def take(self, line: bytearray, at: int) -> bool:
+        sign = line[at]
+        weight = read_decimal(line, at + 1, 7)
+        status = read_decimal(line, at + 12, 3)
+        ended = line[at + 15] == 0x0D and line[at + 16] == 0x0A
+        if not (ended and weight >= 0 and 0 <= status <= 0xFF):
+            return False
+        if sign == _MINUS:
+            weight = -weight
+        elif sign != _SPACE:
+            return False
+        self.words[0] = weight >> 16 & 0xFFFF
+        self.words[1] = weight & 0xFFFF
+        self.words[2] = status
+        return True
+
+
+def selection(address: int) -> bytes:
+    """The first terminator ends whatever the cells have made of other traffic."""
+    return (";S%02d;" % address).encode()
+
+
+class Source:
+    """A number in a reply. It is `high` * 65536 + `low`, since 32 bits would not be a small int."""
+
+    def __init__(self, read: Read, word: int, form: int) -> None:
+        self.read = read
+        self.high = self.low = 0
+        self._word = word
+        self._form = form
+
+    def load(self) -> bool:
+        """False if there is no such number at present."""
+        words = self.read.words
+        form = self._form
+        low = words[self._word]
+        if form & LONG:
+            high = words[self._word + 1]
+            if not form & LOW_FIRST:
+                high, low = low, high
+            if form & SIGNED:
+                high -= (high & 0x8000) << 1
+        else:
+            if form & SIGNED:
+                low -= (low & 0x8000) << 1
+            if form & TEMPERATURE:
+                if abs(low) >= _PROBE_FAULT:
+                    return False
+                low *= 1 if words[_DECIMAL_POINT] else 10
+            high = low >> 16
+        self.high = high
+        self.low = low & 0xFFFF
+        return self.read.fresh
