@@ -24,7 +24,7 @@ def test_another_panels_data_is_named_and_left_alone(make_virtual_rig, owner, pa
     rig = make_virtual_rig(panel=panel, eeprom=image)
     operator = Operator(rig)
     rig.power(True)
-    heading, of, remedy = ENGLISH if panel == "qtp03" else ITALIAN
+    heading, of, remedy = ITALIAN if panel.startswith("visual") else ENGLISH
     operator.close(4)
     rig.send(b"%T0011NEW****\r$T011(NEW)\x1b!N\x01")  # something to store, for each panel
     screens = [screen[:2] for screen in operator.screens(13_000)]
