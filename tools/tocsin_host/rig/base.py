@@ -19,6 +19,7 @@ from tocsin_host.rig.signals import Signals
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from tocsin_host.rig.circuit import Part
@@ -62,7 +63,7 @@ class Rig:
             self._parts["clock"] = self._clock_chip = ClockChip(circuit)
         driver = board.get("sensor", {}).get("driver")
         self._probes = Probes(circuit) if driver == "probes" else None
-        sensor = self._probes.set if self._probes else None
+        sensor: Callable[[int, float], None] | None = self._probes.set if self._probes else None
         if driver == "hx711":
             self._parts["sensor"] = bridge = Bridge(circuit)
             sensor = bridge.set
