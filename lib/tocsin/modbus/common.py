@@ -5,10 +5,10 @@ from array import array
 from tocsin.core.buffers import copy, fill
 from tocsin.core.screen import SPACE
 from tocsin.core.words import DONE, LATER, put_mask, put_words
-from tocsin.modbus.link import ModbusLink
 from tocsin.modbus.map import ACCESS
 from tocsin.modbus.server import Server, find_handler
 from tocsin.panels import PANELS
+from tocsin.rtu import ModbusLink
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)

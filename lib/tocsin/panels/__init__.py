@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from tocsin.kit import Kit
 
 # The number marks a store as that panel's. It is part of the stored format: never reuse one.
-PANELS = {"visual16x2": 1, "visual16": 2, "qtp03": 3, "pw20i": 5}
+PANELS = {"visual16x2": 1, "visual16": 2, "qtp03": 3, "tly": 4, "pw20i": 5}
 
 
 def create_panel(name: str, kit: "Kit") -> "Panel":
@@ -23,6 +23,8 @@ def create_panel(name: str, kit: "Kit") -> "Panel":
         from tocsin.panels.visual16.panel import create
     elif name == "qtp03":
         from tocsin.panels.qtp03.panel import create
+    elif name == "tly":
+        from tocsin.panels.tly.panel import create
     elif name == "pw20i":
         from tocsin.panels.pw20i.panel import create
     else:

@@ -1,4 +1,4 @@
-"""A server on its line: when a request is over, when the reply may start, and what is an echo."""
+"""A Modbus server on its line: when a request is over, when to reply, and what is an echo."""
 
 from tocsin.core.buffers import matching
 from tocsin.core.ticks import earlier, elapsed
@@ -9,8 +9,16 @@ from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from typing import Protocol
+
     from tocsin.interfaces import Clock, Config, Port
-    from tocsin.modbus.server import Server
+
+    class Responder(Protocol):
+        reply: bytearray
+
+        def run(self, request: bytearray, size: int) -> int:
+            """Returns the length of `reply` without its CRC, 0 if there is none, or LATER."""
+
 
 _SHORTEST_SILENCE_US = const(1750)
 _NEAR_US = const(3400)  # a transfer on the bus that starts later than this ends too late
@@ -27,7 +35,7 @@ _SENDING = const(3)
 
 class ModbusLink:
     def __init__(
-        self, server: "Server", port: "Port", settings: "Config", ticks_us: "Clock"
+        self, server: "Responder", port: "Port", settings: "Config", ticks_us: "Clock"
     ) -> None:
         self.scanner = Scanner(settings["address"])
         self.requests = self.exceptions = 0  # in 16 bits
@@ -42,6 +50,7 @@ class ModbusLink:
         half_bits = 7 * max(bits, 11) + 2 * settings["stop"]
         self._idle_us = 31_000_000 // settings["baud"]
         self._silence_us = max(_SHORTEST_SILENCE_US, half_bits * 500_000 // settings["baud"])
+        self._pause_us = self._silence_us  # ends a frame, whereas the silence precedes a reply
         self._state = _LISTENING
         self._busy = False  # there is something to do even if no byte comes
         self._heard_at = self._sent_at = 0
@@ -80,7 +89,7 @@ class ModbusLink:
     def _listen(self, now: int, fresh: bool) -> int:
         scanner = self.scanner
         length = scanner.length()
-        left_us = self._silence_us - elapsed(now, self._heard_at)
+        left_us = self._pause_us - elapsed(now, self._heard_at)
         if length >= _CHUNK and length % _CHUNK < 4:
             left_us += _CHUNK * self._character_us
         silent = left_us <= 0

@@ -1,0 +1,1 @@
+"""The Tecnologic TLY refrigeration controller. See docs/tly.md."""

@@ -1,0 +1,71 @@
+"""The thermostat, and the protection that stands between it and the compressor."""
+
+from tocsin.panels.tly.parameters import FUNC, HSET, LTC, PSC, PTC, TOFE, TONE
+from tocsin.panels.tly.timers import STOPPED, timed
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.panels.tly.probe import Probe
+    from tocsin.panels.tly.settings import Settings
+
+# PSC: from when PtC counts. With 3 it is the last start.
+_FROM_THE_CALL = const(1)
+_FROM_THE_STOP = const(2)
+
+
+class Thermostat:
+    def __init__(self, settings: "Settings", room: "Probe") -> None:
+        self.calling = False
+        self._settings = settings
+        self._room = room
+        self._blind_ms = STOPPED
+
+    def step(self, step_ms: int) -> None:
+        settings = self._settings
+        self._blind_ms = timed(self._blind_ms, not self._room.good, step_ms)
+        if self._room.good:
+            excess = self._room.value - settings.set_point()
+            if not settings.values[FUNC]:
+                excess = -excess
+            self.calling = excess > 0 and (self.calling or excess >= settings.values[HSET])
+        else:
+            on_ms = settings.ms(TONE)
+            self._blind_ms %= max(on_ms + settings.ms(TOFE), 1)
+            self.calling = self._blind_ms < on_ms
+
+
+class Compressor:
+    """Power-on counts as a start and a stop, since the cut may have been short."""
+
+    def __init__(self, settings: "Settings") -> None:
+        self.on = False
+        self.waiting = False  # for its protection, to start or to stop
+        self.satisfied = False  # it has stopped in this step, for no longer being wanted
+        self._settings = settings
+        self._called_ms = STOPPED
+        self._started_ms = self._stopped_ms = 0
+
+    def step(self, step_ms: int, wanted: bool, barred: bool) -> None:
+        """Being barred stops it at once, however short its run."""
+        wanted = wanted and not barred
+        self._called_ms = timed(self._called_ms, wanted, step_ms)
+        self._started_ms = timed(self._started_ms, True, step_ms)
+        self._stopped_ms = timed(self._stopped_ms, True, step_ms)
+        self.satisfied = False
+        if wanted and not self.on and self._rested():
+            self.on = True
+            self._started_ms = 0
+        elif self.on and not wanted and (barred or self._started_ms >= self._settings.ms(LTC)):
+            self.on = False
+            self.satisfied = not barred
+            self._stopped_ms = 0
+        self.waiting = wanted != self.on
+
+    def _rested(self) -> bool:
+        kind = self._settings.values[PSC]
+        if kind == _FROM_THE_CALL:
+            waited_ms = self._called_ms
+        else:
+            waited_ms = self._stopped_ms if kind == _FROM_THE_STOP else self._started_ms
+        return waited_ms >= self._settings.ms(PTC)

@@ -1,0 +1,61 @@
+"""The TLY's timing: it replies after three characters, and lets a request take its time."""
+
+from tocsin.core.crc import crc16
+from tocsin.core.words import LATER
+from tocsin.kit import ACTED, AWAITING
+from tocsin.protocols.modbus import request_length, seal
+from tocsin.rtu import ModbusLink
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.interfaces import Clock, Config, Port
+    from tocsin.panels.tly.archive import Archive
+    from tocsin.panels.tly.server import TlyServer
+
+_LONGEST_GAP_US = const(20_000)
+
+
+class TlyLink(ModbusLink):
+    def __init__(
+        self, server: "TlyServer", port: "Port", settings: "Config", ticks_us: "Clock"
+    ) -> None:
+        super().__init__(server, port, settings, ticks_us)
+        self._usual_pause_us = self._pause_us
+        # A UART hands a byte over before its stop bits have ended.
+        self._silence_us = self._character_us * 13 // 4
+
+    def _listen(self, now: int, fresh: bool) -> int:
+        """Only half a request gets the long gap: any other frame would be answered too late."""
+        self._pause_us = self._usual_pause_us
+        if self._half_heard():
+            self._pause_us = _LONGEST_GAP_US + self._character_us
+        return super()._listen(now, fresh)
+
+    def _half_heard(self) -> bool:
+        line = self.scanner.line
+        length = self.scanner.length()
+        if not length or line[0] != self._address:
+            return False
+        wanted = request_length(line, 0, length)
+        return length < wanted if wanted else length < 4 or crc16(line, 0, length, 0xFFFF) != 0
+
+
+class DirectLink:
+    """For the loader, which hands over whole requests, and must not go on before a save is safe."""
+
+    def __init__(self, server: "TlyServer", port: "Port", archive: "Archive") -> None:
+        self._server = server
+        self._port = port
+        self._archive = archive
+
+    def serve(self) -> int:
+        port = self._port
+        server = self._server
+        if port.receive():
+            size = server.run(port.inbox, port.end)
+            if size == LATER:
+                return AWAITING
+            port.start = port.end
+            port.send(server.reply, seal(server.reply, size))
+        return AWAITING if self._archive.busy() else ACTED

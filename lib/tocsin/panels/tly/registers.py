@@ -1,0 +1,37 @@
+"""The TLY's part of the common Modbus map."""
+
+from tocsin.core.words import DONE, bit, put_mask
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.panels.tly.panel import Tly
+
+_SILENCING_ACTIONS = const(3)  # acknowledge, mute and reset
+
+
+class TlyRegisters:
+    def __init__(self, panel: "Tly") -> None:
+        self._panel = panel
+        self._alarms = panel.controller.alarms
+
+    def count_alarms(self) -> int:
+        return self._alarms.order.count
+
+    def read_list(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        self._alarms.order.put_keys(data, at, offset, count)
+        return DONE
+
+    def read_standing(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        self._alarms.order.put_presence(data, at, offset, count)
+        return DONE
+
+    def read_actions(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        return put_mask(data, at, 0, offset, count)
+
+    def write_actions(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        for action in range(offset, min(offset + count, _SILENCING_ACTIONS)):
+            if bit(data, at, action - offset):
+                self._alarms.silence()
+        self._panel.step()
+        return DONE

@@ -1,0 +1,156 @@
+"""Carries out one request in the TLY's subset of Modbus."""
+
+from tocsin.core.buffers import copy
+from tocsin.core.events import SETTING
+from tocsin.core.ticks import elapsed
+from tocsin.core.words import BAD_ADDRESS, BAD_FUNCTION, BAD_VALUE, DONE, LATER, word
+from tocsin.panels.tly import words
+from tocsin.panels.tly.controller import COMPRESSOR
+from tocsin.panels.tly.parameters import DP, HOUR_MIN, SPAT, STCL, allows
+from tocsin.protocols.modbus import BROADCAST
+from tocsin.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.panels.tly.panel import Tly
+
+_READ = const(3)
+_WRITE = const(6)
+_REQUEST = const(8)  # bytes, of either
+_MOST_WORDS = const(4)
+_NO_WORD = const(0x10000)
+_SAVE_WAIT_MS = const(11)  # of the 20, less a transfer on the bus before it and one after
+_COMMANDS = (
+    words.START_CYCLE,
+    words.START_DEFROST,
+    words.END_DEFROST,
+    words.ENTER_STANDBY,
+    words.LEAVE_STANDBY,
+    words.SILENCE,
+)
+
+
+class TlyServer:
+    def __init__(self, panel: "Tly") -> None:
+        self.reply = bytearray(5 + 2 * _MOST_WORDS)
+        self._panel = panel
+        self._controller = panel.controller
+        self._settings = panel.settings
+        model = panel.kit.settings["model"].upper()
+        self._identity = ("%-10s%-15s" % (model, model + " TOCSIN")).encode()
+        self._saving = False
+        self._saving_since = 0
+
+    def run(self, request: bytearray, size: int) -> int:
+        """Returns the length of `reply` without its CRC, 0 if there is none, or LATER."""
+        function = request[1]
+        if request[0] == BROADCAST or function & 0x80:
+            return 0
+        reply = self.reply
+        length = copy(reply, 0, request, 0, 6)
+        if function != _READ and function != _WRITE:
+            result = BAD_FUNCTION
+        elif size != _REQUEST:
+            result = BAD_VALUE
+        elif function == _READ:
+            result = self._read(word(request, 2, 0), word(request, 2, 1))
+            length = 3 + reply[2]
+        else:
+            result = self._write(word(request, 2, 0), (word(request, 2, 1) ^ 0x8000) - 0x8000)
+        if result == LATER:
+            return LATER
+        if result == DONE:
+            return length
+        reply[1] |= 0x80
+        reply[2] = result
+        return 3
+
+    def _read(self, first: int, count: int) -> int:
+        if not 0 < count <= _MOST_WORDS:
+            return BAD_VALUE
+        reply = self.reply
+        reply[2] = 2 * count
+        result = DONE
+        for place in range(count):
+            value = self._word(first + place)
+            if value == _NO_WORD:
+                return BAD_ADDRESS
+            if not self._settings.available(first + place):
+                result = words.NOT_READY
+            reply[3 + 2 * place] = value >> 8 & 0xFF
+            reply[4 + 2 * place] = value & 0xFF
+        return result
+
+    def _word(self, address: int) -> int:
+        if address == STCL:
+            return self._controller.clock.digits()
+        if address in self._settings.values:
+            return self._settings.read(address)
+        if words.NAME <= address < words.IDENTITY_END:
+            return self._identity[address - words.NAME]
+        if words.OUTPUTS <= address < words.OUTPUTS + 6:
+            return self._controller.outputs >> COMPRESSOR + address - words.OUTPUTS & 1
+        return self._variable(address)
+
+    def _variable(self, address: int) -> int:
+        controller = self._controller
+        if address == words.ROOM or address == words.EVAPORATOR:
+            return (controller.room if address == words.ROOM else controller.evaporator).word()
+        if address == words.DECIMALS:
+            return self._settings.values[DP]
+        if address == words.STATE:
+            return controller.state()
+        if address == words.ALARMS:
+            return controller.alarms.standing | (words.STARTING if controller.starting else 0)
+        return int(controller.contact.closed) if address == words.CONTACT else _NO_WORD
+
+    def _write(self, address: int, value: int) -> int:
+        if address == words.SAVE:
+            return self._save()
+        if address in _COMMANDS:
+            result = self._command(address) if value == 1 else BAD_VALUE
+        elif address == STCL:
+            result = self._set_clock(value)
+        elif address not in self._settings.values:
+            result = BAD_ADDRESS
+        elif not self._settings.available(address):
+            result = words.NOT_READY
+        else:
+            result = DONE if self._settings.write(address, value) else BAD_VALUE
+        if result == DONE:
+            self._panel.take_effect(address)
+        return result
+
+    def _command(self, address: int) -> int:
+        controller = self._controller
+        if address == words.START_CYCLE:
+            controller.cycling = True
+        elif address == words.START_DEFROST:
+            controller.defrost.start()
+        elif address == words.END_DEFROST:
+            controller.defrost.end()
+        elif address == words.SILENCE:
+            controller.alarms.silence()
+        else:
+            controller.standby = address == words.ENTER_STANDBY
+        return DONE
+
+    def _set_clock(self, digits: int) -> int:
+        row = self._settings.rows[STCL]
+        if not allows(HOUR_MIN, row[3], row[4], digits):
+            return BAD_VALUE
+        self._controller.clock.set(digits)
+        self._panel.kit.recorder.record(SETTING, STCL - SPAT)
+        return DONE
+
+    def _save(self) -> int:
+        """The reply waits until the parameters are safe, or as long as it may."""
+        archive = self._panel.archive
+        now_ms = self._panel.kit.ticks_ms()
+        if not self._saving:
+            if not archive.save():
+                return words.NOT_READY
+            self._saving_since = now_ms
+        archive.advance()
+        self._saving = archive.busy() and elapsed(now_ms, self._saving_since) < _SAVE_WAIT_MS
+        return LATER if self._saving else DONE
