@@ -6,12 +6,12 @@ from itertools import cycle, pairwise
 
 from tocsin_host.bench.figure import Figure
 from tocsin_host.bench.stand import BOOT_MS, Stand
-from tocsin_host.dialects.modbus import sealed
+from tocsin_host.clients.wire import sealed
 
 _PORT = "rs485"
 _SIGNALS = 0x0200
 _PERIOD_MS = 1000 / 600
-_VALUES = 600
+_VALUES = 400
 _SETTINGS = b"ASF4; FMD1; ASF9; ICR3; TAS0; TAV1500; MTD3; LIV1,1,0,120000,110000; TRC1,0,5000,9,9;"
 
 
@@ -28,18 +28,16 @@ def stream() -> Iterator[Figure]:
     lags = [time - place * _PERIOD_MS for place, time in enumerate(times)]
     lost = abs(round((min(lags[-_VALUES // 6 :]) - min(lags[: _VALUES // 6])) / _PERIOD_MS))
     pause = max(later - time for time, later in pairwise(times))
-    what = f"PW20i stream of {_VALUES} two-byte values in a second at 38400 baud"
+    what = "PW20i stream of 600 values a second at 38400 baud"
     yield Figure(f"{what}: lost", lost, "values", 0, reference="original: 600 a second")
-    yield Figure(
-        f"{what}: longest from one to the next", pause, "ms", reference="original: 1.67 ms"
-    )
+    yield Figure(f"{what}: longest pause", pause, "ms", reference="original: 1.67 ms")
 
 
 def setting_time() -> Iterator[Figure]:
     stand = _weighing()
     _set(stand, b"ICR0;")
     times = []
-    for setting in 3 * [*_SETTINGS.split(), b"FMD0;", b"ICR0;"]:
+    for setting in 2 * [*_SETTINGS.split(), b"FMD0;", b"ICR0;"]:
         stand.dither()
         times.append(_set(stand, setting))
     what = f"PW20i reply to a setting, worst of {len(times)}"

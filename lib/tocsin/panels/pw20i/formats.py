@@ -4,7 +4,7 @@ The low four bits of COF choose the layout, and each of the high ones a variant.
 """
 
 from tocsin.panels.pw20i.chain.arithmetic import nearest
-from tocsin.panels.pw20i.chain.status import NO_VALUE, OVERFLOW
+from tocsin.panels.pw20i.chain.status import OVERFLOW
 from tocsin.panels.pw20i.values import ADR, COF, CSM, NOV, RSN, TEX
 from tocsin.viper import const, micropython, ptr8
 
@@ -68,8 +68,8 @@ def _put_text(out: bytearray, at: int, values: "array[int]", value: int, status:
 def _put_binary(out: bytearray, at: int, values: "array[int]", value: int, status: int) -> int:
     cof = values[COF]
     largest = 0x7FFF if cof & _SHORT else 0x7FFFFF
-    if value == NO_VALUE or abs(value) == OVERFLOW:
-        value *= 8  # beyond either range
+    if not -OVERFLOW < value < OVERFLOW:
+        value *= 8  # an overflow, or no value: beyond either range
     elif not values[NOV]:
         # The nominal load is 20000 or 5120000 here, not 1000000.
         times, over = (1, 50) if cof & _SHORT else (128, 25)

@@ -66,7 +66,7 @@ class Chain:
         self._values = values
         self._filter = Filter()
         self._queue = array("i", bytes(4 * _QUEUE))
-        self._gap = self.count = self.waiting = 0
+        self.count = 0
         self.restart()
 
     def restart(self) -> None:
@@ -78,7 +78,7 @@ class Chain:
         self._filtered = self._overload = self._limits = self.status = 0
         self._result = NO_VALUE
         self.has_result = False
-        self.flush()
+        self._gap = self.waiting = 0
         self.reconfigure()
 
     def reconfigure(self) -> None:
@@ -129,17 +129,6 @@ class Chain:
         self.waiting -= 1
         self._gap = 0
         return entry
-
-    def flush(self) -> None:
-        """Forget the values that are waiting, as at the start of an output."""
-        self.waiting = 0
-        self._gap = 0
-
-    def drop(self, keep: int) -> None:
-        """Lose all but the newest `keep` values, since the line is too slow. The status tells."""
-        if self.waiting > keep:
-            self.waiting = keep
-            self._gap = GAP
 
     def tare(self) -> bool:
         """TAR: the gross value becomes the tare, and net is shown. Refused beyond the range."""
@@ -213,13 +202,13 @@ class Chain:
         load = self._calibrated - self._zero.offset
         self.net = self.gross = nearest(scale(load, self._digits, NOMINAL), step, OVERFLOW)
         status = 0
-        if abs(load) >= OVERFLOW or abs(self.gross) == OVERFLOW:
+        if not (-OVERFLOW < load < OVERFLOW and -OVERFLOW < self.gross < OVERFLOW):
             status = GROSS_OVER | NET_OVER
         if self._tare:
             load -= self._tare
             self.net = nearest(scale(load, self._digits, NOMINAL), step, OVERFLOW)
             status &= GROSS_OVER
-            if abs(load) >= OVERFLOW or abs(self.net) == OVERFLOW:
+            if not (-OVERFLOW < load < OVERFLOW and -OVERFLOW < self.net < OVERFLOW):
                 status |= NET_OVER
         self.value = self.gross if self._values[TAS] else self.net
         return status
