@@ -25,8 +25,10 @@ class Host:
     def send(self, data, ms=30):
         """All that comes until `ms` after the last byte has gone out."""
         data = data.encode("latin-1") if isinstance(data, str) else data
-        self.rig.send(data, self.port)
-        self.rig.run(len(data) * 11_000 / self.rig.line(self.port)["baud"] + ms)
+        if data:
+            self.rig.send(data, self.port)
+            ms += len(data) * 11_000 / self.rig.line(self.port)["baud"]
+        self.rig.run(ms)
         return self.rig.receive(self.port)
 
     def ask(self, command, ms=500):

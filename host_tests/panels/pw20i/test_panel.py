@@ -1,6 +1,6 @@
 """What the original lacks: the display, the event log and Modbus. And the build on a Pico."""
 
-from panels.pw20i.host import PASSWORD, switch_on
+from panels.pw20i.host import PASSWORD, Host, switch_on
 from recorder.reader import ALL, OFF, ON, RESET, SETTING, Reader
 
 
@@ -34,7 +34,9 @@ def test_modbus_sets_the_load_and_reads_the_events(make_virtual_rig):
 
 
 def test_on_an_emulated_pico(make_emulated_rig):
-    host = switch_on(make_emulated_rig, {"rs485.baud": 38400})
+    host = Host(make_emulated_rig(panel="pw20i", settings={"rs485.baud": 38400}))
+    host.rig.power(True)
+    host.rig.run(250)  # the port is open, and the first command waits in it
     host.order("TAV-1.2e4", "TAS0", "BDR57600,0")
     assert host.ask("MSV?") == " 0012000,31,008"
     assert host.rig.line("rs485")["parity"] == "none"
