@@ -37,7 +37,10 @@ def sheet(backup: Backup) -> tuple[bytes, list[str]]:
     config = backup.config
     table = _MESSAGES.get(config["panel"])
     if not table:
-        raise UserError(f"--csv: a {config['panel']} has no messages to export.")
+        raise UserError(
+            f"--csv: a {config['panel']} has no texts, so no sheet was written. "
+            "The backup is complete without one."
+        )
     if is_foreign(backup.image, config):
         raise UserError("--csv: the store is not this panel's, so its texts cannot be read.")
     size, page = layout.PARTS[part_of(config)]

@@ -28,7 +28,7 @@ STATUS = (  # from bit 0
     "values were skipped",
 )
 
-_ERRORS = {8: "a hardware fault", 16: "a bad parameter", 32: "an unknown or locked command"}
+_ERRORS = {8: "a hardware fault", 16: "a bad parameter", 32: "an unknown command"}
 _PLAIN_FORMATS = (*range(10), 11, 12)
 _SLOWEST_S = 4.5  # LDW and LWT measure for up to 4.2 s
 
@@ -37,6 +37,10 @@ FORMATS = tuple(
     for variant in (0, BUS, NO_END, TWO_WIRE, CONTINUOUS)
     for plain in _PLAIN_FORMATS
 )
+
+
+class RefusedError(UserError):
+    """The cell has answered, and said no."""
 
 
 @dataclass(frozen=True)
@@ -139,7 +143,7 @@ class Client:
             self._send(request)
             reply = self._wire.read_line(END)
             if reply == REFUSED + END:
-                raise UserError(f"The load cell refuses {request.decode()}")
+                raise RefusedError(f"The load cell refuses {request.decode()}")
             if reply.endswith(END):
                 return reply.removesuffix(END).decode("latin-1")
         raise self._wire.no_answer(reply, "Check the parity and the address too.")
@@ -167,9 +171,9 @@ class Client:
             self._await_line()
         if found := self.errors():
             locked = request[:3].decode() in PROTECTED
-            hint = " It needs the password first." if locked else ""
+            hint = " It may need the password first." if locked else ""
             shown = "the password" if request.startswith(b"SPW") else request.decode("latin-1")
-            raise UserError(f"The load cell refuses {shown} ({', '.join(found)}).{hint}")
+            raise RefusedError(f"The load cell refuses {shown} ({', '.join(found)}).{hint}")
 
     def unlock(self, password: str = FACTORY_PASSWORD) -> None:
         self.set("SPW", password)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from tocsin.panels.tly import parameters as table
 from tocsin_host.errors import UserError, one_of, suggest
 
 SAVE = 0x500
@@ -55,7 +56,7 @@ class Kind:
         text = str(given).strip().lower().replace(",", ".")
         if text in names:
             return names.index(text)
-        step = 10 ** (self.decimals - self.places(point))
+        step: int = 10 ** (self.decimals - self.places(point))
         if text == "off" and self.off is not None:
             return int(self.off / step)
         if self.decimals == 2 and re.fullmatch(r"\d+:\d\d", text):
@@ -85,28 +86,19 @@ class Word:
 
 
 def _choice(names: str) -> Kind:
-    return Kind(0, names.count(" "), choices=names.split())
+    return Kind(0, names.count(" "), choices=tuple(names.split()))
 
 
 def _degrees(low: int, high: int, off: int | None = None) -> Kind:
     return Kind(low, high, 1, "degrees", off, follows_point=True)
 
 
-_TEMPERATURE = _degrees(-580, 3020)
-_THRESHOLD = _degrees(-580, 3020, off=-580)
-_OFFSET = _degrees(-300, 300)
-_BAND = _degrees(0, 300)
-_MINUTES = Kind(0, 9959, 2, "min.sec", off=0)
-_HOURS = Kind(0, 9959, 2, "hrs.min", off=0)
-_DAILY = Kind(0, 2359, 2, "hrs.min", off=-1)
+_TEMPERATURE = _degrees(table.COLDEST, table.HOTTEST)
 _SWITCH = _choice("OFF On")
-_YES_NO = _choice("no yES")
-_OUTPUT = _choice("OFF Out dEF FAn AuS ALt AL ALL -ALt -AL -ALL")
-_KEY = Kind(0, 4, off=0)
 
 VARIABLES = (
-    Word(0x200, "Pr1", _degrees(-580, 3020), "the room's temperature"),
-    Word(0x201, "Pr2", _degrees(-580, 3020), "the evaporator's temperature"),
+    Word(0x200, "Pr1", _TEMPERATURE, "the room's temperature"),
+    Word(0x201, "Pr2", _TEMPERATURE, "the evaporator's temperature"),
     Word(0x202, "decimals", Kind(0, 1), "the decimals of a temperature"),
     Word(0x206, "state", _choice("off control defrost"), "the controller's state"),
     Word(0x207, "alarms", Kind(0, 0x3FF), "the alarms"),
@@ -118,68 +110,101 @@ VARIABLES = (
     Word(0x214, "horn", _SWITCH, "the alarm output that can be silenced"),
     Word(0x215, "alarm", _SWITCH, "the alarm output that cannot be silenced"),
 )
-PARAMETERS = (
-    Word(0x2800, "SPAt", Kind(1, 2), "the active set point"),
-    Word(0x2801, "SP1", _TEMPERATURE, "set point 1"),
-    Word(0x2802, "SP2", _TEMPERATURE, "set point 2"),
-    Word(0x2803, "SPLL", _TEMPERATURE, "the lowest set point"),
-    Word(0x2804, "SPHL", _TEMPERATURE, "the highest set point"),
-    Word(0x2805, "SEnS", _choice("Ptc ntc"), "the probes' type"),
-    Word(0x2806, "OFS1", _OFFSET, "the offset of Pr1"),
-    Word(0x2807, "OFS2", _OFFSET, "the offset of Pr2"),
-    Word(0x2808, "Pr_2", _SWITCH, "whether Pr2 is fitted"),
-    Word(0x2809, "Unit", _choice("C F"), "the unit"),
-    Word(0x280A, "dP", _SWITCH, "the decimal point"),
-    Word(0x280B, "FiL", Kind(0, 200, 1, "s", off=0), "the filter"),
-    Word(0x280C, "diSP", _choice("Pr1 Pr2 SP CL OFF"), "what the display shows"),
-    Word(0x280D, "HSEt", _BAND, "the hysteresis"),
-    Word(0x280E, "tonE", _MINUTES, "the time on while Pr1 is faulty"),
-    Word(0x280F, "toFE", _MINUTES, "the time off while Pr1 is faulty"),
-    Word(0x2810, "Func", _choice("HEAt CooL"), "heating or cooling"),
-    Word(0x2811, "tCC", _HOURS, "the continuous cycle's length"),
-    Word(0x2812, "dtyP", _choice("EL in"), "electric or hot-gas defrost"),
-    Word(0x2813, "dint", _HOURS, "the defrost interval"),
-    *(Word(0x2813 + n, f"dF{n}", _DAILY, f"the time of defrost {n}") for n in range(1, 7)),
-    Word(0x281A, "dEFE", Kind(1, 9959, 2, "min.sec"), "the longest defrost"),
-    Word(0x281B, "tEdF", _TEMPERATURE, "the temperature that ends a defrost"),
-    Word(0x281C, "tSdF", _TEMPERATURE, "the temperature that allows a defrost"),
-    Word(0x281D, "dCt", _choice("rt ct cS"), "how the interval is counted"),
-    Word(0x281E, "tdCO", _MINUTES, "the dripping time"),
-    Word(0x281F, "SdEF", _YES_NO, "defrost at power-on"),
-    Word(0x2820, "dLo", _choice("OFF On Lb"), "the display's lock during a defrost"),
-    Word(0x2821, "Etdu", _BAND, "the band that unlocks the display"),
-    Word(0x2822, "COFd", _MINUTES, "the compressor's rest before a defrost"),
-    Word(0x2823, "FCOF", _SWITCH, "the fans while the compressor is off"),
-    Word(0x2824, "FEdF", _SWITCH, "the fans during a defrost"),
-    Word(0x2825, "FLt", _TEMPERATURE, "the fans' upper limit"),
-    Word(0x2826, "Fct", _TEMPERATURE, "the fans' lower limit"),
-    Word(0x2827, "dF", _BAND, "the fans' hysteresis"),
-    Word(0x2828, "Fd", _MINUTES, "the fans' delay after a defrost"),
-    Word(0x2829, "PSC", Kind(1, 3), "the kind of compressor protection"),
-    Word(0x282A, "PtC", _MINUTES, "the protection's time"),
-    Word(0x282B, "LtC", _MINUTES, "the compressor's shortest run"),
-    Word(0x282C, "od", _MINUTES, "the outputs' delay at power-on"),
-    Word(0x282D, "Aty", _choice("Ab dE"), "absolute or relative alarms"),
-    Word(0x282E, "HAL", _THRESHOLD, "the high alarm"),
-    Word(0x282F, "LAL", _THRESHOLD, "the low alarm"),
-    Word(0x2830, "dAL", _BAND, "the alarms' hysteresis"),
-    Word(0x2831, "ALd", _MINUTES, "the alarms' delay"),
-    Word(0x2832, "tAL", _YES_NO, "the alarm memory"),
-    Word(0x2833, "PAL", _HOURS, "no alarms after power-on"),
-    Word(0x2834, "dALd", _HOURS, "no alarms after a defrost"),
-    Word(0x2835, "dALc", _HOURS, "no alarms after a continuous cycle"),
-    Word(0x2836, "oAd", _MINUTES, "the door alarm's delay"),
-    Word(0x2837, "diF", Kind(-10, 10), "the digital input's function"),
-    Word(0x2838, "did", _MINUTES, "the digital input's delay"),
-    Word(0x2839, "FOA", Kind(-2, 2), "the auxiliary output's function"),
-    Word(0x283A, "tuA", _MINUTES, "the auxiliary output's time"),
-    *(Word(0x283A + n, f"Out{n}", _OUTPUT, f"the function of output {n}") for n in range(1, 5)),
-    Word(0x283F, "Fbd", _KEY, "the function of the DOWN key"),
-    Word(0x2840, "USrb", _KEY, "the function of the U key"),
-    Word(0x2841, "PASS", Kind(0, 9999, off=0), "the password"),
-    Word(0x2845, "StCL", Kind(0, 2359, 2, "hrs.min"), "the time of day"),
-    Word(0x2846, "CLOF", Kind(-20, 20, unit="s"), "the clock's daily correction"),
-)
+
+_MEANINGS = {
+    "SPAt": "the active set point",
+    "SP1": "set point 1",
+    "SP2": "set point 2",
+    "SPLL": "the lowest set point",
+    "SPHL": "the highest set point",
+    "SEnS": "the probes' type",
+    "OFS1": "the offset of Pr1",
+    "OFS2": "the offset of Pr2",
+    "Pr2": "whether Pr2 is fitted",
+    "Unit": "the unit",
+    "dP": "the decimal point",
+    "FiL": "the filter",
+    "diSP": "what the display shows",
+    "HSEt": "the hysteresis",
+    "tonE": "the time on while Pr1 is faulty",
+    "toFE": "the time off while Pr1 is faulty",
+    "Func": "heating or cooling",
+    "tCC": "the continuous cycle's length",
+    "dtyP": "electric or hot-gas defrost",
+    "dint": "the defrost interval",
+    "dEFE": "the longest defrost",
+    "tEdF": "the temperature that ends a defrost",
+    "tSdF": "the temperature that allows a defrost",
+    "dCt": "how the interval is counted",
+    "tdCO": "the dripping time",
+    "SdEF": "defrost at power-on",
+    "dLo": "the display's lock during a defrost",
+    "Etdu": "the band that unlocks the display",
+    "COFd": "the compressor's rest before a defrost",
+    "FCOF": "the fans while the compressor is off",
+    "FEdF": "the fans during a defrost",
+    "FLt": "the fans' upper limit",
+    "Fct": "the fans' lower limit",
+    "dF": "the fans' hysteresis",
+    "Fd": "the fans' delay after a defrost",
+    "PSC": "the kind of compressor protection",
+    "PtC": "the protection's time",
+    "LtC": "the compressor's shortest run",
+    "od": "the outputs' delay at power-on",
+    "Aty": "absolute or relative alarms",
+    "HAL": "the high alarm",
+    "LAL": "the low alarm",
+    "dAL": "the alarms' hysteresis",
+    "ALd": "the alarms' delay",
+    "tAL": "the alarm memory",
+    "PAL": "no alarms after power-on",
+    "dALd": "no alarms after a defrost",
+    "dALc": "no alarms after a continuous cycle",
+    "oAd": "the door alarm's delay",
+    "diF": "the digital input's function",
+    "did": "the digital input's delay",
+    "FOA": "the auxiliary output's function",
+    "tuA": "the auxiliary output's time",
+    "Fbd": "the function of the DOWN key",
+    "USrb": "the function of the U key",
+    "PASS": "the password",
+    "StCL": "the time of day",
+    "CLOF": "the clock's daily correction, in seconds",
+    **{f"dF{n}": f"the time of defrost {n}" for n in range(1, 7)},
+    **{f"Out{n}": f"the function of output {n}" for n in range(1, 5)},
+}
+_CHOICES = {  # the others are OFF and On
+    "SEnS": "Ptc ntc",
+    "Unit": "C F",
+    "diSP": "Pr1 Pr2 SP CL OFF",
+    "Func": "HEAt CooL",
+    "dtyP": "EL in",
+    "dCt": "rt ct cS",
+    "SdEF": "no yES",
+    "dLo": "OFF On Lb",
+    "Aty": "Ab dE",
+    "tAL": "no yES",
+    **{f"Out{n}": "OFF Out dEF FAn AuS ALt AL ALL -ALt -AL -ALL" for n in range(1, 5)},
+}
+_UNITS = {table.TENTHS: (1, "s"), table.MIN_SEC: (2, "min.sec"), table.HOUR_MIN: (2, "hrs.min")}
+_LOWEST_IS_OFF = ("HAL", "LAL", "Fbd", "USrb", "PASS")  # as for every time but these:
+_NEVER_OFF = ("dEFE", "StCL")
+
+
+def _parameter(address: int, name: str, code: int, low: int, high: int) -> Word:
+    decimals, unit = _UNITS.get(code, (0, ""))
+    off = low if name in _LOWEST_IS_OFF or (unit and name not in _NEVER_OFF) else None
+    if code == table.CHOICE:
+        kind = _choice(_CHOICES.get(name, "OFF On"))
+    elif code == table.DEGREES:
+        kind = _degrees(low, high, off)
+    else:
+        kind = Kind(max(low, 0) if unit else low, high, decimals, unit, off)
+    own_name = "Pr_2" if name == "Pr2" else name  # which is also a variable's
+    return Word(address, own_name, kind, _MEANINGS[name])
+
+
+PARAMETERS = tuple(_parameter(*row[:5]) for row in table.PARAMETERS)
 BY_ADDRESS = {word.address: word for word in (*VARIABLES, *PARAMETERS)}
 
 _BY_NAME = {word.name.lower(): word for word in BY_ADDRESS.values()}

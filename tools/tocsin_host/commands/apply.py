@@ -12,6 +12,7 @@ import click
 from tocsin_host.clients.modbus import connect
 from tocsin_host.clients.port import PARITIES, open_port
 from tocsin_host.config import Config, make_config
+from tocsin_host.dialects import dialect_of
 from tocsin_host.errors import UserError
 from tocsin_host.program.plan import Route, Step, plan, planner
 from tocsin_host.program.sender import Outcome, Sender
@@ -67,7 +68,7 @@ def apply(
     left = [step for step in steps if not (step.command or (modbus and step.registers))]
     if dry_run:
         for step in sendable:
-            click.echo(f"{step.what}: {_spell(step)}")
+            click.echo(f"{step.what}: {_spell(step, project.config['panel'])}")
         click.echo(f"Dry run: nothing was sent. Items to send: {len(sendable)}.")
         _list_not_sent(project, left)
         return
@@ -106,10 +107,12 @@ def _line(config: Config, protocol: str, given: dict[str, Any], prefix: str) -> 
     }
 
 
-def _spell(step: Step) -> str:
+def _spell(step: Step, panel: str) -> str:
     if step.registers and not step.command:
         where = f"{step.registers.block} + {step.registers.offset}"
         return f"Modbus, {where}: {' '.join(map(str, step.registers.values))}"
+    if dialect_of(panel).binary:
+        return step.command.hex(" ").upper()
     return step.command.decode("latin-1").encode("unicode_escape").decode()
 
 

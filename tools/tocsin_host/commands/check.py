@@ -32,9 +32,10 @@ def check(file: Path, overrides: Overrides, as_json: bool) -> None:
         for line in preview(draft, shutil.get_terminal_size().columns):
             say(line)
     conclude(draft)
-    count, config = len(draft.messages), draft.config
+    count, config = len(draft.messages or draft.values), draft.config
+    what = "message" if draft.form.lines else "parameter"
     say(
-        f"No problems in {draft.path}: {count} message{'' if count == 1 else 's'} "
+        f"No problems in {draft.path}: {count} {what}{'' if count == 1 else 's'} "
         f"for {config['panel']} ({config['display']})."
     )
 

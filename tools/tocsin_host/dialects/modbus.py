@@ -5,7 +5,8 @@ import struct
 from collections.abc import Callable, Sequence
 
 from tocsin.modbus.map import BLOCKS, COILS, DISCRETE_INPUTS, HOLDING_REGISTERS, INPUT_REGISTERS
-from tocsin_host.clients.wire import sealed, within
+from tocsin_host.clients.wire import sealed as sealed
+from tocsin_host.clients.wire import within
 from tocsin_host.config import Config
 from tocsin_host.dialects.base import Buffered, Decoder, Frame
 from tocsin_host.dialects.notation import quoted

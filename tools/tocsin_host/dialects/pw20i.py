@@ -160,7 +160,7 @@ class _Decoder(Buffered):
     def _follow(self, name: str, asks: bool, argument: str) -> bool:
         """Note what the command changes. Returns whether a reply is due."""
         number = int(argument) if re.fullmatch("[0-9]{1,9}", argument) else None
-        if name == "COF" and not asks and number in pw20i.FORMATS:
+        if name == "COF" and not asks and number is not None and number in pw20i.FORMATS:
             self._format = Format(number)
         code = self._format.code if self._format else 0
         if name == "RES" or (name == "TDD" and number != 1):

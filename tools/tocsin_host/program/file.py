@@ -2,6 +2,7 @@
 
 import struct
 from binascii import crc32
+from itertools import chain
 
 from tocsin.modbus.map import BLOCKS
 from tocsin.protocols.modbus import seal
@@ -20,15 +21,16 @@ def project_files(project: Project | None) -> dict[str, bytes]:
     steps = plan(project, Route()) if project else []
     if not (project and steps):
         return {}
-    lines = [f"tocsin-project {VERSION} {project.config['panel']}", *map(_line, steps)]
+    lines = [f"tocsin-project {VERSION} {project.config['panel']}", *chain(*map(_lines, steps))]
     body = "".join(f"{line}\n" for line in lines).encode("ascii")
     return {NAME: body + b"end %08x\n" % crc32(body)}
 
 
-def _line(step: Step) -> str:
+def _lines(step: Step) -> list[str]:
     if step.registers and not step.command:
-        return f"modbus {_request(step.registers).hex()}"
-    return f"panel {step.command.hex()} {step.reply.hex()}".rstrip()
+        return [f"modbus {_request(step.registers).hex()}"]
+    *others, last = (f"panel {part.hex()}" for part in step.parts or (step.command,))
+    return [*others, f"{last} {step.reply.hex()}".rstrip()]
 
 
 def _request(registers: Registers) -> bytearray:

@@ -23,6 +23,8 @@ class Step:
     reply: bytes = b""  # that acknowledges the command, if any does
     registers: Registers | None = None  # the same in the Modbus map
     why_modbus: str = ""  # if there is no command
+    checked: bool = True  # False if it only serves the others, and leaves nothing to read back
+    parts: tuple[bytes, ...] = ()  # the command's own, if it is several. The last gets the reply
 
 
 @dataclass(frozen=True)

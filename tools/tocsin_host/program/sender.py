@@ -59,12 +59,13 @@ class Sender:
     def send(self, steps: Sequence[Step], progress: Progress) -> Outcome:
         outcome = Outcome(wrong=list(steps))
         for attempt in range(_ROUNDS):
-            for step in progress("Sending again" if attempt else "Sending", outcome.wrong):
+            due = steps if any(not it.checked for it in steps) else outcome.wrong  # they interlock
+            for step in progress("Sending again" if attempt else "Sending", due):
                 self._send(step, outcome)
             if self._session:
                 self._session.settle()
             # All of them each time: a command without a checksum can land in another's place.
-            sent = [step for step in steps if step not in outcome.refused]
+            sent = [step for step in steps if step.checked and step not in outcome.refused]
             outcome = Outcome(refused=outcome.refused)
             verdicts = {True: outcome.verified, None: outcome.unverified, False: outcome.wrong}
             for step in progress("Checking", sent):

@@ -7,7 +7,7 @@ from pathlib import Path
 from tocsin_host.config import Config
 from tocsin_host.project.characters import Charset, plain
 from tocsin_host.project.document import whole_number
-from tocsin_host.project.model import Project, Registers
+from tocsin_host.project.model import Project, Registers, Values
 from tocsin_host.project.report import Report, quoted
 
 
@@ -54,6 +54,7 @@ class Draft:
     fixed: dict[int, str] = field(default_factory=dict)
     parameters: bytes | None = None
     registers: list[Registers] = field(default_factory=list)
+    values: Values = field(default_factory=dict)
     _places: dict[int, str] = field(default_factory=dict)
 
     def add_message(self, message: Message) -> None:
@@ -90,7 +91,8 @@ class Draft:
         for char in form.charset.lacks(text)[: form.width]:
             self.report.problem(line.place, form.charset.complaint(char))
         if reason := form.uncarried(text):
-            self.report.problem(line.place, reason)
+            advice = "`tocsin apply` needs --modbus for this text."
+            self.report.note(line.place, f"{reason} {advice}")
         return text
 
     def project(self) -> Project:
@@ -98,4 +100,5 @@ class Draft:
         encode = self.form.charset.encode
         messages = {n: tuple(map(encode, lines)) for n, lines in sorted(self.messages.items())}
         fixed = {line: encode(text) for line, text in self.fixed.items()}
-        return Project(self.config, messages, fixed, self.parameters, tuple(self.registers))
+        registers = tuple(self.registers)
+        return Project(self.config, messages, fixed, self.parameters, registers, self.values)

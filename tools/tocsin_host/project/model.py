@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from tocsin_host.config import Config
 
+Values = dict[str, tuple[int | str, ...]]  # an instrument's parameters, by the manual's names
+
 
 @dataclass(frozen=True)
 class Registers:
@@ -24,3 +26,4 @@ class Project:
     fixed: dict[int, bytes] = field(default_factory=dict)  # 0 the counter's line, 1 and 2 idle
     parameters: bytes | None = None  # a VISUAL panel's, as in `tocsin.panels.visual.parameters`
     registers: tuple[Registers, ...] = ()  # what only Modbus can carry
+    values: Values = field(default_factory=dict)

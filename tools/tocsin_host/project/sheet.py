@@ -21,6 +21,7 @@ from tocsin_host.project.workbook import (
     is_workbook,
     read_workbook,
 )
+from tocsin_host.spreadsheet import revived
 
 _NUMBER = 0  # the role of a column; a line's is its own number
 _NUMBER_HEADINGS = ("number", "numero", "num", "nr", "no", "n", "#")
@@ -167,7 +168,7 @@ def _messages(rows: Rows, name: str, report: Report) -> Iterator[Message]:
         texts = [Text("", place)] * (max(columns) + 1)
         for role, column in columns.items():
             cell = row[column] if column < len(row) else Cell("")
-            texts[role] = Text(cell.text, f"{place}, column {_letters(column)}")
+            texts[role] = Text(revived(cell.text), f"{place}, column {_letters(column)}")
             if cell.problem:
                 report.problem(texts[role].place, cell.problem)
         number, *lines = texts

@@ -14,7 +14,7 @@ def load_demo(rig: Rig, config: Config) -> None:
     ports = [name for name, port in config["ports"].items() if port["protocol"] == "panel"]
     if not ports:
         raise UserError("--demo needs a port whose protocol is panel, to send its texts through.")
-    for frame, expected in example_of(config).demo():
+    for frame, expected in example_of(config["panel"], config["ports"].values()).demo():
         rig.send(frame, ports[0])
         # Where no reply tells that a frame has arrived, the next would only queue up behind it.
         rig.run(len(frame) * frame_ns(config["ports"][ports[0]]) / 1e6)

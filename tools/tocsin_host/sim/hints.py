@@ -22,7 +22,7 @@ def welcome(config: Mapping[str, Any], endpoints: Mapping[str, Endpoint], web_ur
         f"  {_close_input_command(web_url)}",
     ]
 
-    example = example_of(config)
+    example = example_of(config["panel"], config["ports"].values())
     hints: dict[str, list[str]] = {}  # one for each protocol
     for port, endpoint in endpoints.items():
         settings = config["ports"][port]

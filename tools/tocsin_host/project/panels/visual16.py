@@ -21,10 +21,10 @@ def form(config: Config) -> Form:
 
 def _uncarried(text: str) -> str | None:
     if "$" in text:
-        return 'a VISUAL16 takes "$" for the start of a command. Leave it out.'
+        return 'a VISUAL16 takes "$" for the start of a command.'
     depths = [0, *accumulate((char == "(") - (char == ")") for char in text)]
     if depths[-1] or min(depths) < 0:
-        return "a VISUAL16 takes parentheses only in pairs. Complete the pair, or use [ and ]."
+        return "a VISUAL16 takes parentheses only in pairs."
     if match := re.search("[ÂÃ][\xa0-\xbf]", text):
-        return f'a VISUAL16 takes "{match[0]}" for one character in UTF-8. Type it again.'
+        return f'a VISUAL16 takes "{match[0]}" for one character in UTF-8.'
     return None
