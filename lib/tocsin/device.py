@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 _TRANSFERS_PER_TURN = const(3)
 _LONGEST_EXPECTATION_US = const(6500)
-_PATIENCE_MS = const(60)  # longer than a full redraw
+_PATIENCE_MS = const(60)  # longer than a full redraw; twice that while a host's text is stored
 
 
 class Device:
@@ -160,9 +160,7 @@ class Device:
         now_ms = self._parts.ticks_ms()
         if not display.screen.changed:
             self._drawn_at = now_ms
-        if store.awaited and not store.down():
-            return store.step()
-        if elapsed(now_ms, self._drawn_at) < _PATIENCE_MS:
+        if elapsed(now_ms, self._drawn_at) < _PATIENCE_MS << bool(store.awaited):
             if awaited or store.urgent():
                 return store.step()
             return display.step() or store.step()
