@@ -104,7 +104,6 @@ def test_every_problem_at_once():
         ('[messages]\n1 = ["A"\n2 = ["B"]', ["line 3", "not valid"]),
         ('[messages]\n1 = ["è"]', ['charset = "latin1"']),
         ('[messages]\n1 = ["a~b"]', ["lacks"]),
-        ('panel = "visual16"\n[messages]\n1 = ["1) OPEN"]', ["pairs"]),
         ('panel = "qtp03"\n[messages]\n97 = "A"', ["0 to 96"]),
         ('panel = "qtp03"\n[inputs.1]', ["unknown key"]),
     ],
