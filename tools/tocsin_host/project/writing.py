@@ -48,7 +48,7 @@ def head(path: Path, config: Config, overrides: Overrides) -> str:
     spec = import_module(f"tocsin.panels.{config['panel']}.spec")
     for key, choices in spec.SETTINGS.items():
         value = config["settings"][key]
-        hint = one_of(choices) if len(choices) < 10 else f"{min(choices)} to {max(choices)}"
+        hint = one_of(choices) if len(choices) < 10 else f"{choices[0]} to {choices[-1]}"
         lines.append(_line(key, value, hint, used=key in given or value != choices[0]))
     if "eeprom" in given:
         lines.append(_line("eeprom", str(given["eeprom"])))

@@ -58,7 +58,7 @@ def line(paths: Sequence[Path], demo: bool, state: Path | None, no_browser: bool
             loops.append(loop)
             urls.append(url)
         if demo:
-            console.say("On the cold room's page, raise the room above 10 °C: the panel rings.")
+            console.say("On the cold room's page, raise the room above 8 °C: the panel rings.")
         console.say("Stop with Ctrl-C.\n")
         for url in () if no_browser else urls:
             open_page(url)

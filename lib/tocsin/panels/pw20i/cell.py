@@ -83,12 +83,12 @@ class Cell:
         self.chain.set_input(self.input_high() == 1)
 
     def sense(self) -> None:
-        """Call about every 10 ms, which is faster than an HX711 converts."""
         if self._sensor:
             self._sensed = self._sensor.read(self._ticks_us())
 
     def measure(self) -> None:
         """Catch up with the clock, and hand each new value to the outputs that run."""
+        self.sense()
         chain = self.chain
         load = self.signals.values[0]
         chain.advance(self._ticks_us(), self._sensed if load == UNSET else load)

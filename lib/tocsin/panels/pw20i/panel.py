@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from tocsin.interfaces import Config, Link, Panel, Port
     from tocsin.kit import Kit
 
+_NO_LINE = {"baud": 9600, "parity": "none", "stop": 1}
+
 
 class Pw20i:
     def __init__(self, kit: "Kit") -> None:
@@ -29,6 +31,8 @@ class Pw20i:
 
     def link(self, port: "Port", settings: "Config") -> "Link":
         cell = self._cell
+        if "baud" not in settings:  # the loader's, which has no line to tune and no address
+            return CellLink(cell, Wire(self._kit.wiring, port, _NO_LINE))
         link = CellLink(cell, Wire(self._kit.wiring, port, settings))
         cell.links.append(link)
         cell.outputs.append(link.output)
