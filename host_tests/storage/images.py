@@ -18,6 +18,8 @@ def text_address(number, line):
 def log_address(panel="visual16x2", size=65536):
     """Where the event log begins, with its record of laps."""
     ring_end = RING + 44 * {4096: 32, 8192: 32, 16384: 64, 32768: 64, 65536: 128}[size]
+    if panel == "tly":
+        return ring_end + 320
     if panel == "qtp03":
         return ring_end + 2307
     if panel == "pw20i":

@@ -34,7 +34,7 @@ _BLOCKS = {
 ADDRESS = {name: at + n for at, block in _BLOCKS.items() for n, name in enumerate(block)}
 RANGE = {name: limits for block in _BLOCKS.values() for name, limits in block.items()}
 
-_SKIP_S = 400
+_SKIP_MS = 400_000
 
 
 class RefusedError(Exception):
@@ -51,6 +51,7 @@ def request(function, address, value, unit=1):
 
 def exchange(rig, frame, port="rs485"):
     """The reply, or no bytes."""
+    rig.receive(port)
     rig.send(frame, port)
     reply = b""
     for _ in range(16):
@@ -122,9 +123,9 @@ class Room(Operator):
 
     def wait(self, seconds):
         """At once, on CPython's rig."""
-        while seconds > 0:
-            self.rig.skip(1000 * min(seconds, _SKIP_S))
-            seconds -= _SKIP_S
+        end_us = self.rig.now_us() + seconds * 1_000_000
+        while (left_us := end_us - self.rig.now_us()) > 0:
+            self.rig.skip(min(left_us / 1000, _SKIP_MS))
         return self
 
     def lasts(self, word, seconds):

@@ -1,8 +1,9 @@
 """The TLY's timing: it replies after three characters, and lets a request take its time."""
 
 from tocsin.core.crc import crc16
+from tocsin.core.ticks import elapsed
 from tocsin.core.words import LATER
-from tocsin.kit import ACTED, AWAITING
+from tocsin.kit import ACTED, AWAITING, EXPECTING
 from tocsin.protocols.modbus import request_length, seal
 from tocsin.rtu import ModbusLink
 from tocsin.viper import const
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from tocsin.panels.tly.server import TlyServer
 
 _LONGEST_GAP_US = const(20_000)
+_NEARLY_WHOLE = const(4)  # bytes
 
 
 class TlyLink(ModbusLink):
@@ -27,10 +29,15 @@ class TlyLink(ModbusLink):
 
     def _listen(self, now: int, fresh: bool) -> int:
         """Only half a request gets the long gap: any other frame would be answered too late."""
-        self._pause_us = self._usual_pause_us
-        if self._half_heard():
-            self._pause_us = _LONGEST_GAP_US + self._character_us
-        return super()._listen(now, fresh)
+        if not self._half_heard():
+            self._pause_us = self._usual_pause_us
+            return super()._listen(now, fresh)
+        self._pause_us = _LONGEST_GAP_US + self._character_us
+        outcome = super()._listen(now, fresh) & ~EXPECTING  # the end of that gap is not urgent
+        flowing = elapsed(now, self._heard_at) < 2 * self._character_us
+        return (
+            outcome | EXPECTING if flowing and self.scanner.length() >= _NEARLY_WHOLE else outcome
+        )
 
     def _half_heard(self) -> bool:
         line = self.scanner.line

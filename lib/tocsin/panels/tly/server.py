@@ -19,7 +19,7 @@ _WRITE = const(6)
 _REQUEST = const(8)  # bytes, of either
 _MOST_WORDS = const(4)
 _NO_WORD = const(0x10000)
-_SAVE_WAIT_MS = const(11)  # of the 20, less a transfer on the bus before it and one after
+_SAVE_WAIT_MS = const(10)  # of the 20, less a transfer on the bus before it and one after
 _COMMANDS = (
     words.START_CYCLE,
     words.START_DEFROST,
