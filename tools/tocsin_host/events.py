@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from tocsin.core import events as kinds
+from tocsin.panels.tly.parameters import PARAMETERS
 from tocsin.panels.visual.subjects import FIRST_OUT
 from tocsin.recorder import log, registers
 
@@ -38,7 +39,7 @@ _FAULTS = (
     "EEPROM does not answer, or does not store",
     "EEPROM has other data",
     "EEPROM data damaged",
-    "config.json unusable",
+    "config.json or the project's file unusable",
     "EEPROM record repaired",
     "watchdog restart",
     "I2C unavailable",
@@ -47,6 +48,13 @@ _FAULTS = (
 _GROUPS = {kinds.ALL: "All alarms", FIRST_OUT: "First-out"}
 _CAUSES = ("Power on", "Restart by the watchdog", "Restart by a reset")
 _SOURCES = ("by a master", "from the DS3231")
+
+_TLY_FIRST = 0x2800
+
+
+def _named(settings: Iterable[tuple[int, str]]) -> tuple[tuple[range, str, int], ...]:
+    return tuple((range(number, number + 1), name, 0) for number, name in settings)
+
 
 # The numbers of SETTING events, and the words for them, where {} is the number less the third item.
 _VISUAL_SETTINGS = (
@@ -69,6 +77,17 @@ _SETTINGS = {
         (range(30, 39), "presentation {}", 30),
         (range(100, 197), "message {}", 100),
         (range(kinds.ALL, kinds.ALL + 1), "all data initialised", 0),
+    ),
+    "tly": _named((address - _TLY_FIRST, name) for address, name, *_ in PARAMETERS),
+    "pw20i": _named(
+        [
+            (0, "saved by TDD1"),
+            (1, "characteristic"),
+            (2, "linearisation"),
+            (3, "password, LFT, ZSE or CRC"),
+            (4, "type or unit"),
+            (kinds.ALL, "factory settings"),
+        ]
     ),
 }
 

@@ -97,10 +97,10 @@ class Common:
         | 5 | Modbus requests for this panel, on both ports |
         | 6 | Modbus frames with a bad CRC, for whatever address |
         | 7 | Modbus exceptions sent |
-        | 8 | Frames that a VISUAL16X2's own protocol has rejected |
+        | 8 | Frames that a VISUAL16X2's own protocol has rejected, or commands that a PW20i has |
         | 9 … 11 | 0 |
         | 12 | The version of this map: 1 |
-        | 13 | The panel: 1 VISUAL16X2, 2 VISUAL16, 3 QTP 03 |
+        | 13 | The panel: 1 VISUAL16X2, 2 VISUAL16, 3 QTP 03, 4 TLY, 5 PW20i |
         | 14, 15 | The display's columns and rows |
         """
         alarms = self._count_alarms()
