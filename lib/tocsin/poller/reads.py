@@ -114,14 +114,14 @@ class Source:
         """False if there is no such number at present."""
         words = self.read.words
         form = self._form
-        low = words[self._word]
         if form & LONG:
-            high = words[self._word + 1]
-            if not form & LOW_FIRST:
-                high, low = low, high
+            low_at = 0 if form & LOW_FIRST else 1
+            low = words[self._word + low_at]
+            high = words[self._word + 1 - low_at]
             if form & SIGNED:
                 high -= (high & 0x8000) << 1
         else:
+            low = words[self._word]
             if form & SIGNED:
                 low -= (low & 0x8000) << 1
             if form & TEMPERATURE:
