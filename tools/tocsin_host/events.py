@@ -1,6 +1,6 @@
 """Events as a panel's registers give them, their calendar times, and their English words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
