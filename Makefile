@@ -30,8 +30,12 @@ layers: .venv/dev.stamp
 
 boards: $(BOARDS:%=board-%)
 
+# A board with a sensor takes only the panel that reads it.
+board-pico-hx711: PANEL := --panel pw20i
+board-pico-probes: PANEL := --panel tly
+
 board-%: .venv/run.stamp
-	$(BIN)/tocsin build --board $* --out build/$*
+	$(BIN)/tocsin build --board $* $(PANEL) --out build/$*
 
 pytest: .venv/dev.stamp
 	$(BIN)/pytest -n 2

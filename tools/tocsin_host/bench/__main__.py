@@ -3,7 +3,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import click
 
-from tocsin_host.bench import load_cell, modbus, routines, terminal, visual
+from tocsin_host.bench import everything, load_cell, modbus, routines, terminal, visual
 from tocsin_host.bench.figure import Figure, table
 from tocsin_host.emulator.image import ImageError, find_image
 
@@ -23,6 +23,7 @@ SCENARIOS: dict[str, Callable[[], Iterable[Figure]]] = {
     "crc": routines.crc_speed,
     "start": visual.start_up,
     "heap": visual.heap,
+    "everything": everything.switched_on,
 }
 _VIPER = "viper"
 

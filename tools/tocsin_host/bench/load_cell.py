@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import cycle, pairwise
 
 from tocsin_host.bench.figure import Figure
-from tocsin_host.bench.stand import BOOT_MS, Stand
+from tocsin_host.bench.stand import BOOT_MS, Stand, pico
 from tocsin_host.clients.wire import sealed
 
 _PORT = "rs485"
@@ -46,7 +46,7 @@ def setting_time() -> Iterator[Figure]:
 
 def _weighing() -> Stand:
     """A Modbus master keeps the load on the move, and so the display and the bus at work."""
-    stand = Stand("pw20i", {f"{_PORT}.baud": 38400})
+    stand = Stand(pico("pw20i", {f"{_PORT}.baud": 38400}))
     stand.run(BOOT_MS)
     loads = cycle(range(-900_000, 900_000, 77_777))
     stand.loads.append(stand.host("serial", ((_set_load(load), 8) for load in loads), 10))

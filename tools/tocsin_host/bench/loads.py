@@ -7,7 +7,7 @@ from functools import cache
 from itertools import count
 from pathlib import Path
 
-from tocsin_host.bench.stand import BOOT_MS, Stand
+from tocsin_host.bench.stand import BOOT_MS, Stand, pico
 from tocsin_host.clients.visual16x2 import framed
 from tocsin_host.config import make_config
 from tocsin_host.dialects.modbus import sealed
@@ -23,7 +23,7 @@ _BINARY = "%s" + "0" * 16 + "NPS"
 
 def loaded(settings: dict[str, object], at_ms: float = BOOT_MS) -> Stand:
     """In service, with inputs 15 and 16 chattering."""
-    stand = Stand("visual16x2", settings, _program([_SILENT_14]))
+    stand = Stand(pico("visual16x2", settings), _program([_SILENT_14]))
     stand.run(at_ms)
     stand.loads.append(stand.chatter(15, 16))
     return stand

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tocsin_host.build import MAIN, build
-from tocsin_host.config import make_config
+from tocsin_host.config import Config, make_config
 from tocsin_host.emulator import EmulatedRig
 
 BOOT_MS = 400
@@ -20,18 +20,21 @@ _CHATTER_MS = (2, 3, 5)  # between two edges
 Load = Iterator[None]  # has a turn in every slice
 
 
+def pico(panel: str, settings: Mapping[str, object]) -> Config:
+    return make_config("pico", panel, "20x4", settings)
+
+
 class Stand:
     """`probe` is code to run before the firmware, for what cannot be seen from outside."""
 
     def __init__(
         self,
-        panel: str,
-        settings: Mapping[str, object],
+        config: Config,
         eeprom: bytes | None = None,
         probe: str = "",
     ) -> None:
         with tempfile.TemporaryDirectory() as folder:
-            build(make_config("pico", panel, "20x4", settings), folder)
+            build(config, folder)
             main = Path(folder, MAIN)
             main.write_text(probe + main.read_text())
             self.rig = EmulatedRig(folder, eeprom, console=bool(probe))

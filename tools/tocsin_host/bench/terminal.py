@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Iterator
 
 from tocsin_host.bench.figure import Figure
-from tocsin_host.bench.stand import BOOT_MS, Stand
+from tocsin_host.bench.stand import BOOT_MS, Stand, pico
 from tocsin_host.clients.qtp03 import store_message
 
 _FAST = {"serial.baud": 115200}
@@ -13,7 +13,7 @@ _STREAM_BYTES = 9000
 
 
 def redraw_time() -> Iterator[Figure]:
-    stand = Stand("qtp03", _FAST)
+    stand = Stand(pico("qtp03", _FAST))
     stand.run(BOOT_MS)
     stand.exchange(
         b"".join(store_message(n, b"%c" % (65 + n) * 20) for n in range(8)) + _VERSION, 3
@@ -36,7 +36,7 @@ def redraw_time() -> Iterator[Figure]:
 
 def stream() -> Iterator[Figure]:
     """Every byte draws or is part of a command, so the end state is wrong if one is lost."""
-    stand = Stand("qtp03", _FAST)
+    stand = Stand(pico("qtp03", _FAST))
     stand.run(BOOT_MS)
     stand.loads.append(stand.chatter(2, 3))
     data, drawn = b"", 0

@@ -3,17 +3,18 @@
 import statistics
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import cycle
 
 from tocsin_host.bench import loads
 from tocsin_host.bench.figure import Figure
-from tocsin_host.bench.stand import BOOT_MS, Stand
+from tocsin_host.bench.stand import BOOT_MS, Stand, pico
 from tocsin_host.clients.visual16x2 import framed
 
 _REPLY_LENGTHS = {"D": 22}
 _DEBOUNCE_MS = 20
 _TEXTS_READ_MS = 1300  # by then the ON/OFF messages are in RAM
 
-_HEAP_PROBE = """\
+HEAP_PROBE = """\
 import asyncio, gc
 async def probe():
     await asyncio.sleep_ms(300)
@@ -31,8 +32,8 @@ def reply_time(modbus: bool = False) -> Iterator[Figure]:
     delays = []
     for turn in range(20):
         if modbus:  # which cannot keep the display busy
-            _ask(stand, "%S1" + "AB"[turn % 2] * 16)
-        delays += [_ask(stand, poll)[1] for poll in ("%D", "%A01", "%A02")]
+            ask(stand, "%S1" + "AB"[turn % 2] * 16)
+        delays += [ask(stand, poll)[1] for poll in ("%D", "%A01", "%A02")]
     what = "VISUAL16X2 reply starts after the CR"
     reference = "original: about 5 ms"
     yield Figure(f"{what}, median", statistics.median(delays), "ms", 1, reference=reference)
@@ -41,7 +42,7 @@ def reply_time(modbus: bool = False) -> Iterator[Figure]:
 
 def store_time(modbus: bool = False) -> Iterator[Figure]:
     stand = _loaded("SSW", modbus, _TEXTS_READ_MS)
-    delays = [_ask(stand, f"%T{1 + turn % 16:03}1TEXT {turn}")[1] for turn in range(20)]
+    delays = [ask(stand, f"%T{1 + turn % 16:03}1TEXT {turn}")[1] for turn in range(20)]
     what = f"OK to a command that stores, worst of {len(delays)}"
     yield Figure(what, max(delays), "ms", 25, reference="one write cycle: 5 ms")
 
@@ -59,9 +60,7 @@ def relay_time(modbus: bool = False) -> Iterator[Figure]:
         stand.run_until(lambda: any(step in data for _, data in rig.take_eeprom_writes()))  # noqa: B023
         to_safety.append(stand.now - edge - _DEBOUNCE_MS)
         to_relay.append(stand.events["relay"][-1][0] - edge)
-        rig.set_key("MUTE", True)
-        stand.run_until(lambda: not stand.events["relay"][-1][1])
-        rig.set_key("MUTE", False)
+        mute(stand)
     worst = f"worst of {len(to_relay)}"
     yield Figure(f"Input edge to relay, {worst}", max(to_relay), "ms", 22, None, "debounce: 20 ms")
     yield Figure(
@@ -91,7 +90,7 @@ def edge_order(modbus: bool = False) -> Iterator[Figure]:
         if _alarms(stand) != order:
             break
         least = gap_ms
-        _ask(stand, "%QT")
+        ask(stand, "%QT")
     what = "Edges keep their order, at a distance of"
     yield Figure(what, least, "ms", 1, reference="RTK 9000TS: 1 ms")
 
@@ -99,10 +98,10 @@ def edge_order(modbus: bool = False) -> Iterator[Figure]:
 def flat_cost() -> Iterator[Figure]:
     medians = []
     for alarms in (1, 512):
-        stand = Stand("visual16x2", {}, loads.image(alarms))
-        _ask(stand, "%D", at_ms=BOOT_MS)
-        _ask(stand, "%A01")  # waits for the list
-        delays = [_ask(stand, poll)[1] for _ in range(12) for poll in ("%A64", "%A01")]
+        stand = Stand(pico("visual16x2", {}), loads.image(alarms))
+        ask(stand, "%D", at_ms=BOOT_MS)
+        ask(stand, "%A01")  # waits for the list
+        delays = [ask(stand, poll)[1] for _ in range(12) for poll in ("%A64", "%A01")]
         medians.append(statistics.median(delays))
     growth = 100 * (medians[1] / medians[0] - 1)
     yield Figure("Median reply time with 512 alarms, against that with one", growth, "%", 20)
@@ -110,29 +109,21 @@ def flat_cost() -> Iterator[Figure]:
 
 def start_up() -> Iterator[Figure]:
     for name, image in (("blank", None), ("full", loads.image(512, texts=True))):
-        stand = Stand("visual16x2", {}, image)
+        stand = Stand(pico("visual16x2", {}), image)
         stand.rig.set_input(16, True)
-        sent = stand.events["serial.tx"]
-        while not sent:
-            stand.rig.send(framed("%D"))
-            stand.run(10)
         what = f"Power on to the first reply, {name} EEPROM"
-        yield Figure(what, sent[0][0], "ms", BOOT_MS, reference="QTP 03: 280 ms")
+        yield Figure(what, first_reply(stand), "ms", BOOT_MS, reference="QTP 03: 280 ms")
         stand.run_until(lambda: stand.events["relay"])  # noqa: B023
         cause = "512 latched alarms" if image else "a closed input"
         yield Figure(f"Power on to the relay, for {cause}", stand.events["relay"][0][0], "ms")
 
 
 def heap() -> Iterator[Figure]:
-    stand = Stand("visual16x2", {}, loads.image(64, texts=True), _HEAP_PROBE)
+    stand = Stand(pico("visual16x2", {}), loads.image(64, texts=True), HEAP_PROBE)
+    stand.run(BOOT_MS)
     stand.loads.append(stand.chatter(1, 2))
-    stand.run(750)
-    while stand.now < 1150:
-        for poll in ("%D", "%A01", f"%S1{stand.now:.0f}"):
-            _ask(stand, poll)
-        stand.exchange(*loads.read_registers(0, 16), "rs485")
-    stand.run(100)
-    allocated, free = map(int, stand.rig.console().split())
+    stand.loads.append(stand.host("rs485", cycle([loads.read_registers(0, 16)]), 3))
+    allocated, free = probe_heap(stand)
     yield Figure("Heap allocated while idle and answering polls", allocated, "bytes", 0, 0)
     yield Figure("Heap free in service", free / 1024, "KB", None, 120, "stock: 231 KB")
 
@@ -142,6 +133,33 @@ def hammered() -> Iterator[Figure]:
     for scenario in (reply_time, store_time, relay_time, edge_order):
         for figure in scenario(modbus=True):
             yield replace(figure, what=f"Under Modbus: {figure.what}", reference="")
+
+
+def first_reply(stand: Stand) -> float:
+    sent = stand.events["serial.tx"]
+    while not sent:
+        stand.rig.send(framed("%D"))
+        stand.run(10)
+    return sent[0][0]
+
+
+def probe_heap(stand: Stand) -> tuple[int, int]:
+    """The bytes allocated while `HEAP_PROBE` watches, and those that are then free."""
+    stand.run(850 - stand.now)
+    while stand.now < 1250:
+        for poll in ("%D", "%A01", f"%S1{stand.now:.0f}"):
+            ask(stand, poll)
+    ask(stand, "%N")
+    stand.run(150)
+    allocated, free = map(int, stand.rig.console().split())
+    return allocated, free
+
+
+def mute(stand: Stand) -> None:
+    stand.rig.set_key("MUTE", True)
+    stand.run_until(lambda: not stand.events["relay"][-1][1])
+    stand.rig.set_key("MUTE", False)
+    stand.run(25)  # or the next press could merge with this one
 
 
 def _loaded(letters: str, modbus: bool = False, at_ms: float = BOOT_MS) -> Stand:
@@ -154,7 +172,7 @@ def _loaded(letters: str, modbus: bool = False, at_ms: float = BOOT_MS) -> Stand
     return stand
 
 
-def _ask(stand: Stand, request: str, at_ms: float = 0) -> tuple[bytes, float]:
+def ask(stand: Stand, request: str, at_ms: float = 0) -> tuple[bytes, float]:
     stand.run(at_ms - stand.now)
     stand.dither()
     return stand.exchange(framed(request), _REPLY_LENGTHS.get(request[1], loads.OK))
@@ -162,6 +180,6 @@ def _ask(stand: Stand, request: str, at_ms: float = 0) -> tuple[bytes, float]:
 
 def _alarms(stand: Stand) -> list[int]:
     found: list[int] = []
-    while number := int(_ask(stand, f"%A{len(found) + 1:02}")[0][1:4]):
+    while number := int(ask(stand, f"%A{len(found) + 1:02}")[0][1:4]):
         found.append(number)
     return found
