@@ -1,4 +1,4 @@
-"""The options that say which panel to build, shared by `build`, `flash` and `sim`."""
+"""The options that say which panel is meant. They win over a project's own keys."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -13,45 +13,17 @@ from tocsin_host.config import DEFAULT_BOARD, DEFAULT_PANEL, DISPLAYS, make_conf
 from tocsin_host.errors import UserError, one_of
 from tocsin_host.project import load_project
 
+_Command = Callable[..., None]
 
-def panel_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Add an optional PROJECT, and --board, --panel, --display and --set, which win over it.
 
-    `command` gets `config`, and `project`, which may be None.
-    """
+def panel_options(command: _Command) -> _Command:
+    """For `build`, `flash` and `sim`: `command` gets `config`, and `project`, which may be None."""
 
     @click.argument("project", required=False, type=click.Path(path_type=Path))
-    @click.option(
-        "--board",
-        metavar="BOARD",
-        help=one_of([*board_names(), "the path of a board file."])
-        + f"  [default: {DEFAULT_BOARD}]",
-    )
-    @click.option(
-        "--panel",
-        metavar="PANEL",
-        help=f"The device to stand in for: {one_of(PANELS)}.  [default: {DEFAULT_PANEL}]",
-    )
-    @click.option("--display", metavar="SIZE", help=f"{one_of(DISPLAYS)}.  [default: the panel's]")
-    @click.option(
-        "--set",
-        "assignments",
-        multiple=True,
-        metavar="KEY=VALUE",
-        help="A setting, such as serial.baud=19200. May be repeated.",
-    )
+    @_hardware_options
     @wraps(command)
-    def with_config(
-        project: Path | None,
-        board: str | None,
-        panel: str | None,
-        display: str | None,
-        assignments: tuple[str, ...],
-        **others: Any,
-    ) -> None:
-        settings, problems = _settings(assignments)
-        given = {"board": board, "panel": panel, "display": display, "settings": settings}
-        overrides: Any = {key: it for key, it in given.items() if it is not None}
+    def with_config(project: Path | None, **given: Any) -> None:
+        overrides, problems = _take_overrides(given)
         try:
             loaded = load_project(project, overrides) if project else None
             config = loaded.config if loaded else make_config(**overrides)
@@ -59,19 +31,62 @@ def panel_options(command: Callable[..., None]) -> Callable[..., None]:
             problems += error.problems
         if problems:
             raise UserError(*problems)
-        command(config=config, project=loaded, **others)
+        command(config=config, project=loaded, **given)
 
     return with_config
 
 
-def _settings(assignments: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
-    """Those that are well formed, and the problems of the others."""
+def reading_options(command: _Command) -> _Command:
+    """For `init`, `check` and `import`: `command` gets them all as `overrides`."""
+
+    @_hardware_options
+    @click.option(
+        "--encoding",
+        metavar="NAME",
+        help="The code page of a file that is not Unicode: cp1252 (Windows), cp850 or cp437 (DOS).",
+    )
+    @click.option("--worksheet", metavar="NAME", help="The xlsx worksheet that has the messages.")
+    @wraps(command)
+    def with_overrides(encoding: str | None, worksheet: str | None, **given: Any) -> None:
+        overrides, problems = _take_overrides(given)
+        if problems:
+            raise UserError(*problems)
+        command(overrides=overrides | {"encoding": encoding, "worksheet": worksheet}, **given)
+
+    return with_overrides
+
+
+def _hardware_options(command: _Command) -> _Command:
+    boards = one_of([*board_names(), "the path of a board file."])
+    panels = f"The device to stand in for: {one_of(PANELS)}."
+    options = (
+        click.option("--board", metavar="BOARD", help=f"{boards}  [default: {DEFAULT_BOARD}]"),
+        click.option("--panel", metavar="PANEL", help=f"{panels}  [default: {DEFAULT_PANEL}]"),
+        click.option(
+            "--display", metavar="SIZE", help=f"{one_of(DISPLAYS)}.  [default: the panel's]"
+        ),
+        click.option(
+            "--set",
+            "assignments",
+            multiple=True,
+            metavar="KEY=VALUE",
+            help="A setting, such as serial.baud=19200 or language=en. May be repeated.",
+        ),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def _take_overrides(given: dict[str, Any]) -> tuple[Any, list[str]]:
+    """Remove those options from `given`. Returns the well-formed ones, and the others' problems."""
     settings = {}
     problems = []
-    for assignment in assignments:
+    for assignment in given.pop("assignments"):
         key, equals, value = assignment.partition("=")
         if equals:
             settings[key.strip().lower()] = value
         else:
             problems.append(f"--set {assignment}: write KEY=VALUE, without spaces.")
-    return settings, problems
+    chosen = {key: given.pop(key) for key in ("board", "panel", "display")} | {"settings": settings}
+    return {key: it for key, it in chosen.items() if it is not None}, problems

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import click
 
+from tocsin_host.commands.output import conclude, say
 from tocsin_host.errors import UserError
+from tocsin_host.options import reading_options
 from tocsin_host.project import Overrides, writing
-from tocsin_host.project.options import conclude, reading_options, say
 from tocsin_host.project.reading import read
 
 
