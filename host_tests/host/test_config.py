@@ -78,6 +78,13 @@ def test_values_are_taken_as_people_type_them():
     assert config["ports"]["serial"]["parity"] == "even"
 
 
+def test_a_number_is_found_in_a_range_too_long_to_walk(toy_panel):
+    toy_panel.SETTINGS = {"serial_number": range(10**15)}
+    config = make_config(panel="toy", settings={"serial_number": "0999999999999999"})
+    assert config["settings"] == {"serial_number": 10**15 - 1}
+    assert "from 0 to" in refusal(panel="toy", settings={"serial_number": "9" * 5000})[0]
+
+
 def test_the_eeprom_can_be_changed_added_and_removed(board_without):
     smaller = {"part": "24c256", "address": 0x50}
     for board in ("pico", board_without("[eeprom]")):

@@ -33,6 +33,11 @@ def test_the_documented_project_gives_the_sample(load):
     assert load(text).config["instruments"] == sample
 
 
+def test_a_heading_may_stand_for_the_dotted_keys(load):
+    headed = re.sub(r"alarms\.", "[instruments.alarms]\n", TLY + CELL)
+    assert load(HEAD + headed).config == load(HEAD + TLY + CELL).config
+
+
 @pytest.mark.parametrize(("section", "parity"), [(TLY, "none"), (CELL, "even")])
 def test_the_line_is_that_of_new_instruments(load, section, parity):
     port = load(NO_PARITY + section).config["ports"]["rs485"]

@@ -1,10 +1,12 @@
 """A board, a panel and the user's settings, checked and joined into the board's `config.json`."""
 
+import re
 from collections.abc import Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Protocol, TypeVar, cast
 
+from tocsin.core.debounce import INPUTS
 from tocsin.modbus.map import ACCESS, OPERATE
 from tocsin.panels import PANELS
 from tocsin_host.boards import board_problems, find_board, read_board
@@ -66,12 +68,14 @@ class _Choices:
         text = str(given).strip().lower()
         if text.isdecimal():
             text = text.lstrip("0") or "0"  # manuals write addresses as 001
-        for choice in choices:
-            if str(choice).lower() == text:
-                return choice
         if isinstance(choices, range):
+            if re.fullmatch("-?[0-9]{1,20}", text) and int(text) in choices:
+                return cast("_Value", int(text))
             advice = f"Use a whole number from {choices[0]} to {choices[-1]}."
         else:
+            for choice in choices:
+                if str(choice).lower() == text:
+                    return choice
             advice = suggest(text, choices)
         self.problems.append(f"{place}: {given!r} is not available. {advice}")
         return default
@@ -131,6 +135,12 @@ def draft_config(
 
 def polling_ports(config: Config) -> list[str]:
     return [name for name, port in config["ports"].items() if port["protocol"] == "poll"]
+
+
+def on_off_numbers(config: Config) -> range:
+    """With ON/OFF inputs: the inputs' alarms, and all up to the highest that is watched."""
+    watched = [alarm[0] for it in config.get("instruments", ()) for alarm in it["alarms"]]
+    return range(1, max([INPUTS, *watched]) + 1)
 
 
 def _check_polling(config: Config, choices: _Choices) -> None:

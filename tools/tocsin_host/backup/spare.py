@@ -7,7 +7,7 @@ from tocsin_host.backup.file import config_problems
 from tocsin_host.backup.image import part_of, size_of
 from tocsin_host.boards import board_names
 from tocsin_host.boards.form import Board
-from tocsin_host.config import Config, make_config
+from tocsin_host.config import DEFAULT_BOARD, Config, draft_config, make_config
 from tocsin_host.errors import UserError
 
 _EEPROM_ADDRESS = 0x50
@@ -53,12 +53,13 @@ def options(config: Config) -> str:
     known = hardware["name"] in board_names()
     protocols = {f"{port}.protocol": line["protocol"] for port, line in config["ports"].items()}
     plain = _settings(make_config(panel=config["panel"]))
-    usual = _settings(make_config(panel=config["panel"], settings=protocols))
-    usual |= {key: plain[key] for key in protocols}
+    draft, _ = draft_config(DEFAULT_BOARD, config["panel"], None, protocols)
+    usual = _settings(draft or config) | {key: plain[key] for key in protocols}
     changed = {key: it for key, it in _settings(config).items() if it != usual.get(key)}
     changed["eeprom"] = hardware.get("eeprom", {}).get("part", "none")
+    project = "PROJECT " if "instruments" in config else ""  # no option can list them
     return (
-        f"--board {hardware['name'] if known else 'BOARD_FILE'} --panel {config['panel']} "
+        f"{project}--board {hardware['name'] if known else 'BOARD_FILE'} --panel {config['panel']} "
         f"--display {config['display']} "
         + " ".join(f"--set {key}={value}" for key, value in changed.items())
     )

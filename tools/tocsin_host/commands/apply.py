@@ -168,7 +168,8 @@ def _built_in(project: Project) -> list[str]:
     wanted = _flat(project.config)
     if project.parameters is not None:
         del wanted["mode"]  # it is one of them
-    return [f"{key}={value}" for key, value in wanted.items() if usual.get(key) != value]
+    changed = [f"{key}={value}" for key, value in wanted.items() if usual.get(key) != value]
+    return [*changed, "the instruments"] if "instruments" in project.config else changed
 
 
 def _flat(config: Config) -> dict[str, Any]:

@@ -48,3 +48,5 @@ def restore(
     else:
         transfer.to_board(config, saved.image, device, force)
         click.echo(f"{done} The board is restarting. For a later update:\n  tocsin flash {options}")
+    if "instruments" in config:
+        click.echo("PROJECT stands for the project that lists this panel's instruments.")

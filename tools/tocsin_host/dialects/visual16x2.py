@@ -7,7 +7,7 @@ from tocsin.panels.visual16x2.capacity import NUMBERS, numbers_for
 from tocsin.panels.visual16x2.spec import PORT, SETTINGS
 from tocsin.storage.layout import FLASH_PART, PARTS
 from tocsin_host.clients.visual16x2 import PARAMETERS, POSITIONS, bcc, framed, reply_body
-from tocsin_host.config import Config
+from tocsin_host.config import Config, on_off_numbers
 from tocsin_host.dialects import visual
 from tocsin_host.dialects.base import Buffered, Decoder, Frame, outside
 from tocsin_host.dialects.notation import quoted, spell, typed
@@ -99,6 +99,7 @@ class _Decoder(Buffered):
         self._address = address
         self._mode: int | None = None
         self._modes = len(NUMBERS)
+        self._numbers = (on_off_numbers(config or {}), *NUMBERS[1:])  # of each mode
         self._asked = b""  # the letter of the last command
         self._mode_blamed = False
         if config:
@@ -176,13 +177,13 @@ class _Decoder(Buffered):
 
     def _in_mode(self, frame: Frame, number: int) -> Frame:
         if self._mode is None:
-            if number in NUMBERS[0]:
+            if number in self._numbers[0]:
                 return frame
             if number not in NUMBERS[-1]:
                 return replace(frame, problem=outside("alarm", number, 0, NUMBERS[-1][-1]))
             modes = "BCD or binary" if number in NUMBERS[1] else "binary"
             return replace(frame, doubt=f"alarm {number} exists only in {modes} mode")
-        numbers = NUMBERS[self._mode]
+        numbers = self._numbers[self._mode]
         if problem := outside("alarm", number, numbers[0], numbers[-1]):
             self._mode_blamed = True
             problem += f" in {list(visual.MODES.values())[self._mode]} mode"

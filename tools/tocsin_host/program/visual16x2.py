@@ -8,6 +8,7 @@ from tocsin.panels.visual.parameters import MODE, ON_OFF, SIZE
 from tocsin.panels.visual16x2.capacity import NUMBERS
 from tocsin_host.clients import visual16x2 as frames
 from tocsin_host.clients.wire import NoAnswerError
+from tocsin_host.config import on_off_numbers
 from tocsin_host.errors import UserError
 from tocsin_host.program.plan import Route, Session, Step
 from tocsin_host.program.visual import Line, letters, lines, parameter_step
@@ -21,7 +22,8 @@ def steps(project: Project, route: Route) -> Iterator[Step]:
     if (record := project.parameters) is not None:
         command = frames.configure(*letters(record))
         yield parameter_step("the parameters", record, 0, SIZE, command, frames.framed("&sOK"))
-        numbers = NUMBERS[record[MODE]]
+        on_off = record[MODE] == ON_OFF
+        numbers = on_off_numbers(project.config) if on_off else NUMBERS[record[MODE]]
     else:  # the panel may be in any mode
         numbers = NUMBERS[ON_OFF] if route.modbus else NUMBERS[-1]
     for line in lines(project):
@@ -56,7 +58,8 @@ class _Session:
             self._client.inputs()  # raises if the panel has fallen silent altogether
             raise UserError(
                 f"The panel answers, but does not take {step.what}. It may be in another input "
-                "mode than the project, or its EEPROM may be too small or faulty."
+                "mode than the project, lack the project's instruments until `tocsin flash`, or "
+                "have an EEPROM that is too small or faulty."
             ) from error
 
     def settle(self) -> None:

@@ -139,15 +139,22 @@ def _open(root: Node, path: list[str], at: str, is_list: bool) -> Node:
     node = root
     fresh = Node({}, f"{at}, {'.'.join(path)}", root.report)
     for depth, key in enumerate(path, 1):
-        empty: Any = [] if is_list and depth == len(path) else {}
+        is_last = depth == len(path)
+        empty: Any = [] if is_list and is_last else {}
         place = f"{at}, {'.'.join(path[:depth])}"
         node = node.value.setdefault(key, Node(empty, place, root.report))
-        if type(node.value) is not type(empty):
+        if not is_last and _is_list_of_tables(node):
+            node = node.value[-1]  # [instruments.alarms] belongs to the latest [[instruments]]
+        elif type(node.value) is not type(empty):
             fresh.problem(f"given twice: see {node.place}. Remove one.")
             return fresh
     if is_list:
         node.value.append(fresh)
     return fresh if is_list else node
+
+
+def _is_list_of_tables(node: Node) -> bool:
+    return isinstance(node.value, list) and bool(node.value) and isinstance(node.value[-1], Node)
 
 
 def _merge(table: Node, content: dict[str, Any], at: str, path: list[str]) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from tocsin_host.config import Config
 from tocsin_host.dialects import dialect_of
 from tocsin_host.dialects.base import Dialect
+from tocsin_host.dialects.polled import PolledDecoder
 from tocsin_host.errors import UserError
 from tocsin_host.events import Event, describe
 from tocsin_host.rig import Rig
@@ -56,8 +57,12 @@ class Front:
             decoder = None
             if name := names.get(settings["protocol"]):
                 self._dialects[port] = dialect = dialect_of(name)
-                decoder = dialect.decoder(settings["address"])
+                # The stored settings may differ from the built ones, but the instruments never do.
+                known = config if "instruments" in config else None
+                decoder = dialect.decoder(settings["address"], known)
             tap = Tap(self._traffic, port, decoder, binary=not name or dialect_of(name).binary)
+            if settings["protocol"] == "poll":
+                tap = Tap(self._traffic, port, PolledDecoder(config), None, peer="instrument")
             self.links[port] = Link(rig, port, endpoint, tap)
 
     def command(self, port: str, command: str) -> Action:

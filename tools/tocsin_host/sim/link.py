@@ -80,7 +80,7 @@ class Link:
 
     def _lend(self, lent: bool) -> None:
         self._lent = lent
-        self._tap.talker = "page" if lent else "host"
+        self._tap.talker = "page" if lent else self._tap.peer
 
     def _send(self, data: bytes, start_us: int, byte_us: int) -> None:
         self._rig.send(data, self.port)

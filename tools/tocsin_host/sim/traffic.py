@@ -1,5 +1,6 @@
 """The latest frames on the ports, decoded for the page."""
 
+import re
 import threading
 from collections import deque
 from datetime import datetime
@@ -32,14 +33,25 @@ class Traffic:
 
 
 class Tap:
-    """Listens to one port. Without a decoder, nothing on the panel does."""
+    """Listens to one port. Without a decoder, nothing on the panel does.
 
-    def __init__(self, traffic: Traffic, port: str, decoder: Decoder | None, binary: bool) -> None:
-        self.talker = "host"  # or "page"
+    `binary` is None for a line with frames of both kinds.
+    """
+
+    def __init__(
+        self,
+        traffic: Traffic,
+        port: str,
+        decoder: Decoder | None,
+        binary: bool | None,
+        peer: str = "host",
+    ) -> None:
+        self.peer = peer
+        self.talker = peer  # or "page"
         self._traffic = traffic
         self._port = port
         self._decoder = decoder
-        self._spell = _as_hex if binary else _as_text
+        self._spell = {True: _as_hex, False: _as_text, None: _as_either}[binary]
         self._paused = True
 
     def hear(self, data: bytes, from_host: bool) -> None:
@@ -56,9 +68,9 @@ class Tap:
             for frame in self._decoder.pause():
                 self._show(frame)
 
-    def lose(self, data: bytes, reason: str, talker: str = "host") -> None:
+    def lose(self, data: bytes, reason: str, talker: str = "") -> None:
         """Bytes that never reached the firmware."""
-        self._show(Frame(data, True, "", reason), talker)
+        self._show(Frame(data, True, "", reason), talker or self.peer)
 
     def _show(self, frame: Frame, talker: str = "") -> None:
         more = len(frame.data) - SHOWN_BYTES
@@ -74,6 +86,10 @@ class Tap:
                 "problem": frame.problem,
             }
         )
+
+
+def _as_either(data: bytes) -> str:
+    return _as_text(data) if re.fullmatch(rb"[ -~\r\n\x11]*", data) else _as_hex(data)
 
 
 def _as_hex(data: bytes) -> str:
