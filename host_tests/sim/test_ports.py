@@ -147,7 +147,7 @@ def test_a_port_that_the_board_lacks_is_refused(tmp_path):
 
 
 def test_a_missing_device_is_refused(tmp_path):
-    assert "Cannot open the port" in refusal("--serial", tmp_path / "absent")
+    assert "There is no port" in refusal("--serial", tmp_path / "absent")
 
 
 @pytest.mark.parametrize(("option", "prefix"), [("--serial", "tcp:"), ("--http", "")])

@@ -1,6 +1,5 @@
 """Finding a board's USB port and reaching its raw REPL, through mpremote."""
 
-import errno
 import io
 import socket
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 from serial.tools import list_ports
 
+from tocsin_host.clients.port import why_not_open
 from tocsin_host.errors import UserError
 
 ANSWER_SECONDS = 3.0
@@ -106,15 +106,5 @@ def _why_not_open(device: str) -> str:
     try:
         serial.serial_for_url(device, exclusive=True).close()
     except (OSError, ValueError) as error:
-        # On Windows there is no errno, only the name of the cause in the text.
-        number, text = getattr(error, "errno", None), str(error)
-        if number == errno.ENOENT or "FileNotFoundError" in text:
-            return f"There is no port {device}. Plug the board in, or leave out --device."
-        if number == errno.EACCES:
-            return (
-                f"You have no permission to use {device}. "
-                "Join the group that owns it (usually dialout) and log in again."
-            )
-        if number not in (errno.EBUSY, errno.EAGAIN) and "PermissionError" not in text:
-            return f"Cannot open {device}: {text}"
-    return f"{device} is busy. Close the program that uses it (Thonny, a terminal, mpremote)."
+        return why_not_open(device, error)
+    return f"{device} was busy. Repeat the command."

@@ -44,8 +44,8 @@ def digest(path):
 
 def flash(config: Config, device: str | None = None, project: Project | None = None) -> None:
     """Check the board on `device`, or the only one plugged in; install; and restart it."""
-    files = board_files(config, project)
     device = device or find_device(config["board"]["chip"])
+    files = board_files(config, project)  # before the panel is stopped, as it takes seconds
     with raw_repl(device) as board:
         board.exec("import sys")
         machine, version, mpy = board.eval(

@@ -25,8 +25,8 @@ _STANDSTILL = "The panel on {} stands still and watches no input until this is o
 
 def from_board(device: str | None) -> Backup:
     device = device or find_device("rp2040")  # a serial bridge might be the PLC's line
-    click.echo(_STANDSTILL.format(device))
     with raw_repl(device) as board:
+        click.echo(_STANDSTILL.format(device))
         config = read_config(board)
         if not config:
             raise UserError(
@@ -43,8 +43,8 @@ def from_folder(path: Path) -> Backup:
 
 def to_board(config: Config, image: bytes, device: str | None, force: bool) -> None:
     device = device or find_device(config["board"]["chip"])
-    click.echo(_STANDSTILL.format(device))
     with raw_repl(device) as board:
+        click.echo(_STANDSTILL.format(device))
         board.exec("import sys")  # the chip comes first: on another, the pins mean other things
         machine = board.eval("getattr(sys.implementation, '_machine', sys.platform)")
         check_chip(machine, config["board"])

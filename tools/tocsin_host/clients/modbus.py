@@ -103,7 +103,7 @@ class PanelClient:
                 raise UserError(f"Lost the port {port.port}: {error}") from error
         raise NoAnswerError(
             f"{trouble} from {who} at {port.baudrate} baud. Check that this is the panel's Modbus "
-            "port, the wiring (A and B may be swapped), and --address, --baud and --parity."
+            "port, the wiring (A and B may be swapped), and its address, baud rate and parity."
         )
 
 

@@ -18,7 +18,7 @@ def open_port(
     try:
         port = serial.serial_for_url(device, baud, stopbits=stop, timeout=timeout_s, exclusive=True)
     except (OSError, ValueError) as error:
-        raise UserError(_why_not_open(device, error)) from error
+        raise UserError(why_not_open(device, error)) from error
     if not _is_pseudo_terminal(device):
         try:
             port.parity = PARITIES[parity]
@@ -33,20 +33,20 @@ def _is_pseudo_terminal(device: str) -> bool:
     return os.path.realpath(device).startswith("/dev/pts/")
 
 
-def _why_not_open(device: str, error: Exception) -> str:
+def why_not_open(device: str, error: Exception) -> str:
     # On Windows there is no errno, only the name of the cause in the text.
     number, text = getattr(error, "errno", None), str(error)
     if number == errno.ENOENT or "FileNotFoundError" in text:
         others = sorted(port.device for port in list_ports.comports())
-        advice = f"Use {one_of(others)}." if others else "Plug the adapter in."
-        return f"There is no port {device}. {advice}"
+        advice = f", or use {one_of(others)}" if others else ""
+        return f"There is no port {device}. Plug it in{advice}."
     if number == errno.EACCES:
         return (
             f"You have no permission to use {device}. "
             "Join the group that owns it (usually dialout) and log in again."
         )
     if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
-        return f"{device} is busy. Close the program that uses it."
+        return f"{device} is busy. Close the program that uses it, such as a terminal or Thonny."
     if isinstance(error.__context__, ConnectionRefusedError):
         return f"Nothing listens at {device}. Start the simulator, or check the port's number."
     return f"Cannot open {device}: {text}"

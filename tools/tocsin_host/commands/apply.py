@@ -27,16 +27,18 @@ _NAMED = 8  # steps in a list, before the rest are only counted
 
 
 def _line_options(prefix: str, addresses: click.IntRange) -> Callable[[Any], Any]:
+    text = f"For --{prefix.rstrip('-') or 'device'}.  [default: the project's]"
+
     def decorate(command: Any) -> Any:
         for key, kind in reversed({**_LINE, "address": addresses}.items()):
-            option = click.option(f"--{prefix}{key}", type=kind, help="[default: the project's]")
+            option = click.option(f"--{prefix}{key}", type=kind, help=text)
             command = option(command)
         return command
 
     return decorate
 
 
-@click.command()
+@click.command(short_help="Send a project's texts and parameters to a running panel.")
 @click.argument("path", metavar="PROJECT", type=click.Path(path_type=Path))
 @click.option(
     "--device",

@@ -20,7 +20,7 @@ from tocsin_host.transcripts.tap import Chunk, open_end, tap
 from tocsin_host.transcripts.writer import Writer
 
 
-@click.command()
+@click.command(short_help="Write down what a PLC and a panel say to each other.")
 @click.option(
     "--plc",
     required=True,

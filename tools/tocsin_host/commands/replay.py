@@ -28,7 +28,10 @@ _DIFFERENT = 1
 _TROUBLE = 2  # as for diff
 
 
-@click.command(epilog=f"Shipped transcripts: {', '.join(shipped_names())}.")
+@click.command(
+    short_help="Play a transcript, and report each reply that differs.",
+    epilog=f"Shipped transcripts: {', '.join(shipped_names())}.",
+)
 @click.argument("name", metavar="TRANSCRIPT")
 @device_option("The panel's port", otherwise="a simulated panel")
 @click.option(

@@ -8,7 +8,7 @@ from tocsin_host.boards.form import EEPROM_PARTS
 from tocsin_host.commands.backup import FILE, check_place, place_options
 
 
-@click.command()
+@click.command(short_help="Make a spare into the panel of a backup.")
 @click.argument("file", type=FILE)
 @place_options
 @click.option(

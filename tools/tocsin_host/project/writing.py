@@ -11,6 +11,7 @@ from pathlib import Path
 from tocsin.panels import PANELS
 from tocsin.panels.visual import parameters
 from tocsin_host.boards import board_names
+from tocsin_host.boards.form import EEPROM_PARTS
 from tocsin_host.config import DEFAULT_BOARD, DISPLAYS, Config
 from tocsin_host.errors import UserError, one_of
 from tocsin_host.project.draft import Draft
@@ -19,7 +20,7 @@ from tocsin_host.project.reading import DEFAULT_NAME, VERSION
 from tocsin_host.project.visual import FIXED_KEYS, VIEWS
 
 _PORT_HINTS = {
-    "protocol": "panel, modbus or off",
+    "protocol": "panel, modbus, off, or poll to watch [[instruments]]",
     "parity": "none, even or odd",
     "access": "what a Modbus master may do: read, operate or configure",
 }
@@ -50,8 +51,8 @@ def head(path: Path, config: Config, overrides: Overrides) -> str:
         value = config["settings"][key]
         hint = one_of(choices) if len(choices) < 10 else f"{choices[0]} to {choices[-1]}"
         lines.append(_line(key, value, hint, used=key in given or value != choices[0]))
-    if "eeprom" in given:
-        lines.append(_line("eeprom", str(given["eeprom"])))
+    part = config["board"].get("eeprom", {}).get("part", "none")
+    lines.append(_line("eeprom", part, one_of([*EEPROM_PARTS, "none"]), used="eeprom" in given))
     for name, port in config["ports"].items():
         lines += ["", f"[ports.{name}]"]
         lines += [

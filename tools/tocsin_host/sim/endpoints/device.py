@@ -2,11 +2,10 @@
 
 import serial
 
+from tocsin_host.clients.port import PARITIES, why_not_open
 from tocsin_host.errors import UserError
 from tocsin_host.sim.background import BackgroundWriter
 from tocsin_host.sim.endpoints.base import Line
-
-PARITIES = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD}
 
 
 class DeviceEndpoint:
@@ -15,7 +14,7 @@ class DeviceEndpoint:
             self._port = serial.serial_for_url(name, timeout=0, exclusive=True)
         except (OSError, ValueError) as error:
             raise UserError(
-                f"Cannot open the port {name}: {error}\n"
+                f"{why_not_open(name, error)}\n"
                 "A port is tcp:PORT, pty, or a device such as COM3 or /dev/ttyUSB0."
             ) from error
         self._writer = BackgroundWriter(self._port.write)
