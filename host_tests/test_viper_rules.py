@@ -16,11 +16,24 @@ def breaches(source):
         }
         for node in ast.walk(function):
             match node:
-                case ast.UnaryOp(ast.USub() | ast.Invert(), ast.Name()):
+                case ast.Assign([ast.Name(id=name)], value) if is_wide(value, wide):
+                    wide.add(name)
+                case ast.UnaryOp(ast.USub() | ast.Invert(), operand) if is_variable(operand):
                     yield ast.unparse(node)
-                case ast.Subscript(ast.Name(id=name), ast.Name(id=index)):
-                    if name in wide and not index.isupper():
-                        yield ast.unparse(node)
+                case ast.Subscript(pointer, at) if is_wide(pointer, wide) and is_variable(at):
+                    yield ast.unparse(node)
+
+
+def is_wide(node, wide):
+    return ast.unparse(getattr(node, "func", node)) in {"ptr16", "ptr32", *wide}
+
+
+def is_variable(node):
+    """A cast makes no copy: it leaves the value in the variable's register."""
+    match node:
+        case ast.Call(ast.Name(id="int" | "uint"), [inner]):
+            return is_variable(inner)
+    return isinstance(node, ast.Name) and not node.id.isupper()
 
 
 def test_the_device_code_keeps_them():
@@ -30,7 +43,9 @@ def test_the_device_code_keeps_them():
     } == {}
 
 
-@pytest.mark.parametrize("expression", ["-at", "~at", "words[at]"])
+@pytest.mark.parametrize(
+    "expression", ["-at", "~int(at)", "words[at]", "ptr32(words)[at]", "p[at]"]
+)
 def test_a_breach_is_found(expression):
-    source = f"@micropython.viper\ndef f(words: ptr16, at: int) -> int:\n    return {expression}"
-    assert list(breaches(source)) == [expression]
+    head = "@micropython.viper\ndef f(words: ptr16, at: int) -> int:\n    p = ptr32(words)"
+    assert list(breaches(f"{head}\n    return {expression}")) == [expression]

@@ -1,5 +1,6 @@
 """A linked program must do what its modules do."""
 
+import ast
 import re
 import subprocess
 import sys
@@ -8,7 +9,8 @@ import textwrap
 import pytest
 
 from tocsin.panels import PANELS
-from tocsin_host.build import linked_sources
+from tocsin_host.boards.mcus import MCUS
+from tocsin_host.build import compile_module, linked_sources
 from tocsin_host.link import link, shorten
 
 PROGRAM = {
@@ -126,9 +128,27 @@ def test_what_cannot_be_linked_is_refused(text, message):
         link(SOURCES | {"app.main": text}, "app.main")
 
 
-@pytest.mark.parametrize("panel", PANELS)
-def test_the_linked_firmware_leaves_no_name_undefined(panel, tmp_path):
-    for unit, source in linked_sources(panel).items():
+@pytest.fixture(scope="module", params=PANELS)
+def units(request):
+    return linked_sources(request.param)
+
+
+def test_the_linked_viper_routines_compile_for_every_chip(units):
+    functions = [it for source in units.values() for it in ast.parse(source).body]
+    routines = [text for text in map(ast.unparse, functions) if "@micropython.viper" in text]
+    assert routines
+    for arch in {arch for mcu in MCUS.values() for arch in mcu.archs}:
+        compile_module("routines.py", "\n".join(routines), arch)
+
+
+def test_the_linked_firmware_has_no_f_string(units):
+    """From Python 3.12 on, `unparse` may nest their quotes, which MicroPython need not take."""
+    nodes = [node for source in units.values() for node in ast.walk(ast.parse(source))]
+    assert not [ast.unparse(node) for node in nodes if isinstance(node, ast.JoinedStr)]
+
+
+def test_the_linked_firmware_leaves_no_name_undefined(units, tmp_path):
+    for unit, source in units.items():
         (tmp_path / f"{unit}.py").write_text(source, "utf-8")
     rules = "lint.select = ['F821', 'F823']"
     known = "builtins = ['micropython', 'ptr8', 'ptr16', 'ptr32']"

@@ -11,6 +11,7 @@ from itertools import count
 from string import ascii_lowercase
 
 from tocsin_host.link.modules import bound
+from tocsin_host.link.source import write
 
 _Function = ast.FunctionDef | ast.AsyncFunctionDef
 
@@ -29,7 +30,7 @@ def shorten(units: Mapping[str, str]) -> dict[str, str]:
     reached |= {str(node.value) for node in nodes if isinstance(node, ast.Constant)}
     for family in _families(classes):
         _shorten_fields(family, reached)
-    return {name: ast.unparse(tree) for name, tree in trees.items()}
+    return {name: write(tree) for name, tree in trees.items()}
 
 
 def _names(prefix: str, taken: Collection[str]) -> Iterator[str]:

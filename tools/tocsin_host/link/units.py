@@ -8,6 +8,7 @@ from collections.abc import Collection, Mapping
 
 from tocsin_host.link.modules import Module, Program, Symbol, bound
 from tocsin_host.link.rename import Renamer
+from tocsin_host.link.source import write
 
 _BUSY_BUILTINS = ("len", "max", "min", "next")
 
@@ -79,7 +80,7 @@ class _Linker:
                 borrowed.setdefault(homes[key], []).append(ast.alias(self._spell(symbol)))
         head += [ast.ImportFrom(home, names, 0) for home, names in borrowed.items()]
         head += _own_builtins(body)
-        self.units[unit] = ast.unparse(ast.fix_missing_locations(ast.Module(head + body, [])))
+        self.units[unit] = write(ast.fix_missing_locations(ast.Module(head + body, [])))
         for source in late:
             if unit_name(source) in self.units:
                 raise ValueError(f"{source} is imported late from two units")
