@@ -1,6 +1,5 @@
 """Builds the drivers that a board file describes. The rarer ones are imported only if needed."""
 
-import sys
 import time
 
 from machine import UART, Pin, disable_irq, enable_irq
@@ -40,7 +39,7 @@ class Hardware(Parts):
         self.relay = _output(board["relay"])
         self.buzzer = _output(board.get("buzzer"))
         self.healthy = _output(board.get("healthy"))
-        self.bus = Bus(board["i2c"]) if "i2c" in board else None
+        self.bus = Bus(self._board) if "i2c" in board else None
         self.inputs = self._inputs(board["inputs"], board["chip"].startswith("rp"))
         self.free_lines()  # also that of a port that is off
         self.ports = {}
@@ -87,7 +86,8 @@ class Hardware(Parts):
 
     def _port(self, name: str, settings: "Config") -> "Port":
         wiring = self._board[name]
-        uart = _uart(wiring, settings)
+        rp2 = self._board["chip"].startswith("rp")
+        uart: Any = _uart(wiring, settings, rp2)  # the stubs do not know `hard`
         if name == "serial":
             self._release_serial = uart.deinit
         if "enable" in wiring:
@@ -96,7 +96,7 @@ class Hardware(Parts):
             )
         else:
             port = serial.SerialPort(uart)
-        if settings["protocol"] == "modbus" and sys.platform == "rp2":
+        if settings["protocol"] == "modbus" and rp2:
             uart.irq(port.idle_handler(time.ticks_us), UART.IRQ_RXIDLE, hard=True)
         return port
 
@@ -183,7 +183,10 @@ def _output(section: "Config | None") -> Output:
     return Output(Pin(section["pin"], Pin.OUT, value=active ^ 1), active)
 
 
-def _uart(wiring: "Config", settings: "Config") -> UART:
+def _uart(wiring: "Config", settings: "Config", rp2: bool) -> UART:
+    # An ESP32 blocks when its buffer is full, and there a write of one byte takes 36. A panel may
+    # queue such writes; Modbus sends one frame at a time.
+    margin = 1 if rp2 else 37 if settings["protocol"] == "panel" else 4
     return UART(
         wiring["uart"],
         baudrate=settings["baud"],
@@ -193,7 +196,7 @@ def _uart(wiring: "Config", settings: "Config") -> UART:
         tx=Pin(wiring["tx"]),
         rx=Pin(wiring["rx"]),
         rxbuf=serial.receive_buffer(settings["baud"]),
-        txbuf=serial.SEND_BUFFER,
+        txbuf=serial.SEND_BUFFER * margin,
         timeout=0,
         timeout_char=0,
     )

@@ -10,6 +10,8 @@ _ENODEV = 19
 _ETIMEDOUT = 110
 _ESP32_ETIMEDOUT = 116
 
+_ESP32_TICK_US = 10_000
+
 
 class I2C:
     def __init__(
@@ -20,7 +22,11 @@ class I2C:
             self._bus = processor.circuit.bus
             self._freq = freq
             self._byte_us = (CLOCKS_PER_BYTE * 1_000_000 + freq - 1) // freq
-            self._timeout_us = timeout
+            self._timeout_us = self._surely_us = timeout
+            if processor.is_esp32:
+                # As built on ESP-IDF 5.5.2: it waits whole ticks, and the first may end at once.
+                self._timeout_us -= timeout % _ESP32_TICK_US
+                self._surely_us = self._timeout_us - _ESP32_TICK_US
             self._sda = sda
             self._scl = scl
             wiring = processor.circuit.board["i2c"]
@@ -59,8 +65,7 @@ class I2C:
         processor = self._processor
         # Pins that were set up as plain GPIO stay so until the bus is opened again.
         detached = self._sda.pad.mode is not None or self._scl.pad.mode is not None
-        # On rp2 the time-out is for the whole transfer, not for each byte.
-        too_long = not processor.is_esp32 and (1 + length) * self._byte_us > self._timeout_us
+        too_long = (1 + length) * self._byte_us > self._surely_us  # not a limit for each byte
         if self._bus.held_for or detached or too_long:
             processor.wait(self._timeout_us)
             raise OSError(_ESP32_ETIMEDOUT if processor.is_esp32 else _ETIMEDOUT)
@@ -73,6 +78,8 @@ class I2C:
         for count, byte in enumerate(data):
             wait(byte_us)
             if not write(byte):
+                if self._processor.is_esp32:
+                    raise OSError(_ENODEV)
                 return count
         wait(0)  # the power may have failed on the last byte
         return len(data)
