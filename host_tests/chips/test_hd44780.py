@@ -1,4 +1,4 @@
-"""The HD44780 model against the data sheet's instruction table and timings."""
+"""The HD44780 model against the data sheet's instruction table, and its timings at 190 kHz."""
 
 import pytest
 
@@ -18,7 +18,7 @@ class Bench:
             self.lcd.set_pins(self.now, value << 4 | rs | enable)
         self.now += wait
 
-    def send(self, data, rs=0, wait=37):
+    def send(self, data, rs=0, wait=53):
         for byte in data:
             self.nibble(byte >> 4, rs)
             self.nibble(byte & 15, rs, wait)
@@ -36,8 +36,8 @@ class Bench:
         for wait in waits:
             self.now += wait
             self.nibble(3)
-        self.now += 37
-        self.nibble(2, wait=37)
+        self.now += 53
+        self.nibble(2, wait=53)
         self.send([0x28, 0x0C])
         return self
 
@@ -68,7 +68,7 @@ def test_the_internal_reset_is_not_trusted():
     assert "initialised" in bench.breaches[0]
 
 
-@pytest.mark.parametrize(("instruction", "takes"), [(0x01, 1520), (0x02, 1520), (0x80, 37)])
+@pytest.mark.parametrize(("instruction", "takes"), [(0x01, 2160), (0x02, 2160), (0x80, 53)])
 def test_a_write_while_busy_is_lost(bench, instruction, takes):
     bench.send([instruction], wait=takes - 1)
     assert bench.read() == 0x80
@@ -135,7 +135,7 @@ def test_data_reads_back(bench):
     bench.send(b"ok", RS)
     bench.send([0x80])
     assert bench.read(RS) == ord("o")
-    bench.now += 37
+    bench.now += 53
     assert bench.read(RS) == ord("k")
 
 

@@ -15,6 +15,7 @@ ADDRESS = 0x68
 
 _SECONDS, _MINUTES, _HOURS, _WEEKDAY, _DATE, _MONTH, _YEAR = range(7)
 _STATUS = 0x0F
+_TEMPERATURE = 0x11
 _COUNT = 0x13
 _CLEAR_ONLY = 0x83  # the flags in the status register
 _FRESH = b"\0\0\0\1\1\1\0" + bytes(7) + b"\x1c\x88" + bytes(3)
@@ -30,6 +31,10 @@ def _bcd(number: int) -> int:
     return number // 10 * 16 + number % 10
 
 
+def _length(month: int, year: int) -> int:
+    return _DAYS[(month - 1) % 12] + (month == 2 and year % 4 == 0)
+
+
 class Ds3231(Target):
     max_hz = 400_000
 
@@ -38,7 +43,7 @@ class Ds3231(Target):
         self._complain = complain
         self._second_at = 0
         self._pointer = 0
-        self._pointed = False
+        self._pointed = self._set = False
 
     def load(self, now: int, registers: bytes) -> None:
         """Give it these registers from the first on, and a new chip's for the rest."""
@@ -63,7 +68,14 @@ class Ds3231(Target):
             self._complain(f"DS3231: {byte:#04x} is not BCD")
         if self._pointer == _STATUS:
             byte &= self.registers[_STATUS] | ~_CLEAR_ONLY
-        self.registers[self._advance()] = byte
+        self._set |= self._pointer <= _YEAR
+        if (register := self._advance()) < _TEMPERATURE:
+            self.registers[register] = byte
+
+    def stop(self, now: int) -> None:
+        if self._set and not self._is_logical():
+            self._complain("DS3231: set to a time that does not exist")
+        self._set = False
 
     def read(self, count: int) -> bytes:
         return bytes(self.registers[self._advance()] for _ in range(count))
@@ -89,11 +101,23 @@ class Ds3231(Target):
         for _ in range(days):
             self._next_day()
 
+    def _is_logical(self) -> bool:
+        second, minute, hour, weekday, date, _, year = map(_number, self.registers[: _YEAR + 1])
+        hours, month = self.registers[_HOURS], _number(self.registers[_MONTH] & 0x7F)
+        return (
+            max(second, minute) < 60
+            and (1 <= _number(hours & 0x9F) <= 12 if hours & 0x40 else hour < 24)
+            and 1 <= weekday <= 7
+            and 1 <= month <= 12
+            and 1 <= date <= _length(month, year)
+            and year < 100
+        )
+
     def _next_day(self) -> None:
         registers = self.registers
         date, year = _number(registers[_DATE]) + 1, _number(registers[_YEAR])
         century, month = registers[_MONTH] & 0x80, _number(registers[_MONTH] & 0x1F)
-        if date > _DAYS[(month - 1) % 12] + (month == 2 and year % 4 == 0):
+        if date > _length(month, year):
             date, month = 1, month + 1
         if month > 12:
             month, year = 1, year + 1

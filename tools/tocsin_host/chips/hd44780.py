@@ -18,8 +18,9 @@ RW = 0x02
 E = 0x04
 
 POWER_ON_US = 40_000
-EXECUTE_US = 37
-CLEAR_US = 1520
+# The data sheet's 37 us and 1.52 ms are at 270 kHz, and the oscillator may be as slow as 190 kHz.
+EXECUTE_US = 53
+CLEAR_US = 2160
 _WAKE_US = (4100, 100, EXECUTE_US)
 
 SIZES = {"16x2": (16, 2), "20x2": (20, 2), "20x4": (20, 4), "40x2": (40, 2)}
