@@ -12,7 +12,8 @@ PAGES = {4096: 32, 8192: 32, 16384: 64, 32768: 64, 65536: 128}
 
 
 class I2C:
-    def __init__(self, bus, sda, scl, freq):
+    def __init__(self, bus, sda, scl, freq, timeout=50_000):
+        self.longest = timeout * freq // 9_000_000  # bytes in a transfer, on an rp2
         with open("../eeprom.bin", "rb") as file:
             self.memory = bytearray(file.read())
         self.busy = False
@@ -22,6 +23,8 @@ class I2C:
         busy, self.busy = self.busy, False
         if busy or address != 0x50 or options.get("chip") == "absent":
             raise OSError(5)
+        if count >= self.longest:
+            raise OSError(110)
         self.reads += 1
         at %= len(self.memory)
         data = self.memory[at : at + count]

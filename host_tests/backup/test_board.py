@@ -1,5 +1,6 @@
 """Backup and restore with the real mpremote, against a stand-in board."""
 
+import json
 import time
 from types import SimpleNamespace
 
@@ -43,6 +44,15 @@ def test_a_spare_becomes_the_panel(tmp_path, file, part, size):
     assert spare.config() == old.config()
     assert (spare.flash / "main.py").exists()
     assert_commissioned(spare.start())
+
+
+def test_the_slowest_bus_has_time_for_its_transfers(tmp_path, file):
+    old = Place(tmp_path / "old").use(eeprom="24c32")
+    config = old.config()
+    config["board"]["i2c"]["freq"] = 10_000
+    (old.flash / "config.json").write_text(json.dumps(config))
+    result = old.over_usb("backup", file)
+    assert result.exit_code == 0, result.output
 
 
 def test_from_flash_files_to_an_esp32_with_an_eeprom_and_back(old, tmp_path, file):

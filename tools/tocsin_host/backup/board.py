@@ -18,11 +18,14 @@ from tocsin_host.errors import UserError
 
 _BLOCK = 1024  # bytes in one command: whole pages, and within one of the flash's files
 _READ_TRIES = 3
+_TRANSFER_BITS = 2 * 9 * 132  # twice the longest: the time-out is for a whole transfer
+_SLACK_US = 20_000  # an ESP32 counts it in ticks of 10 ms
 
 # These run on the board. Either of the first two gives the third its `get` and `put`.
 _EEPROM = """
 import machine, time
-bus = machine.I2C({id}, sda=machine.Pin({sda}), scl=machine.Pin({scl}), freq={freq})
+sda, scl = machine.Pin({sda}), machine.Pin({scl})
+bus = machine.I2C({id}, sda=sda, scl=scl, freq={freq}, timeout={timeout})
 def page(at, count):
     for _ in range(25):
         try:
@@ -101,7 +104,10 @@ class BoardStore:
         script = _FILES
         if self._chip:
             bus = config["board"]["i2c"]
-            script = _EEPROM.format(**bus, address=self._chip["address"], page=page)
+            timeout = _TRANSFER_BITS * 1_000_000 // bus["freq"] + _SLACK_US
+            script = _EEPROM.format(
+                **bus, timeout=timeout, address=self._chip["address"], page=page
+            )
         board.exec(script + _COMMANDS)
 
     def read(self, label: str) -> bytes:
