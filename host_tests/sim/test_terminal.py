@@ -31,6 +31,12 @@ def printed_faces(rows, step_us):
     return faces
 
 
+@pytest.mark.parametrize(("panel", "reply"), [("visual16", "b'D(A"), ("tly", r"b'\x01\x03\x02")])
+def test_the_shell_leaves_a_dollar_in_the_printed_frame(start, panel, reply):
+    sim = start("--panel", panel, "--rs485", "tcp:0")
+    assert run_printed_command(sim, "Send a frame").startswith(reply)
+
+
 def test_the_printed_frame_command_works(shared):
     assert run_printed_command(shared, "Send a frame").strip() == repr(ALL_OPEN)
 

@@ -51,8 +51,16 @@ def _close_input_command(web_url: str) -> str:
 def _send_frame_command(url: str, frame: bytes, reply_end: bytes) -> str:
     return _python_line(
         f"import serial; p = serial.serial_for_url({url!r}, timeout=5); "
-        f"p.write({frame!r}); print(p.read_until({reply_end!r}))"
+        f"p.write({_literal(frame)}); print(p.read_until({_literal(reply_end)}))"
     )
+
+
+def _literal(data: bytes) -> str:
+    """Without the characters that a shell acts on between double quotes, such as the $ of `$D`."""
+    spelt = (
+        f"\\x{byte:02x}" if byte in b"$`!\"'\\" else repr(bytes([byte]))[2:-1] for byte in data
+    )
+    return f"b'{''.join(spelt)}'"
 
 
 def _count_alarms_command(url: str, address: int) -> str:
