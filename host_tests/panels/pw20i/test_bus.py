@@ -60,6 +60,16 @@ def test_the_example_of_the_bus_formats(bus):
     assert bus("STP;S01;ICR1;") == [OK, b""]
 
 
+def test_a_selection_waits_for_the_first_value_of_a_bus_format(bus):
+    assert bus("S98;COF18;ICR5;MSV?0;S01;", 70) == [HALF, b""]
+    assert bus("STP;S98;MSV?0;S01;S02;", 70) == [b"", b"\x4e\x20"]
+
+
+def test_a_broadcast_keeps_one_value_and_no_other_answer(bus):
+    assert bus("S98;COF2;MSV?5;ASF?;") == [b"", b""]
+    assert bus("S01;S2;") == [HALF + b"\r\n" + REFUSED, b""]
+
+
 def test_the_example_of_giving_an_address(host):
     assert host.send(";S31;ADR01;;S01;TDD1;", 150) == OK * 2
     assert host.start().send("S31;ADR?;S01;ADR?;") == b"01\r\n"

@@ -209,3 +209,15 @@ def test_no_stage_allocates(make_rig):
         host.load(load, 150)
         assert len(host.send("MSV?;")) == 6
     assert host.rig.state()["restarts"] == 0
+
+
+def test_a_limit_value_starts_from_the_first_load_and_not_from_zero(host):
+    host.order("LIV1,1,1,100000,200000", "TDD1").load(0.3)
+    assert status_at(host, 0.15) == STILL
+    host.send("RES;")
+    assert read(host)[1] == STILL
+
+
+def test_mav_has_no_result_once_the_trigger_is_off(host):
+    host.order("TRC1,0,100000,0,1").load(0.2, 50)
+    assert read(host.order("TRC0"), "MAV?")[0] == NO_RESULT

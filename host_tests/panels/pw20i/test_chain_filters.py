@@ -70,6 +70,15 @@ def test_the_standard_filter_damps_300_hz(stage, damping):
     assert abs(values[-1] - values[-2]) < 2 * STEP * 10 ** ((1 - damping) / 20)
 
 
+@pytest.mark.parametrize(
+    ("damping", "frequencies"),
+    [(20, [47, 32, 24, 18, 12, 10.5, 8, 7, 6.2]), (40, [63, 45, 31, 24, 17, 13, 10, 9, 8])],
+)
+def test_the_fast_filter_falls_off_within_20_percent_of_the_table(damping, frequencies):
+    for stage, hertz in enumerate(frequencies, 1):
+        assert decibels(1, stage, 0.8 * hertz) > -damping > decibels(1, stage, 1.2 * hertz)
+
+
 @pytest.mark.parametrize(("stage", "band"), [*enumerate([90, 70, 60, 60, 40, 34, 34, 30, 30], 1)])
 def test_the_fast_filter_has_its_stop_band(stage, band):
     assert max(decibels(1, stage, hertz) for hertz in range(band, 301, 2)) < -86

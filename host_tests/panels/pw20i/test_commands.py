@@ -222,5 +222,6 @@ def test_the_trade_counter(host):
     for count, command in enumerate(counted, 2):
         assert int(host.order(command).ask("TCR?")) == count
     assert host.ask("ZTR2") == "?"
+    host.rig.run(100)  # ZSE and ZTR are answered before they are saved
     assert host.start().ask("TCR?") == " 0000010"
     assert host.order("LFT0", PASSWORD, "TDD0").start().ask("TCR?") == " 0000011"

@@ -121,10 +121,10 @@ def test_a_damaged_characteristic_gives_no_weight_until_it_is_set_again(make_vir
         image = patched(image, RECORDS + 29, b"\x5a" * 8)
     host = switch_on(make_virtual_rig, eeprom=image).order("COF3")
     assert [host.ask(it) for it in ("MSV?", "ASF10", "ESR?")] == [" 1638399", "?", "024"]
-    assert not host.rig.state()["healthy"]
+    assert (host.rig.state()["healthy"], host.rig.state()["relay"]) == (False, True)
     assert host.order('SPW"Secret"', "LDW0", "LWT1000000").ask("MSV?") == " 0000000"
     host.rig.run(100)
-    assert host.rig.state()["healthy"]
+    assert (host.rig.state()["healthy"], host.rig.state()["relay"]) == (True, False)
 
 
 def test_without_its_eeprom_it_weighs_and_refuses_to_save(make_virtual_rig):

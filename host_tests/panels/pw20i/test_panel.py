@@ -33,6 +33,18 @@ def test_modbus_sets_the_load_and_reads_the_events(make_virtual_rig):
     assert (status[8], status[13]) == (1, 5)
 
 
+def test_limit_values_and_an_overflow_are_standing_alarms_and_work_the_relay(make_rig):
+    host = switch_on(make_rig).order("ASF0", "LIV1,1,1,800000,700000", "LIV2,1,1,500000,400000")
+    master = Reader(host.rig, "serial")
+    host.rig.lock_heap(True)
+    for load, alarms in ((0, []), (0.6, [2]), (0.9, [2, 1]), (2, [2, 1, 3]), (0.6, [2]), (0, [])):
+        host.load(load, 40)
+        assert host.rig.state()["relay"] == bool(alarms)
+        assert master.read_input_registers(0, 1) == [len(alarms)]
+        assert master.read_input_registers(0x100, 4) == (alarms + [0xFFFF] * 4)[:4]
+        assert master.read_discrete_inputs(0x200, 5) == [it in alarms for it in range(5)]
+
+
 def test_on_an_emulated_pico(make_emulated_rig):
     host = Host(make_emulated_rig(panel="pw20i", settings={"rs485.baud": 38400}))
     host.rig.power(True)

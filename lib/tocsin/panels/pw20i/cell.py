@@ -1,15 +1,9 @@
 """The load cell itself, which its lines share: the settings, the chain and the error register."""
 
-from tocsin.core.events import ALARM_OFF, ALARM_ON
 from tocsin.core.signals import UNSET
+from tocsin.panels.pw20i.alarms import OVER, Alarms
 from tocsin.panels.pw20i.chain.chain import Chain
-from tocsin.panels.pw20i.chain.status import (
-    CONVERTER_OVER,
-    GROSS_OVER,
-    LIMIT_1,
-    LIMIT_2,
-    NET_OVER,
-)
+from tocsin.panels.pw20i.chain.status import LIMIT_1, LIMIT_2
 from tocsin.panels.pw20i.memory import MOST_CHANGES, Memory
 from tocsin.panels.pw20i.values import LDW, factory
 from tocsin.viper import const
@@ -25,9 +19,6 @@ DEVICE_ERROR = const(8)
 EXECUTION_ERROR = const(16)
 COMMAND_ERROR = const(32)
 
-OVER = NET_OVER | GROSS_OVER | CONVERTER_OVER
-
-_ALARMS = (LIMIT_1, LIMIT_2, OVER)  # numbered from 1 in the event log
 _WATCHED = LIMIT_1 | LIMIT_2 | OVER
 
 
@@ -37,6 +28,7 @@ class Cell:
         self.values = factory()
         self.memory = Memory(kit, self.values)
         self.chain = Chain(self.values)
+        self.alarms = Alarms(kit.recorder)
         self.signals, self._sensor = kit.wiring.open_signals(1)
         self.serial_number: int = kit.settings["serial_number"]
         self.links: list[CellLink] = []
@@ -47,7 +39,7 @@ class Cell:
         self.void = False  # no weight can be trusted
         self._ticks_us = kit.wiring.ticks_us
         self._sensed = UNSET if self._sensor else 0
-        self._alarms = 0
+        self._watched = 0  # those bits of the last value's status
 
     def restart(self) -> None:
         """Power-on and RES."""
@@ -72,7 +64,10 @@ class Cell:
     def check(self) -> None:
         memory = self.memory
         memory.watch()
-        self.void = memory.changes == MOST_CHANGES or memory.miscalibrated()
+        void = memory.changes == MOST_CHANGES or memory.miscalibrated()
+        if void != self.void:
+            self.void = void
+            self._raise_alarms()
         if not memory.usable():
             self.errors |= DEVICE_ERROR
 
@@ -94,16 +89,12 @@ class Cell:
         chain.advance(self._ticks_us(), self._sensed if load == UNSET else load)
         while chain.waiting:
             entry = chain.take()
-            if entry & _WATCHED != self._alarms:
-                self._record(entry & _WATCHED)
+            if entry & _WATCHED != self._watched:
+                self._watched = entry & _WATCHED
+                self._raise_alarms()
             for output in self.outputs:
                 if output.left:
                     output.offer(entry >> 8, entry & 0xFF)
 
-    def _record(self, alarms: int) -> None:
-        number = 0
-        for bits in _ALARMS:
-            number += 1
-            if bool(alarms & bits) != bool(self._alarms & bits):
-                self.kit.recorder.record(ALARM_ON if alarms & bits else ALARM_OFF, number)
-        self._alarms = alarms
+    def _raise_alarms(self) -> None:
+        self.alarms.follow(self._watched | (OVER if self.void else 0))

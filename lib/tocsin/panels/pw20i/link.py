@@ -95,10 +95,12 @@ class CellLink:
         if self._owed == SAVING:
             if not cell.memory.saving():
                 self._owed = DONE
-            elif cell.memory.usable():
-                return False
-            else:
+            elif not cell.memory.usable():
                 self._owed = DEVICE_ERROR
+            elif self._orders.overdue():
+                self._owed = DONE
+            else:
+                return False
         if self.detuned:
             if not self._wire.tune(cell.values[BAUD], cell.values[PARITY]):
                 return False
@@ -163,9 +165,11 @@ class CellLink:
 
     def _select(self, number: int) -> int:
         ours = number == self._cell.values[ADR]
+        output = self.output
+        if ours and output.unready() and self._scanner.waiting == 1:
+            return LATER  # until there is a value, or the host has gone on
         self._listening = ours or number == _EVERY_CELL
         self._scanner.resume()  # an XOFF was another cell's, or a byte of its value
-        output = self.output
         output.paused = False
         if ours:
             output.select()

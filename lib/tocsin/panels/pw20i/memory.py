@@ -76,6 +76,7 @@ class Memory:
         self._generation = 0
         self._bank = 0  # 1 or 2, or 0 if nothing has been saved
         self._head_due = False
+        self._switching = False  # to the spare bank
         self._rejected = 0  # a bit for each record that is whole but makes no sense
         self._forget_texts()
 
@@ -107,12 +108,18 @@ class Memory:
         return self._table.is_damaged(CHARACTERISTIC) or self._table.is_damaged(LINEARITY)
 
     def saving(self) -> bool:
-        """True until the last save is safe, which needs calls of this. None may begin before."""
+        """True until the last save is safe, which needs calls of this."""
         if self._head_due and not self._table.unsaved:
             self._head_due = False
             self._put(HEAD, self._stamp() + bytes((self._bank,)))
         self._store.awaited = self._table if self._table.unsaved else None
+        if not self._table.unsaved:
+            self._switching = False
         return self._table.unsaved > 0
+
+    def switching(self) -> bool:
+        """True until a TDD0 or TDD1 is safe. No other save may begin before."""
+        return self.saving() and self._switching
 
     def load(self) -> None:
         """Everything, as at power-on."""
@@ -219,7 +226,7 @@ class Memory:
         first = _BANKS + 2 * self._bank - 2
         self._put(first, _encode([values[index] for index in _BANK_BYTES], 1))
         self._put(first + 1, _encode([values[index] for index in _BANK_NUMBERS]))
-        self._head_due = True
+        self._head_due = self._switching = True
 
     def _take(
         self, record: int, indexes: "tuple[int, ...]", at: int, width: int, found: "array[int]"

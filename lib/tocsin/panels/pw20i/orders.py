@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 # What a command comes to, unless that is a bit of ESR.
 DONE = const(0)
-SAVING = const(1)  # done once the EEPROM has it
+SAVING = const(1)  # done once the EEPROM has it, or when it is `overdue`
 SILENT = const(2)
 LATER = const(3)  # to be run again
 
@@ -39,6 +39,22 @@ _SETTLING_MS = const(1000)  # before LDW or LWT takes the load
 _RECORD = const(7)
 _PROTECTED = const(8)
 _COUNTED = const(16)  # by TCR, with LFT1
+
+# The manual's reaction times, less 15 ms to take a command in and get its reply out. That is how
+# long a reply waits for the EEPROM. LWT and TDD, which have time enough, wait to the end.
+_PATIENCE_MS = {
+    name_of(b"CRC"): 35,
+    name_of(b"CWT"): 0,
+    name_of(b"DPW"): 55,
+    name_of(b"ENU"): 25,
+    name_of(b"IDN"): 165,
+    name_of(b"LDW"): 0,
+    name_of(b"LFT"): 35,
+    name_of(b"LIC"): 20,
+    name_of(b"NOV"): 0,
+    name_of(b"ZSE"): 0,
+    name_of(b"ZTR"): 0,
+}
 
 # Commands that set one number: its index, and their traits.
 _PLAIN = {
@@ -70,6 +86,7 @@ class Orders:
         self._line = scanner.queue
         self._began = -1  # in ms, while a command waits for a measurement
         self._count = 0  # the chain's, when that wait was last renewed
+        self._saved_at = 0  # in ms, when the last save began
         self._orders: dict[int, tuple[Callable[[], int], int]] = {
             name_of(b"ADR"): (self._address, 0),
             name_of(b"BDR"): (self._baud_rate, 0),
@@ -113,7 +130,13 @@ class Orders:
             return DONE
         self._memory.save(traits & _RECORD, counts or legal != self._values[v.LFT])
         self._cell.check()
-        return SAVING
+        self._saved_at = self._cell.kit.ticks_ms()
+        return DONE if self.overdue() else SAVING
+
+    def overdue(self) -> bool:
+        """Whether the command that is SAVING must be answered now, to keep the manual's time."""
+        patience = _PATIENCE_MS.get(self._fields[NAME], -1)
+        return 0 <= patience <= elapsed(self._cell.kit.ticks_ms(), self._saved_at)
 
     def cancel(self) -> None:
         self._began = -1
@@ -122,7 +145,7 @@ class Orders:
         """What keeps a save from beginning now, or DONE."""
         if not self._memory.usable():
             return DEVICE_ERROR
-        return LATER if self._memory.saving() else DONE
+        return LATER if self._memory.switching() else DONE
 
     def _measured(self, settling_ms: int) -> bool:
         """True once a value has been formed so long after the command came."""

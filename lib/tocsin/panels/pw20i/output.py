@@ -50,6 +50,10 @@ class Output:
         """Whether values go out unasked."""
         return self.left != 0 and self.several and not (self.muted or self._polled)
 
+    def unready(self) -> bool:
+        """Whether a selection would find no value yet, in a format that it is to fetch."""
+        return self._polled and self.left != 0 and not self._held
+
     def offer(self, value: int, status: int) -> None:
         """Take the chain's next value. Call only while some are `left`."""
         if self._triggered:

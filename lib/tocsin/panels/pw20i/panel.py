@@ -24,7 +24,7 @@ class Pw20i:
         self._begun = self._loaded = False
 
     def relay(self) -> bool:
-        return False
+        return self._cell.alarms.count_alarms() > 0
 
     def buzzer(self) -> bool:
         return False
@@ -40,7 +40,7 @@ class Pw20i:
         return link
 
     def registers(self) -> tuple[object, ...]:
-        return (self._cell.signals,)
+        return (self._cell.alarms, self._cell.signals)
 
     def on_input(self, index: int, inputs: "Debouncer") -> None:
         if index == 0:

@@ -92,7 +92,11 @@ class Chain:
         self._curved = values[LIC] or values[LIC + 2] or values[LIC + 3]
         self._curved |= values[LIC + 1] - NOMINAL
         self._calibrate()
-        self._judge(self._weigh() | self.status & (CONVERTER_OVER | STILL))
+        status = self._weigh() | self.status & (CONVERTER_OVER | STILL)
+        if self._then_us >= 0:  # before the first load, a limit value would hold on to a false 0
+            self._judge(status)
+        if not values[TRC]:
+            self.has_result = False
 
     def advance(self, now_us: int, load: int) -> None:
         """Take all the samples that are due. Nothing is measured while the load is UNSET."""
