@@ -12,6 +12,7 @@ from tocsin_host.clients.visual16x2 import framed
 
 _REPLY_LENGTHS = {"D": 22}
 _DEBOUNCE_MS = 20
+_ASKED_AT_MS = 180  # the UART is open by then, and keeps the request
 _TEXTS_READ_MS = 1300  # by then the ON/OFF messages are in RAM
 
 HEAP_PROBE = """\
@@ -137,9 +138,9 @@ def hammered() -> Iterator[Figure]:
 
 def first_reply(stand: Stand) -> float:
     sent = stand.events["serial.tx"]
-    while not sent:
-        stand.rig.send(framed("%D"))
-        stand.run(10)
+    stand.run(_ASKED_AT_MS)
+    stand.rig.send(framed("%D"))
+    stand.run_until(lambda: sent)
     return sent[0][0]
 
 
