@@ -25,6 +25,9 @@ def call(tmp_path):
 
     def request(board, path="state", **body):
         url = re.search(rf"(?sm)^{board}: .*?http +(\S+)", said())[1]
+        if path == "live":
+            with urllib.request.urlopen(f"{url}/api/live", timeout=TIMEOUT_S) as feed:
+                return next(json.loads(line[5:]) for line in feed if b'"talker"' in line)
         data = json.dumps(body).encode() if body else None
         with urllib.request.urlopen(f"{url}/api/{path}", data, TIMEOUT_S) as reply:
             return json.load(reply)
@@ -47,6 +50,9 @@ def test_the_instruments_ring_the_panel(call):
     call("scale", "signals/load", value=0.25)
     shows("ROOM    4.0 °C", "SCALE  2.50 kg")
     assert not call("panel")["relay"]
+    traffic = call("panel", "live")
+    assert "Pr1 = 4.0, Pr2 = -5.0, decimals = 1" in [frame["meaning"] for frame in traffic]
+    assert [frame for frame in traffic[:12] if frame["problem"]] == []
 
     call("cold-room", "signals/pr1", value=12.5)
     shows("ROOM TOO WARM", " 12.5 °C")

@@ -51,6 +51,7 @@ def line(paths: Sequence[Path], demo: bool, state: Path | None, no_browser: bool
         loops, urls = [], []
         for place, (name, project) in enumerate(projects.items()):
             station = Station(stack, project.config, project, state and state / name)
+            station.rig.receive("rs485")  # polls from before the line was wired, not to be answered
             endpoints = _endpoints(stack, station, drops, place)
             http = TcpPort(DEFAULT_PORTS["http"] + place, or_any=True)
             loop, url = station.listen(endpoints, http, partial(_say_as, console, name))
