@@ -60,6 +60,15 @@ def test_a_defrost_at_each_stop(room):
     assert room.feel(3).feel()[STATE] == 2
 
 
+@pytest.mark.parametrize("least_run", [0, 100])
+def test_the_stop_that_ends_a_hot_gas_defrost_starts_no_other(room, least_run):
+    room.set(dCt=2, dint=0, dtyP=1, dEFE=10, LtC=least_run).write(DEFROST)
+    for seconds in (11, 1, 50, 1):
+        assert room.wait(seconds).feel()[STATE] == 1
+    assert room[OUT] == 0
+    assert room.feel(8).wait(61).feel(3).feel()[STATE] == 2
+
+
 def test_a_defrost_at_power_on_waits_for_the_outputs(room):
     room.set(SdEF=1, od=10).save().power_cycle()
     assert room.lasts(STATE, 10) == (1, 2)

@@ -31,6 +31,13 @@ def test_a_reply_comes_after_three_characters_and_within_20_ms(start, baud):
         room.rig.run(30)
 
 
+def test_the_reply_to_a_long_save_waits_as_long_as_it_may(start):
+    room = start(settings={"rs485.baud": 38400, "eeprom": "24c32"})
+    room.rig.set_pass_us(400)
+    room.set(SP1=1, HSEt=1, dEFE=1, dF=1, dAL=1, PASS=1)
+    assert 13_000 <= delay_us(room.rig, request(6, 0x500, 0)) < 20_000
+
+
 @pytest.mark.parametrize(("gap_ms", "reply"), [(19, FOUR_DEGREES), (25, b"")], ids=["19", "25"])
 def test_the_characters_of_a_request_may_be_20_ms_apart(start, gap_ms, reply):
     room = start(settings={"eeprom": "none"})  # whose transfers would make the pauses uneven

@@ -11,6 +11,7 @@ from storage.images import patched, sample, slot, writes_beside_log
 
 SAMPLE = sample("eeprom-tly-v1.hex")
 INDEX, COPIES = 5888, 5896
+ONE_FROM_EACH_PART = ("SP1", "HSEt", "dEFE", "dF", "dAL", "PASS")
 
 
 def watched(rig):
@@ -33,21 +34,55 @@ def test_every_parameter_is_saved(room):
     assert {name: room[name] for name in values} == values | {"SPAt": 2}
 
 
+def write_until_the_reply_begins(rig, name, value):
+    rig.receive("rs485")
+    rig.send(request(6, tly.ADDRESS.get(name, name), value), "rs485")
+    while not rig.receive("rs485"):
+        rig.run(0.5)
+
+
+def spend_the_ration(room):
+    for value in range(260):
+        room.write("SP1", value)
+    room.rig.run(100)
+
+
 def test_after_a_short_pause_the_reply_means_that_all_is_safe(room):
     room.rig.set_pass_us(400)
     room.set(SP1=-180, PASS=77).rig.run(150)
-    room.rig.send(request(6, SAVE, 0), "rs485")
-    while not room.rig.receive("rs485"):
-        room.rig.run(0.5)
+    write_until_the_reply_begins(room.rig, SAVE, 0)
     assert watched(room.power_cycle().rig) == [-180, 77]
+
+
+def test_one_change_that_is_saved_at_once_is_safe_at_the_reply(room):
+    room.set(SP1=0).save().rig.set_pass_us(400)
+    for value in range(1, 7):
+        room.rig.run(7 * value)
+        write_until_the_reply_begins(room.rig, "SP1", value)
+        room.rig.run(14)  # the rest of the reply, and a silence
+        write_until_the_reply_begins(room.rig, SAVE, 0)
+        assert room.power_cycle()["SP1"] == value
+
+
+def test_the_slowest_save_is_safe_in_time_and_earns_the_next_its_head_start(start):
+    """Small pages, nothing written ahead, and a display that changes meanwhile."""
+    room = start(settings={"eeprom": "24c32"})
+    spend_the_ration(room)
+    room.rig.set_pass_us(400)
+    room.set(**dict.fromkeys(ONE_FROM_EACH_PART, 1)).rig.set_signal("pr1", -12.3)
+    write_until_the_reply_begins(room.rig, SAVE, 0)
+    room.rig.run(250)
+    safe = room.rig.eeprom()
+    room.set(**dict.fromkeys(ONE_FROM_EACH_PART, 2)).rig.run(150)
+    write_until_the_reply_begins(room.rig, SAVE, 0)
+    assert watched(room.power_cycle().rig) == [2, 2]
+    assert watched(start(settings={"eeprom": "24c32"}, eeprom=safe).rig) == [1, 1]
 
 
 def test_saving_again_writes_nothing_and_unsaved_changes_are_rationed(room):
     room.set(SP1=0).save().rig.take_eeprom_writes()
     assert writes_beside_log(room.save().rig, "tly") == []
-    for value in range(260):
-        room.write("SP1", value)
-    room.rig.run(100)
+    spend_the_ration(room)
     room.rig.take_eeprom_writes()
     room.set(SP1=500).rig.run(100)
     assert writes_beside_log(room.rig, "tly") == []

@@ -81,11 +81,19 @@ def test_a_faulty_probe_has_a_special_value_and_a_bit(room, index, over, under):
         (-50_001, -10000, under, "uuuu"),
         (1_000_000, 10000, over, "oooo"),
         (2_000_000, 10001, over, "----"),
-        (-(2**31), 10003, 0, "n.a."),
+        (-(2**31), 10003, under, "n.a."),
     ):
         signal(room, index, thousandths)
         assert (room[0x200 + index], room[tly.ALARMS]) == (value, bits)
         assert room.shown()[0] == f"{digits} rEG"
+
+
+def test_a_probe_that_is_not_available_alarms_like_an_open_one(room):
+    assert room.feel(20)[tly.ALARMS] == tly.HI
+    room.write(tly.SILENCE)
+    signal(room, 0, -(2**31))
+    assert (room[tly.ALARMS], room.words(tly.SILENCEABLE, 2)) == (tly.LOW_E1, [1, 1])
+    assert room.set(SEnS=0)[tly.ALARMS] == tly.E1
 
 
 def test_without_the_second_probe_its_parameters_are_not_ready(room):

@@ -19,6 +19,7 @@ _PART = const(24)  # bytes
 _FACTORY = const(0)  # in the index; 1 and 2 are the copies
 
 # A master may change a set point for ever without saving it, so writing ahead is rationed.
+# A part that is then saved had to be written anyway, and its cost is given back.
 _EARLY_COST_MS = const(1_000_000)
 _FULL_CREDIT_MS = const(200_000_000)
 
@@ -72,14 +73,22 @@ class Archive:
         if not self.loaded or self._index.unsaved:
             return
         if self._saving:
-            self._fill_spares()
-            if not self._copies.unsaved:
-                self._saving = False
-                self._index.put(0, self._next_index)
+            if not self._copies.unsaved:  # comparing the parts is too slow to repeat meanwhile
+                self._finish_save()
         elif self._settings.changed and self._credit_ms >= _EARLY_COST_MS:
             self._credit_ms -= _EARLY_COST_MS
             self._encode()
             self._fill_spares()
+
+    def _finish_save(self) -> None:
+        self._fill_spares()
+        if self._copies.unsaved:
+            return
+        self._saving = False
+        for part in range(_PARTS):
+            if self._next_index[part] != self._index.data[part]:
+                self._credit_ms += _EARLY_COST_MS
+        self._index.put(0, self._next_index)
 
     def _live(self, part: int) -> int:
         """The record that holds a part, or -1 if it has its factory values."""

@@ -41,14 +41,17 @@ class Compressor:
     def __init__(self, settings: "Settings") -> None:
         self.on = False
         self.waiting = False  # for its protection, to start or to stop
-        self.satisfied = False  # it has stopped in this step, for no longer being wanted
+        self.satisfied = False  # it has stopped in this step, after a run that was no defrost
         self._settings = settings
+        self._for_defrost = False  # what it was last wanted for
         self._called_ms = STOPPED
         self._started_ms = self._stopped_ms = 0
 
-    def step(self, step_ms: int, wanted: bool, barred: bool) -> None:
+    def step(self, step_ms: int, called: bool, hot_gas: bool, barred: bool) -> None:
         """Being barred stops it at once, however short its run."""
-        wanted = wanted and not barred
+        wanted = (called or hot_gas) and not barred
+        if wanted:
+            self._for_defrost = hot_gas
         self._called_ms = timed(self._called_ms, wanted, step_ms)
         self._started_ms = timed(self._started_ms, True, step_ms)
         self._stopped_ms = timed(self._stopped_ms, True, step_ms)
@@ -58,7 +61,7 @@ class Compressor:
             self._started_ms = 0
         elif self.on and not wanted and (barred or self._started_ms >= self._settings.ms(LTC)):
             self.on = False
-            self.satisfied = not barred
+            self.satisfied = not (barred or self._for_defrost)
             self._stopped_ms = 0
         self.waiting = wanted != self.on
 

@@ -109,7 +109,8 @@ class Controller:
         resting = (defrost.on and not hot_gas) or defrost.rests_compressor()
         compressor.step(
             step_ms,
-            hot_gas or self.cycling or self._thermostat.calling,
+            self.cycling or self._thermostat.calling,
+            hot_gas,
             halted or resting or acting == contact.DOOR_STOPS_BOTH,
         )
         self._fans.step(compressor.on, halted or self._door_open())

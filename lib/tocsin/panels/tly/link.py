@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tocsin.panels.tly.server import TlyServer
 
 _LONGEST_GAP_US = const(20_000)
+_SAVE_WAIT_US = const(13_000)  # of the 20 ms, less a transfer on the bus and the work around it
 _NEARLY_WHOLE = const(4)  # bytes
 
 
@@ -26,6 +27,17 @@ class TlyLink(ModbusLink):
         self._usual_pause_us = self._pause_us
         # A UART hands a byte over before its stop bits have ended.
         self._silence_us = self._character_us * 13 // 4
+        self._tly = server
+        self._save_wait_us = max(_SAVE_WAIT_US, self._silence_us)
+        self._asked_at = 0
+
+    def _run(self) -> int:
+        """The wait for a save counts from the end of its request, whatever is heard after it."""
+        server = self._tly
+        if not server.saving:
+            self._asked_at = self._heard_at
+        server.overdue = elapsed(self._ticks_us(), self._asked_at) >= self._save_wait_us
+        return super()._run()
 
     def _listen(self, now: int, fresh: bool) -> int:
         """Only half a request gets the long gap: any other frame would be answered too late."""

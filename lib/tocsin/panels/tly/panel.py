@@ -39,6 +39,7 @@ class Tly:
         self._view = View(kit.screen, self.controller)
         self._lines = [kit.wiring.output_line(index) for index in (1, 2)]  # Out2 and Out3
         self._ticked_at = self._stepped_at = kit.ticks_ms()
+        self._servers: list[TlyServer] = []  # those on a line
         self._begun = False
         self._undrawn = False
         self._asked_defrost = False
@@ -50,9 +51,11 @@ class Tly:
         return self._output(OUT4)
 
     def link(self, port: "Port", settings: "Config") -> "Link":
+        server = TlyServer(self)
         if "baud" not in settings:
-            return DirectLink(TlyServer(self), port, self.archive)
-        return TlyLink(TlyServer(self), port, settings, self.kit.wiring.ticks_us)
+            return DirectLink(server, port, self.archive)
+        self._servers.append(server)
+        return TlyLink(server, port, settings, self.kit.wiring.ticks_us)
 
     def registers(self) -> tuple[object, ...]:
         return (TlyRegisters(self), self.controller.signals)
@@ -71,6 +74,8 @@ class Tly:
         if keys.pressed or keys.tapped or not self._begun:
             self._begun = True
             self.step()
+        elif self._reply_waits():  # for a few ms, of which a step would take too many
+            return
         elif elapsed(now_ms, self._stepped_at) >= _STEP_MS:
             self.step()
         elif self._undrawn:  # in a tick of its own, so that neither holds up a reply for long
@@ -94,6 +99,12 @@ class Tly:
             line = self._lines[index]
             if line:
                 line.set(self._output(OUT2 + index))
+
+    def _reply_waits(self) -> bool:
+        waits = False
+        for server in self._servers:
+            waits = waits or server.saving
+        return waits
 
     def _output(self, address: int) -> bool:
         return self.controller.outputs >> self.settings.values[address] & 1 == 1

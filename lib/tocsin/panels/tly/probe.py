@@ -60,17 +60,22 @@ class Probe:
             self.value = self._tenths()
         elif raw == UNSET:
             self.value = UNAVAILABLE
+            if self._expected():  # nothing watches the room, so it counts as an open probe
+                ntc = self._settings.values[SENS]
+                self.fault = (ROOM_UNDER if ntc else ROOM_OVER) << 2 * self._index
         else:
             self.fault = (ROOM_OVER if raw > 0 else ROOM_UNDER) << 2 * self._index
             self.value = OVERFLOW if abs(raw) > _BROKEN else OVERRANGE if raw > 0 else UNDERRANGE
 
+    def _expected(self) -> bool:
+        return not self._index or self._settings.values[PR2] == 1
+
     def _sample(self) -> int:
-        values = self._settings.values
-        if self._index and not values[PR2]:
+        if not self._expected():
             return UNSET
         raw = self._signals.values[self._index]
         if raw == UNSET and self._sensor:
-            return self._sensor.read(self._index, values[SENS] == 1)
+            return self._sensor.read(self._index, self._settings.values[SENS] == 1)
         return raw
 
     def _filter(self, raw: int, step_ms: int) -> int:

@@ -2,7 +2,6 @@
 
 from tocsin.core.buffers import copy
 from tocsin.core.events import SETTING
-from tocsin.core.ticks import elapsed
 from tocsin.core.words import BAD_ADDRESS, BAD_FUNCTION, BAD_VALUE, DONE, LATER, word
 from tocsin.panels.tly import words
 from tocsin.panels.tly.controller import COMPRESSOR
@@ -19,7 +18,6 @@ _WRITE = const(6)
 _REQUEST = const(8)  # bytes, of either
 _MOST_WORDS = const(4)
 _NO_WORD = const(0x10000)
-_SAVE_WAIT_MS = const(10)  # of the 20, less a transfer on the bus before it and one after
 _COMMANDS = (
     words.START_CYCLE,
     words.START_DEFROST,
@@ -33,13 +31,13 @@ _COMMANDS = (
 class TlyServer:
     def __init__(self, panel: "Tly") -> None:
         self.reply = bytearray(5 + 2 * _MOST_WORDS)
+        self.saving = False  # the reply to a save is waiting
+        self.overdue = False  # set by the link once it may wait no longer
         self._panel = panel
         self._controller = panel.controller
         self._settings = panel.settings
         model = panel.kit.settings["model"].upper()
         self._identity = ("%-10s%-15s" % (model, model + " TOCSIN")).encode()
-        self._saving = False
-        self._saving_since = 0
 
     def run(self, request: bytearray, size: int) -> int:
         """Returns the length of `reply` without its CRC, 0 if there is none, or LATER."""
@@ -146,11 +144,8 @@ class TlyServer:
     def _save(self) -> int:
         """The reply waits until the parameters are safe, or as long as it may."""
         archive = self._panel.archive
-        now_ms = self._panel.kit.ticks_ms()
-        if not self._saving:
-            if not archive.save():
-                return words.NOT_READY
-            self._saving_since = now_ms
+        if not (self.saving or archive.save()):
+            return words.NOT_READY
         archive.advance()
-        self._saving = archive.busy() and elapsed(now_ms, self._saving_since) < _SAVE_WAIT_MS
-        return LATER if self._saving else DONE
+        self.saving = archive.busy() and not self.overdue
+        return LATER if self.saving else DONE
