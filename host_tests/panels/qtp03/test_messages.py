@@ -17,7 +17,7 @@ from panels.qtp03.host import (
     role,
     store,
 )
-from storage.images import sample, slot
+from storage.images import patched, sample, slot
 
 TEN, ELEVEN = "ABCDEFGHIJKLMNOPQRST", "abcdefghijklmnopqrst"
 BLANK = b"\xff" * 20
@@ -156,6 +156,13 @@ def test_records_lie_where_the_page_says(terminal):
         assert image[5888 + offset :].startswith(slot(5888 + offset, record)), offset
     assert image.startswith(slot(0, b"TOC\x01\x03\x10"))
     assert image[5888 + 2307 :].startswith(b"\xff" * 6 + b"\x00\x34")  # the log's first power-up
+
+
+def test_set_up_values_that_make_no_sense_leave_the_port_as_built(start):
+    record = bytes([2, 6, 3, 0x80])
+    terminal = start(eeprom=patched(sample("eeprom-qtp03-v1.hex"), 5888, slot(5888, record)))
+    assert terminal.rig.line() == {"baud": 19200, "parity": "none", "stop": 1}
+    assert terminal.send(esc("V")) == b"2.0"
 
 
 def test_the_sample_of_format_1_opens_whole(start):

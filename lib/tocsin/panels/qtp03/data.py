@@ -31,6 +31,7 @@ STOP_BITS = const(2)
 ADDRESS = const(3)  # in 7 bits
 AS_BUILT = const(0xFF)
 BAUDS = (38400, 19200, 9600, 4800, 2400, 1200)
+LINK_RANGES = ((0, 1), (0, 5), (1, 2), (0, 0x7F))  # any other value counts as AS_BUILT
 
 # The number of a SETTING event is one of these, plus the record's.
 _LINK_SETTING = const(0)

@@ -5,10 +5,10 @@ from tocsin.core.screen import GLYPH_ROWS, GLYPHS
 from tocsin.panels.qtp03.buzzer import CLICK_MS, Buzzer
 from tocsin.panels.qtp03.data import (
     ADDRESS,
-    AS_BUILT,
     BAUD,
     BAUDS,
     KEYCLICK,
+    LINK_RANGES,
     ON_I2C,
     STOP_BITS,
     Data,
@@ -87,9 +87,10 @@ class Qtp03:
     def link_settings(self) -> list[int]:
         """The serial port's, as the local set-up has left them."""
         record = self.data.link.data
-        settings = [self.built[at] if record[at] == AS_BUILT else record[at] for at in range(4)]
-        if record[BAUD] != AS_BUILT:
-            settings[BAUD] = BAUDS[record[BAUD]]
+        settings = self.built[:]
+        for at, (lowest, highest) in enumerate(LINK_RANGES):
+            if lowest <= record[at] <= highest:
+                settings[at] = BAUDS[record[at]] if at == BAUD else record[at]
         return settings
 
     def load(self) -> None:

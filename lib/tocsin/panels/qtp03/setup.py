@@ -45,7 +45,7 @@ class Setup:
     def __init__(self, panel: "Qtp03") -> None:
         self._panel = panel
         self._screen = panel.kit.screen
-        self._choices = panel.link_settings() + [panel.data.options.data[KEYCLICK], 0, 0]
+        self._choices = panel.link_settings() + [min(panel.data.options.data[KEYCLICK], 1), 0, 0]
         self._now_ms = 0
         self._story = self._tell()
 
