@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from tocsin.health import Health
     from tocsin.interfaces import Bytes, Panel
     from tocsin.modbus.common import Common
+    from tocsin.panels.visual.annunciator import Annunciator
     from tocsin.storage.store import Store
 
 _HEADING = "tocsin-project 1 %s\n"
@@ -55,6 +56,49 @@ class StepPort:
         return False
 
 
+class FirstLevels:
+    """Keeps the contacts, as a VISUAL panel finds them at power-on, from its annunciator.
+
+    The old types would make an alarm of a closed contact that the project calls normally closed.
+    One that changes meanwhile waits no longer: whatever its type, it has then been in alarm.
+    """
+
+    def __init__(self, annunciator: "Annunciator") -> None:
+        self._annunciator = annunciator
+        self._plain_take = annunciator.take_contact
+        self._seen = 0  # a bit for each input
+        self._kept: list[tuple[int, int, int]] = []  # index, levels, stamp
+        annunciator.take_contact = self._take  # type: ignore[method-assign]
+
+    def release(self) -> None:
+        self._annunciator.take_contact = self._plain_take  # type: ignore[method-assign]
+        self._pass_on(-1)
+
+    def _take(self, index: int, levels: int, overtakers: int, at_us: int = -1) -> None:
+        bit = 1 << index
+        if not self._seen & bit:
+            self._seen |= bit
+            self._kept.append((index, levels, at_us))
+            return
+        if self._has_changed(index, levels):
+            self._pass_on(bit)
+            self._plain_take(index, levels, overtakers, at_us)
+
+    def _has_changed(self, index: int, levels: int) -> bool:
+        """A glitch is reported too, with the level that it came back to."""
+        for other, first, _ in self._kept:
+            if other == index:
+                return (levels ^ first) >> index & 1 == 1
+        return True
+
+    def _pass_on(self, inputs: int) -> None:
+        kept = self._kept
+        self._kept = [it for it in kept if not inputs >> it[0] & 1]
+        for index, levels, at_us in kept:
+            if inputs >> index & 1:
+                self._plain_take(index, levels, 0, at_us)
+
+
 class Loader:
     """Adds itself to `links`, the device's, and leaves them when it is done."""
 
@@ -74,11 +118,15 @@ class Loader:
         self._health = health
         self._links = links
         self._taken = False  # the last step got its reply
+        annunciator = getattr(panel, "annunciator", None)
+        self._first_levels = FirstLevels(annunciator) if annunciator else None
 
     def start(self, path: str) -> None:
         job = self._work(path)
 
         def serve() -> int:
+            if self._store.down():
+                self._release_inputs()
             try:
                 return next(job)
             except StopIteration:
@@ -86,10 +134,16 @@ class Loader:
             except (OSError, ValueError) as error:
                 print("Tocsin cannot apply %s: %r" % (path, error))
                 self._health.lasting |= faults.CONFIG
+            self._release_inputs()
             self._links.remove(serve)
-            return 0
+            return ACTED
 
         self._links.append(serve)
+
+    def _release_inputs(self) -> None:
+        if self._first_levels:
+            self._first_levels.release()
+            self._first_levels = None
 
     def _work(self, path: str) -> "Iterator[int]":
         heading = self._heading
@@ -113,6 +167,7 @@ class Loader:
             file.seek(len(heading))
             for _ in range(steps):
                 yield from self._apply(file.readline(_LONGEST_LINE).split())
+                self._release_inputs()  # the types, if the project has any, are its first step
         while store.down() or store.unsaved() or store.urgent():
             yield 0
         os.remove(path)
