@@ -178,3 +178,41 @@ def test_chatter_stops_wearing_the_ring(start):
 
     assert ring_writes(150) > 100
     assert ring_writes(30) < 8
+
+
+def test_the_overview_names_the_alarms_that_have_no_window(start):
+    room = tly()
+    plant = start("[alarms]\noverview = true\n" + ROOM, room)
+
+    def second_rows():
+        return {lines[1] for lines in plant.screens(2250)}
+
+    plant.close(2)
+    after(plant, room, 0x207, HI)
+    assert second_rows() == {"1234567890123456", "+ 017"}
+    for number in (20, 21, 22):
+        plant.command(f"W{number:03}")
+    assert second_rows() == {"1234567890123456", "+ 022 021 020 .."}
+    after(plant, room, 0x207, 0)
+    plant.command("QT")
+    assert second_rows() == {"1234567890123456"}
+
+
+def test_idle_code_inputs_do_not_cover_it_after_a_change_of_mode(start):
+    room = tly()
+    plant = start(ROOM, room)
+    after(plant, room, 0x207, HI)
+    plant.command("s" + "0" * 16 + "NPS")
+    plant.run(200)
+    assert plant.lines()[0] == "ALLARMI PRESENTI"
+
+
+def test_alarm_0_left_over_from_a_code_mode_does_not_upset_a_bouncing_contact(start):
+    room = tly()
+    plant = start('[settings]\nmode = "binary"\n' + ROOM.replace("17", "0"), room)
+    after(plant, room, 0x207, HI)
+    plant.command("s" + "0" * 16 + "OPS")
+    for number, closed, at_ms in ((1, True, 1), (2, True, 3), (1, False, 6), (1, True, 9)):
+        plant.set_input(number, closed, after_ms=at_ms)
+    plant.run(100)
+    assert [plant.command(f"A0{place}") for place in (1, 2, 3)] == ["000", "001", "002"]

@@ -86,6 +86,7 @@ class WatchedAlarms:
             return
         for position in range(self._list.order.count - 1, -1, -1):
             self._remove(self._list.number(position))
+        self._list.arrived = True  # or what idle inputs spell in a new code mode would cover them
 
     def _restore(self, saved: "KeyList", dropped: bytearray) -> None:
         """The list is stored even without memory, for the sake of these alarms alone."""

@@ -159,7 +159,7 @@ class Annunciator:
         alarms = self.alarms
         count = alarms.order.count
         ahead_of = count if overtakers else 0
-        while ahead_of and not overtakers >> (alarms.number(count - ahead_of) - 1) & 1:
+        while ahead_of and not overtakers << 1 >> alarms.number(count - ahead_of) & 1:
             ahead_of -= 1
         self.damper.input_raises(index + 1)
         alarms.add(index + 1, flags, ahead_of)

@@ -1,13 +1,15 @@
 """The screen with a window for each input, and the handling's keys.
 
 The overview takes the place of the counter and of the idle screen: when it is chosen, during a
-test, and while anything is shelved.
+test, and while anything is shelved. An instrument's alarm can have a number that has no window, and
+such numbers take turns with the ruler.
 """
 
-from tocsin.core.buffers import fill
+from tocsin.core.buffers import copy, fill, write_decimal
 from tocsin.core.debounce import INPUTS
 from tocsin.core.keylist import KEY
 from tocsin.core.keys import AUX, LEFT, RESET, RIGHT
+from tocsin.core.screen import SPACE
 from tocsin.panels.visual import actions
 from tocsin.panels.visual.annunciator import NOW
 from tocsin.panels.visual.handling.sequences import LOOKS, OFF, STEADY
@@ -21,6 +23,9 @@ if TYPE_CHECKING:
     from tocsin.panels.visual.handling.handler import Handling
 
 _RULER = b"1234567890123456"
+_MORE = b".."
+_LAST_NUMBER_AT = const(10)  # a column
+_OTHERS_FROM = const(4)  # a beat
 
 # Windows.
 _LIT = const(0xFF)  # the ROM's full block
@@ -32,6 +37,8 @@ _SHELVED_IN_ALARM = const(0x21)  # !
 _FIRST = const(0x46)  # F
 _SHELVED = const(0x53)  # S
 _CHATTERING = const(0x43)  # C
+
+_OTHERS = const(0x2B)  # +, the key that leads to their messages
 
 
 class Overview:
@@ -45,6 +52,9 @@ class Overview:
         self._chosen = False
         self._on_show = False
         self._flashing = 0  # a bit for each input
+        self._ruler = bytearray(INPUTS)  # with its marks
+        self._others = bytearray(INPUTS)  # the row of alarms without a window
+        self._others_end = 0  # its length, or 0 if there are none
         self._beat = 0  # which of a lamp's bits is on show
 
     def configure(self, enabled: bool, preferred: bool) -> None:
@@ -107,7 +117,7 @@ class Overview:
         screen.write(1, 0, _RULER)
         image = screen.image
         fill(image, 0, _LIT if handling.testing else _DARK, INPUTS)
-        self._flashing = 0
+        self._flashing = self._others_end = 0
         if handling.testing:
             return
         self._paint(handling.buttons, 0, _BUTTON)
@@ -115,14 +125,30 @@ class Overview:
         self._paint(handling.conditions.chatter.chattering, screen.columns, _CHATTERING)
         self._paint(handling.windows.firsts, screen.columns, _FIRST)
         self._paint(annunciator.shelved, screen.columns, _SHELVED)
+        copy(self._ruler, 0, image, screen.columns, INPUTS)
         order = annunciator.alarms.order
         states = handling.windows.states
-        for position in range(order.count):
+        for position in range(order.count - 1, -1, -1):
             index = (order.item(position) & KEY) - 1
             if 0 <= index < INPUTS:
                 image[index] = _LIT
                 if states[index] != OFF and LOOKS[states[index]][0] != STEADY:
                     self._flashing |= 1 << index
+            elif self._others_end < INPUTS:
+                self._add_other(index + 1)
+
+    def _add_other(self, number: int) -> None:
+        row = self._others
+        if not self._others_end:
+            fill(row, 0, SPACE, INPUTS)
+            row[0] = _OTHERS
+            self._others_end = 1
+        at = self._others_end + 1
+        if at > _LAST_NUMBER_AT:
+            self._others_end = copy(row, at, _MORE, 0, len(_MORE))
+        else:
+            write_decimal(row, at, 3, number)
+            self._others_end = at + 3
 
     def _paint(self, inputs: int, at: int, code: int) -> None:
         while inputs:
@@ -134,6 +160,8 @@ class Overview:
     def _flash(self, beat: int) -> None:
         self._beat = beat
         screen = self._screen
+        if self._others_end:
+            screen.write(1, 0, self._others if beat >= _OTHERS_FROM else self._ruler)
         states = self._handling.windows.states
         flashing = self._flashing
         index = 0
