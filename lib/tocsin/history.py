@@ -103,7 +103,7 @@ class History:
         self.keys.down = keys.down & MUTE
         self.keys.pressed = keys.pressed & MUTE
         self.keys.tapped = keys.tapped & MUTE
-        if keys.down:
+        if keys.down & ~MUTE:  # which people wedge down
             self._used_at = now_ms
         left = keys.tapped == RESET or keys.down == RESET | AUX
         if left or self._recorder.alarmed or elapsed(now_ms, self._used_at) >= _TIMEOUT_MS:

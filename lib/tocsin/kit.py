@@ -33,4 +33,5 @@ class Kit:
         self.ticks_ms = ticks_ms
         self.recorder = recorder
         self.faults = 0  # set by the panel, and cleared by whoever reports them
+        self.covered = False  # a fault's notice is on the display, in place of `screen`
         self.erase_hint = ""  # a page on the panel's own way to erase the store, if it has one

@@ -2,6 +2,7 @@
 
 from tocsin import faults
 from tocsin.core.buffers import copy
+from tocsin.core.keys import MUTE
 from tocsin.core.screen import Screen
 from tocsin.core.ticks import elapsed
 from tocsin.panels import PANELS
@@ -44,6 +45,7 @@ _OTHER_PANEL = ("di %s", "of %s")
 class Notices:
     def __init__(self, display: "Hd44780", kit: "Kit") -> None:
         self._display = display
+        self._kit = kit
         self._store = kit.store
         self._english = int(kit.settings.get("language") != "it")
         self._pages = list(_PAGES)
@@ -58,7 +60,9 @@ class Notices:
     def update(self, standing: int, now_ms: int, keys: "Keys") -> None:
         showing = self._display.screen is self._screen
         standing &= ~faults.DISPLAY
-        if not standing or (keys.idle_ms < _AFTER_KEYS_MS and not self._store.erasing):
+        wedged = keys.down == MUTE and keys.held_ms >= _AFTER_KEYS_MS
+        in_use = keys.idle_ms < _AFTER_KEYS_MS and not wedged
+        if not standing or (in_use and not self._store.erasing):
             self._standing = 0
             self._page = -1
             if showing:
@@ -70,6 +74,7 @@ class Notices:
                 self._display.show(self._panel)
             else:
                 self._show_next_page()
+        self._kit.covered = self._display.screen is self._screen
 
     def _show_next_page(self) -> None:
         self._page = (self._page + 1) % len(self._pages)

@@ -164,3 +164,15 @@ def test_nothing_is_allocated_in_service(start_on_both):
     plant.rig.run(2200)
     assert plant.windows() == [set()] * 16
     assert (plant.rig.state()["healthy"], plant.rig.state()["restarts"]) == (True, 0)
+
+
+def test_an_alarm_that_returns_from_the_shelf_closes_the_history(plant):
+    plant.give(2, shelvable=1)
+    plant.close(2)
+    plant.shelve(2)
+    plant.rig.run(120)
+    plant.tap("RESET", "RIGHT")
+    assert plant.lines()[0] == "SOSPESO 002"
+    plant.shelve(2, False)
+    plant.rig.run(120)
+    assert plant.lines()[0] == "ALLARMI PRESENTI"

@@ -155,7 +155,7 @@ class VisualPanel:
         raise NotImplementedError
 
     def _run_menu(self, menu: "Menu", keys: "Keys") -> None:
-        if keys.down == RESET | AUX or keys.idle_ms >= _MENU_TIMEOUT_MS:
+        if keys.down == RESET | AUX or (keys.idle_ms or keys.held_ms) >= _MENU_TIMEOUT_MS:
             self._menu = None
             self.viewer.restart(self.RESTARTS_AFTER_MENU)
         else:

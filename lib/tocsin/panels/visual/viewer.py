@@ -162,7 +162,7 @@ class Viewer:
                 self._code_on_top = False
                 self._go_to(NONE)
         if in_sequence and alarms.order.count and not (self._dwelling or self._code_on_top):
-            self.step(1)
+            self.step(0 if self._kit.covered else 1)  # notices keep the same beat
 
     def _follow_list(self) -> None:
         """Stay with the alarm on show. If that has gone, the next one takes its place."""

@@ -84,6 +84,8 @@ class Conditions:
             annunciator.shelved ^= 1 << index
             self._alarms.touched = True
             annunciator.log(events.UNSHELVE, index + 1, NOW)
+            if annunciator.active >> index & 1:
+                self._kit.recorder.alarmed = True  # a new alarm, though its ALARM_ON is old
             self.apply(index, 0)
 
     def drop_timers(self, shelvable: int) -> None:

@@ -1,0 +1,52 @@
+"""Whatever takes the display gives it back, so that no alarm stays hidden."""
+
+import pytest
+
+from panels.bench import Operator
+from panels.visual16x2.host import configure
+from panels.visual16x2.screens import counter
+
+
+@pytest.fixture
+def panel(make_virtual_rig):
+    rig = make_virtual_rig(strict=False)
+    rig.set_pass_us(2000)
+    return Operator(rig).start()
+
+
+@pytest.mark.parametrize("lost_after_ms", [0, 1000, 2000])
+def test_a_fault_notice_covers_no_message_of_the_sequence(panel, lost_after_ms):
+    configure(panel.rig, view="S")
+    panel.close(1, 2, 3)
+    panel.rig.run(lost_after_ms)
+    panel.rig.plug("keys", False)
+    seen = [lines[0] for lines in panel.screens(18_000)]
+    for line in ("GUASTO TASTIERA", "ALLARME 001", "ALLARME 002", "ALLARME 003"):
+        assert seen.count(line) >= 6, line
+
+
+def test_a_wedged_key_does_not_keep_a_menu_open(panel):
+    panel.hold("RESET", "LEFT", ms=5100)
+    panel.press("MUTE")
+    panel.close(4)
+    assert panel.lines()[0] == "TEST INGRESSI:"
+    for _ in range(2):
+        panel.rig.skip(300_000)
+        panel.rig.run(200)
+    assert panel.lines() == counter(1)
+
+
+def test_nor_the_history(panel):
+    panel.close(4)
+    panel.tap("RESET", "RIGHT")
+    panel.press("MUTE")
+    assert panel.lines() != counter(1)
+    panel.rig.skip(30_000)
+    panel.rig.run(200)
+    assert panel.lines() == counter(1)
+
+
+def test_nor_a_fault_notice_away(panel):
+    panel.press("MUTE")
+    panel.rig.plug("eeprom", False)
+    assert ["GUASTO EEPROM", "dati non salvati"] in panel.screens(7000)
