@@ -2,8 +2,9 @@
 
 from tocsin.core.buffers import write_decimal
 from tocsin.kit import ACTED
+from tocsin.panels.visual.amending import amend
 from tocsin.panels.visual.base import VisualPanel, spell_contacts
-from tocsin.panels.visual.parameters import MEMORY, MODE, VIEW
+from tocsin.panels.visual.parameters import MEMORY, MODE, SIZE, TYPES, VIEW
 from tocsin.panels.visual.spelling import take_letter, take_types
 from tocsin.panels.visual.texts import FIXED, LINES, line_of
 from tocsin.panels.visual16.replies import Replies
@@ -73,14 +74,15 @@ class DollarLink:
     def _set_types(self) -> None:
         draft = self._panel.draft()
         if take_types(draft, self._scanner.line, self._scanner.text):
-            self._annunciator.configure(draft)
+            amend(self._annunciator, draft, TYPES, SIZE)
 
     def _set_parameter(self) -> None:
         request = self._scanner
         draft = self._panel.draft()
-        known = take_letter(draft, _PARAMETERS[request.command], request.line[request.text])
+        parameter = _PARAMETERS[request.command]
+        known = take_letter(draft, parameter, request.line[request.text])
         if known and draft[MODE] < len(self._annunciator.numbers):
-            self._annunciator.configure(draft)
+            amend(self._annunciator, draft, parameter, parameter + 1)
 
     def _show(self) -> None:
         request = self._scanner

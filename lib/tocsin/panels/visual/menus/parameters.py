@@ -2,6 +2,7 @@
 
 from tocsin.core.accents import Accents
 from tocsin.core.keys import AUX, LEFT, MINUS, PLUS, RIGHT
+from tocsin.panels.visual.amending import amend
 from tocsin.panels.visual.menus.menu import Menu
 from tocsin.panels.visual.parameters import MODE, SIZE, TYPES
 from tocsin.viper import const
@@ -59,7 +60,7 @@ class ParameterMenu(Menu):
         elif keys.tapped == AUX:
             draft = self.panel.draft()
             draft[self._parameter] = self._choice
-            annunciator.configure(draft)
+            amend(annunciator, draft, self._parameter, self._parameter + 1)
         else:
             return self._marked != self._in_force()  # a host can change it too
         return True
