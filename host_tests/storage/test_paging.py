@@ -70,5 +70,5 @@ def test_texts_sent_to_a_lost_chip_wait_for_it_as_far_as_there_is_room(panel):
     rig.run(8000)
     panel.power_cycle()
     assert shown(panel, 300) == ["LATE 300", ""]
-    assert shown(panel, 427) == ["LATE 427", ""]
-    assert shown(panel, 428) == ["ALLARME 428", ""]
+    assert shown(panel, 395) == ["LATE 395", ""]
+    assert shown(panel, 396) == ["ALLARME 396", ""]

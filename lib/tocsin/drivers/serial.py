@@ -16,7 +16,7 @@ _INBOX = const(64)
 
 def receive_buffer(baud: int) -> int:
     """The size for the UART's own buffer: more than a third of a second of the line."""
-    return 512 + baud // 28
+    return 256 + baud // 28
 
 
 class SerialPort:

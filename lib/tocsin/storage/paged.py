@@ -11,10 +11,10 @@ from tocsin.storage.table import Table
 from tocsin.viper import const
 
 _RESIDENT = const(71)  # a VISUAL panel's fixed lines and ON/OFF messages
-_SHARED = const(160)
+_SHARED = const(128)
 _FOR_READING = const(32)  # places that unsaved records may not fill
 
-MIRRORED = const(231)  # both kinds
+MIRRORED = const(199)  # both kinds
 
 
 class PagedTable(Table):

@@ -11,7 +11,8 @@ from tocsin_host.clients.wire import sealed
 _PORT = "rs485"
 _SIGNALS = 0x0200
 _PERIOD_MS = 1000 / 600
-_VALUES = 400
+_VALUES = 700
+_QUIET_VALUES = 150  # at either end, where the load stands still
 _SETTINGS = b"ASF4; FMD1; ASF9; ICR3; TAS0; TAV1500; MTD3; LIV1,1,0,120000,110000; TRC1,0,5000,9,9;"
 
 
@@ -21,12 +22,16 @@ def stream() -> Iterator[Figure]:
         _set(stand, setting)
     sent = stand.events[f"{_PORT}.tx"]
     sent.clear()
+    master = stand.loads.pop()
+    stand.run(100)
     stand.rig.send(b"MSV?0;", _PORT)
-    stand.run_until(lambda: len(sent) >= 2 * _VALUES)
+    for values, loads in ((_QUIET_VALUES, []), (_VALUES - _QUIET_VALUES, [master]), (_VALUES, [])):
+        stand.loads = loads
+        stand.run_until(lambda: len(sent) >= 2 * values)  # noqa: B023
     times = [time for time, _ in sent[: 2 * _VALUES : 2]]
     # A value may be late, but the promptest ones keep to the clock, unless some are missing.
     lags = [time - place * _PERIOD_MS for place, time in enumerate(times)]
-    lost = abs(round((min(lags[-_VALUES // 6 :]) - min(lags[: _VALUES // 6])) / _PERIOD_MS))
+    lost = abs(round((min(lags[-_QUIET_VALUES:]) - min(lags[:_QUIET_VALUES])) / _PERIOD_MS))
     pause = max(later - time for time, later in pairwise(times))
     what = "PW20i stream of 600 values a second at 38400 baud"
     yield Figure(f"{what}: lost", lost, "values", 0, reference="original: 600 a second")

@@ -248,6 +248,8 @@ class Annunciator:
             alarms.set_flags(position, alarms.flags(position) & HELD | self._relay_flag(index))
 
     def _restore(self, saved: "KeyList") -> None:
+        reset_early = self._reset_early
+        self._reset_early = bytearray()  # nothing fills it from now on
         self.follow_record()
         if self.before_restore:
             self.before_restore()
@@ -261,7 +263,7 @@ class Annunciator:
             return
         self.damper.release(True)
         alarms = self.alarms
-        (self.handling or alarms).restore(saved, self._reset_early)
+        (self.handling or alarms).restore(saved, reset_early)
         # The list can be of another mode if the parameters were lost, or never stored.
         if self.parameters[MODE] < len(self.numbers) - 1:
             for position in range(alarms.order.count - 1, -1, -1):
