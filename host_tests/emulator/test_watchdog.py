@@ -44,4 +44,5 @@ def test_the_chip_restarts_with_its_alarms_and_keeps_the_traceback(make_emulated
     traceback = rig.read_file("restart.txt").decode()
     assert traceback.startswith("Traceback")
     assert ", in tick\n" in traceback
-    assert traceback.endswith(", in _change\nKeyError: sabotage\n")
+    assert ", in update\n" in traceback  # the last public function; the build renames private ones
+    assert traceback.endswith("\nKeyError: sabotage\n")

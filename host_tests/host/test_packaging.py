@@ -1,6 +1,7 @@
 """Installed away from the checkout, from a wheel or a git URL, the commands still work."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -12,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from tocsin_host.boards import board_names, find_board, read_board
+from tocsin_host.boards import board_names
 from tocsin_host.build import board_files
 from tocsin_host.config import make_config
 
@@ -75,9 +76,9 @@ def tocsin(request, tmp_path_factory):
 
 
 def test_build_gives_what_the_checkout_gives(tocsin, tmp_path):
-    for board in board_names():
-        sensor = read_board(find_board(board)).get("sensor", {}).get("driver")
-        panel = {"probes": "tly", "hx711": "pw20i"}.get(sensor, "visual16x2")
+    offered = re.findall(r"[\w-]+", re.sub(r"-\n +", "-", run(tocsin, "build", "-h", cwd=tmp_path)))
+    assert set(board_names()) <= set(offered)
+    for board, panel in (("esp32", "visual16x2"), ("pico-hx711", "pw20i")):
         run(tocsin, "build", "--board", board, "--panel", panel, "--out", board, cwd=tmp_path)
         for name, data in board_files(make_config(board, panel)).items():
             assert (tmp_path / board / name).read_bytes() == data

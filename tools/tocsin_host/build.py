@@ -47,9 +47,14 @@ def device_sources() -> dict[str, str]:
 
 
 def linked_sources(panel: str) -> dict[str, str]:
+    return dict(_linked(panel, tuple(device_sources().items())))
+
+
+@cache
+def _linked(panel: str, modules: tuple[tuple[str, str], ...]) -> dict[str, str]:
     others = [f"tocsin.panels.{other}.panel" for other in PANELS if other != panel]
     try:
-        return shorten(link(device_sources(), _ENTRY, left_out=others))
+        return shorten(link(dict(modules), _ENTRY, left_out=others))
     except SyntaxError as error:
         raise UserError(f"{error.filename} does not compile: line {error.lineno}: {error.msg}.")
 

@@ -2,7 +2,7 @@
 
 import ast
 import builtins
-import copy
+import pickle
 from collections import Counter
 from collections.abc import Collection, Mapping
 
@@ -65,7 +65,7 @@ class _Linker:
             return ast.ImportFrom(homes.get(source, unit_name(source)), names, 0)
 
         body = [
-            Renamer(module, spell, late_import).visit(copy.deepcopy(statement))
+            Renamer(module, spell, late_import).visit(_copy(statement))
             for module in modules
             for statement in module.body
         ]
@@ -91,6 +91,11 @@ class _Linker:
             return symbol.name
         twins = sum(other.name == symbol.name for other in self._spellings)
         return self._spellings.setdefault(symbol, f"{symbol.name}__{twins}")
+
+
+def _copy(statement: ast.stmt) -> ast.stmt:
+    copied: ast.stmt = pickle.loads(pickle.dumps(statement))  # much quicker than `deepcopy`
+    return copied
 
 
 def _own_builtins(body: list[ast.stmt]) -> list[ast.stmt]:
