@@ -102,7 +102,7 @@ class Table:
     def next_queued(self) -> int:
         """Takes turns, so that a record that keeps changing holds up no other."""
         if self.fetched:
-            return _next_with(self._states, self.count, 0, _FETCHED)
+            return _next_with(self._states, self.count, self._cursor, _FETCHED)
         index = _next_with(self._states, self.count, self._cursor, _QUEUED)
         self._cursor = (index + 1) % self.count
         return index
@@ -182,6 +182,8 @@ class Table:
         flipped = state ^ self._states[index]
         self._states[index] = state
         if flipped & _QUEUED:
+            if not self.queued:
+                self._cursor = index  # a search all round a large table takes a Pico 3 ms
             self.queued += 1 if state & _QUEUED else -1
         if flipped & _FETCHED:
             self.fetched += 1 if state & _FETCHED else -1

@@ -12,6 +12,7 @@ from tocsin_host.clients.visual16x2 import framed
 
 _REPLY_LENGTHS = {"D": 22}
 _DEBOUNCE_MS = 20
+_KEY_UP_MS = 60  # under load the keys can go unread for 40 ms, and it takes two samples
 _ASKED_AT_MS = 180  # the UART is open by then, and keeps the request
 _TEXTS_READ_MS = 1300  # by then the ON/OFF messages are in RAM
 
@@ -160,7 +161,7 @@ def mute(stand: Stand) -> None:
     stand.rig.set_key("MUTE", True)
     stand.run_until(lambda: not stand.events["relay"][-1][1])
     stand.rig.set_key("MUTE", False)
-    stand.run(25)  # or the next press could merge with this one
+    stand.run(_KEY_UP_MS)
 
 
 def _loaded(letters: str, modbus: bool = False, at_ms: float = BOOT_MS) -> Stand:
