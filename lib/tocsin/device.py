@@ -61,17 +61,21 @@ class Device:
             self._open = self._store.ready or self._store.down()
             self.tick()
             return
+        store = self._store
         transfers = _TRANSFERS_PER_TURN
+        rested = True  # while a host waits, the other tasks get one turn in each write cycle
         while True:
             outcome = self._react()
             if outcome & EXPECTING:
                 outcome = self._expect(outcome)
             else:
                 self._stood_up = False
-            if not (transfers and self._use_bus(outcome & AWAITING)):
+            if transfers and self._use_bus(outcome & AWAITING):
+                rested = False
+                if not store.awaited:
+                    transfers -= 1
+            elif not (rested and store.awaited and store.memory.busy and not store.down()):
                 return
-            if not self._store.awaited:  # else the other tasks have its write cycles
-                transfers -= 1
 
     def tick(self) -> None:
         """Call about every 10 ms."""
