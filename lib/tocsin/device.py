@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from tocsin.parts import Parts
 
 _TRANSFERS_PER_TURN = const(3)
-_LONGEST_EXPECTATION_US = const(6500)
+_LONGEST_EXPECTATION_US = const(10_000)  # those of two ports can follow one another
 _PATIENCE_MS = const(60)  # longer than a full redraw; twice that while a host's text is stored
 
 
