@@ -23,6 +23,7 @@ from tocsin_host.sim.station import DEFAULT_PORTS, Station
 from tocsin_host.sim.stop import stop_requests
 
 EXAMPLE = Path(__file__).with_name("cold-store")
+_LONGEST_POLL_MS = 200
 STEP_US = 4000  # the boards' clocks stay this close, so that a busy computer causes no time-out
 
 
@@ -51,7 +52,7 @@ def line(paths: Sequence[Path], demo: bool, state: Path | None, no_browser: bool
         loops, urls = [], []
         for place, (name, project) in enumerate(projects.items()):
             station = Station(stack, project.config, project, state and state / name)
-            station.rig.receive("rs485")  # polls from before the line was wired, not to be answered
+            _drop_early_polls(station)
             endpoints = _endpoints(stack, station, drops, place)
             http = TcpPort(DEFAULT_PORTS["http"] + place, or_any=True)
             loop, url = station.listen(endpoints, http, partial(_say_as, console, name))
@@ -95,13 +96,25 @@ def _mismatches(projects: Mapping[str, Project]) -> list[str]:
 def _endpoints(
     stack: ExitStack, station: Station, drops: list[Drop], place: int
 ) -> dict[str, Endpoint]:
-    enable = station.config["board"]["rs485"].get("enable")
     endpoints: dict[str, Endpoint] = {}
     if station.config["ports"]["serial"]["protocol"] != "off":
         port = TcpPort(DEFAULT_PORTS["serial"] + place, or_any=True)
         endpoints["serial"] = stack.enter_context(closing(open_endpoint(port)))
-    endpoints["rs485"] = Drop(drops, lambda: enable is not None and station.rig.pin(enable) == 1)
+    endpoints["rs485"] = Drop(drops, partial(_driving, station))
     return endpoints
+
+
+def _driving(station: Station) -> bool:
+    enable = station.config["board"]["rs485"].get("enable")
+    return enable is not None and station.rig.pin(enable) == 1
+
+
+def _drop_early_polls(station: Station) -> None:
+    """Those from before the line was wired, and the rest of one that is on its way."""
+    for _ in range(_LONGEST_POLL_MS):
+        if _driving(station):
+            station.rig.run(1)
+    station.rig.receive("rs485")
 
 
 def _welcome(name: str, config: Config, endpoints: Mapping[str, Endpoint], url: str) -> str:
