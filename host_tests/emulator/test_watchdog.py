@@ -44,5 +44,6 @@ def test_the_chip_restarts_with_its_alarms_and_keeps_the_traceback(make_emulated
     traceback = rig.read_file("restart.txt").decode()
     assert traceback.startswith("Traceback")
     assert ", in tick\n" in traceback
-    assert ", in update\n" in traceback  # the last public function; the build renames private ones
+    assert ", in update\n" in traceback
+    assert ", in _repeat\n" in traceback
     assert traceback.endswith("\nKeyError: sabotage\n")

@@ -24,6 +24,7 @@ def test_a_build_is_the_whole_file_system(tmp_path):
     assert json.loads(files.pop("config.json")) == make_config()
     assert files.pop("main.py") == sources.MAIN.read_bytes()
     assert json.loads(files.pop("config.spare")) == make_config()
+    assert b"=on_input" in files.pop("lib/tocsin_names.txt")
     assert {"lib/tocsin_firmware_boot.mpy", "lib/tocsin_panels_visual_menus.mpy"} <= set(files)
     for name, data in files.items():
         assert name.endswith(".mpy")

@@ -11,7 +11,9 @@ import pytest
 from tocsin.panels import PANELS
 from tocsin_host.boards.mcus import MCUS
 from tocsin_host.build import compile_module, linked_sources
-from tocsin_host.link import link, slim
+from tocsin_host.link import legend, link, slim
+from tocsin_host.link.attributes import MICROPYTHONS
+from tocsin_host.rig.standins import i2c_target, machine
 
 PROGRAM = {
     "app": "",
@@ -134,6 +136,13 @@ def test_a_field_is_renamed_only_if_it_can_be_nothing_of_micropythons(tmp_path):
     assert "level" not in short
 
 
+def test_no_method_of_the_hardware_can_be_taken_for_ours():
+    classes = [machine.ADC, machine.I2C, machine.Pin, machine.RTC, machine.UART, machine.WDT]
+    classes += [i2c_target.I2CTarget, i2c_target.Irq]
+    methods = {name for it in classes for name, value in vars(it).items() if callable(value)}
+    assert {name for name in methods if not name.startswith("_")} <= MICROPYTHONS
+
+
 def test_what_is_never_used_is_dropped(tmp_path):
     main = """
         from app.limits import HIGH
@@ -221,6 +230,13 @@ def test_the_linked_viper_routines_compile_for_every_chip(units):
         compile_module("routines.py", "\n".join(routines), arch)
 
 
+def test_the_legend_has_one_meaning_for_each_function(units):
+    """A method that several classes have is one function here, as it is in a traceback."""
+    for source in units.values():
+        pairs = [pair.split("=") for pair in legend(source).split()]
+        assert len(dict(pairs)) == len(pairs)
+
+
 def test_the_linked_firmware_has_no_f_string(units):
     """From Python 3.12 on, `unparse` may nest their quotes, which MicroPython need not take."""
     nodes = [node for source in units.values() for node in ast.walk(ast.parse(source))]
@@ -229,7 +245,8 @@ def test_the_linked_firmware_has_no_f_string(units):
 
 def test_the_linked_firmware_leaves_no_name_undefined(units, tmp_path):
     for unit, source in units.items():
-        (tmp_path / f"{unit}.py").write_text(source, "utf-8")
+        code = source.replace("del __module__, __qualname__", "pass")  # ruff knows neither
+        (tmp_path / f"{unit}.py").write_text(code, "utf-8")
     rules = "lint.select = ['F821', 'F823']"
     known = "builtins = ['micropython', 'ptr8', 'ptr16', 'ptr32']"
     command = [sys.executable, "-m", "ruff", "check", "--isolated", "--no-cache"]

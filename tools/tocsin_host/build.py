@@ -12,21 +12,24 @@ from tocsin.panels import PANELS
 from tocsin_host import sources
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
-from tocsin_host.link import link, slim
+from tocsin_host.link import legend, link, slim
 from tocsin_host.program import file as project_file
 from tocsin_host.project.model import Project
 
 MAIN = "main.py"
 MODULE_PREFIX = "tocsin_"  # of the files in lib/ that are Tocsin's alone
 
+_LEGEND = f"lib/{MODULE_PREFIX}names.txt"  # by which the board spells out a traceback
 _ENTRY = "tocsin_firmware.boot"
 
 
 def board_files(config: Config, project: Project | None = None) -> dict[str, bytes]:
     """The contents of every file, by its path on the board."""
     files = dict.fromkeys(("config.json", "config.spare"), json.dumps(config).encode() + b"\n")
-    for unit, source in linked_sources(config["panel"]).items():
-        files[f"lib/{unit}.mpy"] = compile_module(f"{unit}.py", source, config["board"]["arch"])
+    units = linked_sources(config["panel"])
+    for unit, source in units.items():
+        files[f"lib/{unit}.mpy"] = compile_module(unit, source, config["board"]["arch"])
+    files[_LEGEND] = "".join(f'"{unit}"{legend(it)}\n' for unit, it in units.items()).encode()
     files |= project_file.project_files(project)
     files[MAIN] = sources.MAIN.read_bytes()
     return files

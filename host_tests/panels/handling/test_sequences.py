@@ -66,7 +66,7 @@ def test_every_state_and_event(name, option_4):
         ]
         for event, code in EVENTS.items():
             following = transitions.following(sequence, option_4, state, code)
-            pair = (state if following == isa.UNCHANGED else following, window.after(event))
+            pair = (following, window.after(event))
             if pair not in paths:
                 paths[pair] = [*paths[state, window], event]
                 pending.append(pair)

@@ -56,7 +56,8 @@ def _retain(words: ptr16, count: int, present: ptr8, marks: ptr8, wanted: int) -
             words[kept + 1] = item
             kept += 1
         else:
-            present[item & KEY] = 0
+            at_byte = (item & KEY) >> 3
+            present[at_byte] = present[at_byte] ^ (1 << (item & 7))
     return kept
 
 
@@ -74,8 +75,9 @@ def _put_keys(data: ptr8, at: int, words: ptr16, first: int, count: int, length:
 def _put_presence(data: ptr8, at: int, present: ptr8, first: int, count: int, capacity: int) -> int:
     for place in range(count):
         byte = data[at + (place >> 3)] if place & 7 else 0
-        if first + place < capacity:
-            byte |= present[first + place] << (place & 7)
+        key = first + place
+        if key < capacity:
+            byte |= (present[key >> 3] >> (key & 7) & 1) << (place & 7)
         data[at + (place >> 3)] = byte
     return at
 
@@ -86,17 +88,17 @@ class KeyList:
         self.count = 0
         self.changed = False  # set by every change, and cleared by whoever follows the list
         self._words = array("H", bytes(2 * capacity + 2))
-        self._present = bytearray(capacity)
+        self._present = bytearray(capacity + 7 >> 3)  # a bit for each key
 
     def item(self, position: int) -> int:
         return self._words[position + 1]
 
     def has(self, key: int) -> bool:
-        return self._present[key] != 0
+        return self._present[key >> 3] >> (key & 7) & 1 == 1
 
     def position(self, key: int) -> int:
         """Where the key is, or -1."""
-        return find(self._words, 0, self.count, KEY, key) if self._present[key] else -1
+        return find(self._words, 0, self.count, KEY, key) if self.has(key) else -1
 
     def any_flagged(self, flag: int, start: int) -> bool:
         return find(self._words, start, self.count, flag, flag) >= 0
@@ -116,9 +118,9 @@ class KeyList:
     def append(self, item: int) -> None:
         """Put the item last. If its key is in the list already, it leaves its old place."""
         key = item & KEY
-        if self._present[key]:
+        if self.has(key):
             self.remove(key)
-        self._present[key] = 1
+        self._present[key >> 3] |= 1 << (key & 7)
         self.count += 1
         self._words[self.count] = item
         self.changed = True
@@ -133,11 +135,11 @@ class KeyList:
         if position >= 0:
             self.count -= 1
             _move(self._words, position, self.count)
-            self._present[key] = 0
+            self._present[key >> 3] ^= 1 << (key & 7)
             self.changed = True
 
     def clear(self) -> None:
-        fill(self._present, 0, 0, self.capacity)
+        fill(self._present, 0, 0, len(self._present))
         self.count = 0
         self.changed = True
 
@@ -153,5 +155,5 @@ class KeyList:
         if other.capacity != self.capacity:
             raise ValueError("the lists differ in capacity")
         self.count = _copy(self._words, other._words, other.count)
-        copy(self._present, 0, other._present, 0, self.capacity)
+        copy(self._present, 0, other._present, 0, len(self._present))
         self.changed = True

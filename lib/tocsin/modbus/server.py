@@ -45,7 +45,7 @@ class Server:
         for space, first, count, name, needed in BLOCKS:
             read = find_handler(providers, "read_" + name)
             if read:
-                write = find_handler(providers, "write_" + name)
+                write = find_handler(providers, "write_" + name) if needed != READ else None
                 self._spaces[space].append((first, first + count, read, write, needed))
 
     def run(self, request: bytearray, size: int) -> int:

@@ -46,7 +46,9 @@ class Store:
         self._labels = Table(layout.LABELS, 2, _LABEL_SIZE)
         self._tables: list[Table] = []
         self._journal = Journal(memory)
-        self._jobs: tuple[Iterator[bool], ...] = (self._open(),)
+        # Made here, so that a build can drop their code once they have ended.
+        opening = self._open(self._read_label(), self._journal.recover(self._is_slot))
+        self._jobs: tuple[Iterator[bool], ...] = (opening,)
         self._patrol_table = self._labels
         self._patrol_index = 0
         self._patrol_ms = _FIRST_PATROL_MS
@@ -128,8 +130,8 @@ class Store:
         if self.ledger:
             self.ledger.renew()
 
-    def _open(self) -> "Iterator[bool]":
-        yield from self._read_label()
+    def _open(self, read_label: "Iterator[bool]", recover: "Iterator[bool]") -> "Iterator[bool]":
+        yield from read_label
         if self.foreign is not None:
             while not self.erasing:
                 yield False
@@ -139,7 +141,7 @@ class Store:
             self._labels = self._patrol_table = Table(layout.LABELS, 2, _LABEL_SIZE)
             self.foreign = None
             self.erasing = False
-        yield from self._journal.recover(self._is_slot)
+        yield from recover
         self.mended = self.mended or self._journal.mended
         records = self._keep_records()
         while self._queued():

@@ -80,7 +80,7 @@ def _moves(sequence: int, option_4: bool) -> _Moves:
     for state in reached:
         for event in range(isa.EVENTS):
             following = transitions.following(sequence, option_4, state, event)
-            if following != isa.UNCHANGED:
+            if following != state:
                 moves[state, event] = following
                 if following not in reached:
                     reached.append(following)

@@ -15,13 +15,13 @@ whole or in two parts.
 import ast
 from collections.abc import Mapping
 
-from tocsin_host.link.prune import prune
+from tocsin_host.link.prune import drop_class_names, prune
 from tocsin_host.link.shed import shed
 from tocsin_host.link.shorten import shorten
 from tocsin_host.link.source import write
 from tocsin_host.link.units import link, unit_name
 
-__all__ = ["link", "slim"]
+__all__ = ["legend", "link", "slim"]
 
 
 def slim(units: Mapping[str, str], entry: str) -> dict[str, str]:
@@ -29,5 +29,16 @@ def slim(units: Mapping[str, str], entry: str) -> dict[str, str]:
     trees = {unit: ast.parse(source) for unit, source in units.items()}
     prune(trees, unit_name(entry), "run")
     shed(trees, unit_name(entry), "run", "shedders")
-    shorten(trees)
-    return {unit: write(tree) for unit, tree in trees.items()}
+    renamed = shorten(trees, "run")
+    for tree in trees.values():
+        drop_class_names(tree)
+    return {unit: _heading(renamed[unit]) + write(tree) for unit, tree in trees.items()}
+
+
+def legend(source: str) -> str:
+    """For a unit that `slim` wrote: ` short=long` for each function that it renamed."""
+    return source.partition("\n")[0].removeprefix("#")
+
+
+def _heading(names: set[tuple[str, str]]) -> str:
+    return "#" + "".join(f" {short}={long}" for short, long in sorted(names)) + "\n"

@@ -1,4 +1,4 @@
-"""Shortens the names of fields and of private methods.
+"""Shortens the names of fields and methods.
 
 Only `self.x` and `Class.x` tell whose attribute is meant. A name that is also used in another way
 is changed alike everywhere, and only if it cannot be that of an object of MicroPython's own.
@@ -6,6 +6,8 @@ is changed alike everywhere, and only if it cannot be that of an object of Micro
 
 import ast
 import io
+import types
+from array import array
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
@@ -14,23 +16,29 @@ from tocsin_host.link.names import (
     Family,
     Function,
     families,
-    is_private,
+    is_looked_up,
     names_in_class_bodies,
     quoted,
     share_out,
 )
 
-_BUILT_IN = {
-    name
-    for kind in (bytearray, dict, io.StringIO, list, memoryview, OSError, range, set, str)
-    for name in dir(kind)
+_VALUES = (array, bytearray, dict, int, list, memoryview, OSError, range, set, str)
+_MACHINE = """
+    any deinit feed flags init irq memory read_u16 read_uv readfrom_into readfrom_mem_into
+    off on txdone value writeto writeto_mem
+"""
+# What an object of MicroPython's own may be asked for.
+MICROPYTHONS = {
+    *_MACHINE.split(),
+    *(name for it in (*_VALUES, io.BytesIO, io.StringIO, types.GeneratorType) for name in dir(it)),
 }
-
 _Key = tuple[str, Family | None]  # a name, and whose it is if it can be changed for those alone
 
 
-def shorten_attributes(nodes: list[ast.AST], units: Collection[str]) -> None:
-    """`nodes` are all those of a program, and `units` the names of its parts."""
+def shorten_attributes(trees: Mapping[str, ast.Module]) -> None:
+    """No two methods of a unit come to share a name, so that a traceback can be spelt out."""
+    units = {node: tree for tree in trees.values() for node in ast.walk(tree)}
+    nodes = list(units)
     kin = families(nodes)
     owners = dict(_owners(nodes, kin))
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
@@ -43,7 +51,10 @@ def shorten_attributes(nodes: list[ast.AST], units: Collection[str]) -> None:
     }
     unowned = [it for it in attributes if it not in owners]
     reached = {it.attr for it in unowned}
-    kept = _unsafe(nodes, unowned, units) | {it.name for it in methods if not is_private(it.name)}
+    texts = quoted(nodes)
+    kept = _unsafe(nodes, unowned, trees) | {
+        it.name for it in methods if is_looked_up(it.name, texts)
+    }
 
     def key(name: str, family: Family | None) -> _Key:
         return name, None if name in reached else family
@@ -53,6 +64,9 @@ def shorten_attributes(nodes: list[ast.AST], units: Collection[str]) -> None:
     for name, family in named + [(it.name, family) for it, family in methods.items()]:
         if name not in kept and not name.startswith("__"):
             scopes[key(name, family)].add(family)
+    for method, family in methods.items():
+        if key(method.name, family) in scopes:
+            scopes[key(method.name, family)].add(units[method])
     for it in unowned:
         if isinstance(it.ctx, ast.Store) and (it.attr, None) in scopes:
             scopes[it.attr, None].update(kin.values())  # it may be new to the object that gets it
@@ -82,10 +96,8 @@ def _unsafe(nodes: list[ast.AST], unowned: list[ast.Attribute], units: Collectio
         if isinstance(it, ast.Import) or (isinstance(it, ast.ImportFrom) and it.module not in units)
         for name in bound(it.names)
     }
-    called = {it.func for it in nodes if isinstance(it, ast.Call)}
     names = quoted(nodes)
     for it in unowned:
-        theirs = it in called or it.attr in _BUILT_IN or getattr(it.value, "id", "") in foreign
-        if theirs and not is_private(it.attr):
+        if it.attr in MICROPYTHONS or getattr(it.value, "id", "") in foreign:
             names.add(it.attr)
     return names | names_in_class_bodies(nodes)

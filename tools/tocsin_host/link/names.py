@@ -3,18 +3,22 @@
 import ast
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
-from itertools import count
+from itertools import chain, count
 from string import ascii_lowercase
 from typing import TypeVar
 
 Function = ast.FunctionDef | ast.AsyncFunctionDef
 Family = tuple[ast.ClassDef, ...]
 
+# The .mpy format has numbers for these names, so no port keeps them in RAM.
+_COSTLESS = """
+    abs all builtins bytecode callable chr classmethod dict dir divmod endswith eval exec from_bytes
+    globals hash id isalpha isdigit islower isspace issubclass isupper iter list little locals lower
+    lstrip main map ord popitem pow repr reverse rfind rindex round rstrip sep setattr setdefault
+    sorted staticmethod str sum to_bytes tuple type upper zip
+"""
+
 _Key = TypeVar("_Key", bound=Hashable)
-
-
-def is_private(name: str) -> bool:
-    return name.startswith("_") and not name.startswith("__")
 
 
 def short_names(prefix: str, taken: Collection[str]) -> Iterator[str]:
@@ -24,12 +28,20 @@ def short_names(prefix: str, taken: Collection[str]) -> Iterator[str]:
                 yield name
 
 
-def share_out(scopes: Mapping[_Key, Collection[object]], taken: Collection[str]) -> dict[_Key, str]:
+def share_out(
+    scopes: Mapping[_Key, Collection[object]],
+    taken: Collection[str],
+    in_use: Iterable[tuple[str, object]] = (),
+) -> dict[_Key, str]:
     """A short name for each key. Two get the same one only if they have no scope in common."""
     users: dict[str, set[object]] = defaultdict(set)
+    for name, scope in in_use:
+        users[name].add(scope)
+    costless = [name for name in _COSTLESS.split() if name not in taken]
     short = {}
     for key in sorted(scopes, key=lambda it: -len(scopes[it])):
-        name = next(it for it in short_names("_", taken) if users[it].isdisjoint(scopes[key]))
+        names = chain(costless, short_names("_", taken))
+        name = next(it for it in names if users[it].isdisjoint(scopes[key]))
         users[name].update(scopes[key])
         short[key] = name
     return short

@@ -26,6 +26,13 @@ def prune(trees: dict[str, ast.Module], entry: str, start: str) -> None:
             return
 
 
+def drop_class_names(tree: ast.Module) -> None:
+    """Every class starts with two entries that nothing reads. Its methods can have their room."""
+    for node in tree.body:
+        if isinstance(node, ast.ClassDef):
+            node.body[:0] = ast.parse("del __module__, __qualname__").body
+
+
 def _drop_methods(nodes: list[ast.AST]) -> bool:
     """Those whose name is nowhere mentioned. True if there were any."""
     mentioned = {node.attr for node in nodes if isinstance(node, ast.Attribute)}

@@ -2,8 +2,10 @@
 
 A function is spent if every mention of its name is a call, from the entry or from another that is
 spent. Any doubt keeps it: a name in quotes, a function passed as a value, a call from a generator
-or a closure. Each unit gets a function that drops its spent ones, and appends that to a list in
-the entry's unit. Whoever works that list off, and all that it calls, counts as running afterwards.
+or a closure. A generator keeps its own code until it ends.
+
+Each unit gets a function that drops its spent ones, and appends that to a list in the entry's unit.
+Whoever works that list off, and all that it calls, counts as running afterwards.
 """
 
 import ast
@@ -59,7 +61,9 @@ class _CallGraph:
 
     def __init__(self, trees: Mapping[str, ast.Module]) -> None:
         self.functions = [it for unit, tree in trees.items() for it in _functions(unit, tree)]
-        self._by_node: dict[ast.AST, _Function] = {it.node: it for it in self.functions}
+        self._by_node: dict[ast.AST, _Function] = {
+            it.node: it for it in self.functions if not _is_generator(it.node)
+        }
         self._methods: dict[str, list[_Function]] = defaultdict(list)
         self._globals: dict[str, list[_Function]] = defaultdict(list)  # what a call of it runs
         nodes = [node for tree in trees.values() for node in ast.walk(tree)]
@@ -123,11 +127,13 @@ def _receiver(node: ast.AST) -> list[ast.AST]:
 
 
 def _functions(unit: str, tree: ast.Module) -> Iterator[_Function]:
-    """Those that do all their work when they are called, and are only ever called by name."""
+    """Those that are only ever called by name."""
     for statement in tree.body:
         owner = statement if isinstance(statement, ast.ClassDef) else None
         for node in owner.body if owner else [statement]:
-            if not isinstance(node, ast.FunctionDef) or node.decorator_list:
-                continue
-            if not any(isinstance(it, ast.Yield | ast.YieldFrom) for it in ast.walk(node)):
+            if isinstance(node, ast.FunctionDef) and not node.decorator_list:
                 yield _Function(unit, owner, node)
+
+
+def _is_generator(function: ast.FunctionDef) -> bool:
+    return any(isinstance(it, ast.Yield | ast.YieldFrom) for it in ast.walk(function))

@@ -1,7 +1,7 @@
-"""Gives short names to all that a traceback does not show, and shares each among many scopes.
+"""Gives short names to nearly everything, and shares each among many scopes.
 
 MicroPython keeps every distinct name in RAM, and searches them all for each name that it loads.
-Functions and methods that are public keep theirs, so that a traceback still tells where it was.
+Within a unit each function has a name of its own, so that a legend can spell a traceback out.
 """
 
 import ast
@@ -11,23 +11,27 @@ from collections.abc import Collection, Mapping
 
 from tocsin_host.link.attributes import shorten_attributes
 from tocsin_host.link.modules import bound
-from tocsin_host.link.names import (
-    Function,
-    is_private,
-    names_in_class_bodies,
-    share_out,
-    short_names,
-)
+from tocsin_host.link.names import Function, names_in_class_bodies, share_out, short_names
 
 
-def shorten(trees: Mapping[str, ast.Module]) -> None:
+def shorten(trees: Mapping[str, ast.Module], start: str) -> dict[str, set[tuple[str, str]]]:
+    """The function `start` keeps its name. Returns each unit's other functions: short and long."""
     nodes = [node for tree in trees.values() for node in ast.walk(tree)]
-    shorten_attributes(nodes, trees)  # first, while each class still has a name of its own
-    _shorten_globals(list(trees.values()), kept=names_in_class_bodies(nodes))
+    before = {node: node.name for node in nodes if isinstance(node, Function)}
+    shorten_attributes(trees)  # first, while each class still has a name of its own
+    _shorten_globals(list(trees.values()), kept={start, *names_in_class_bodies(nodes)})
     keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
     for node in nodes:
         if isinstance(node, Function):
             _shorten_parameters(node, keywords)
+    return {
+        unit: {
+            (it.name, before[it])
+            for it in ast.walk(tree)
+            if isinstance(it, Function) and it.name != before[it]
+        }
+        for unit, tree in trees.items()
+    }
 
 
 def _shorten_parameters(function: Function, keywords: Collection[str | None]) -> None:
@@ -59,10 +63,17 @@ def _shorten_globals(trees: list[ast.Module], kept: Collection[str]) -> None:
         for it in tree.body
         if isinstance(it, ast.Assign | ast.ClassDef | ast.FunctionDef)
         for name in bound([it])
-        if is_private(name) or _is_viper(it) or not isinstance(it, ast.FunctionDef)
         if not (name in kept or hasattr(builtins, name))
     }
-    short = share_out(long, taken=scopes.keys() - long.keys())
+    methods: list[tuple[str, object]] = []
+    for tree in trees:
+        traced = tree, "traceback"
+        for node in tree.body:
+            if isinstance(node, ast.ClassDef):
+                methods += [(it.name, traced) for it in node.body if isinstance(it, Function)]
+            elif isinstance(node, ast.FunctionDef) and node.name in long:
+                long[node.name].add(traced)
+    short = share_out(long, scopes.keys() - long.keys(), methods)
     for tree in trees:
         for node in tree.body:
             if isinstance(node, ast.ClassDef | ast.FunctionDef):
@@ -88,7 +99,3 @@ def _rename_uses(tree: ast.Module, short: Mapping[str, str]) -> None:
         elif isinstance(node, ast.alias):
             node.name = short.get(node.name, node.name)
             node.asname = node.asname and short.get(node.asname, node.asname)
-
-
-def _is_viper(node: ast.stmt) -> bool:
-    return "micropython.viper" in map(ast.unparse, getattr(node, "decorator_list", ()))

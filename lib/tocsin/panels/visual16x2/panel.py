@@ -5,7 +5,6 @@ from tocsin.panels.visual.base import VisualPanel
 from tocsin.panels.visual.parameters import BINARY, MODE
 from tocsin.panels.visual.viewer import NONE
 from tocsin.panels.visual16x2.capacity import numbers_for
-from tocsin.panels.visual16x2.link import CommandLink
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
@@ -37,6 +36,8 @@ class Visual16x2(VisualPanel):
         self._pulse_us = 0
 
     def link(self, port: "Port", settings: "Config") -> "Link":
+        from tocsin.panels.visual16x2.link import CommandLink
+
         return CommandLink(self, port, settings["address"])
 
     def opens_menu(self, keys: "Keys") -> bool:

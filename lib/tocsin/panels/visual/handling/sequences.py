@@ -4,7 +4,6 @@ A row is a state, an event and the next state. An event without a row changes no
 ends in GONE is its namesake after the alarm has returned to normal.
 """
 
-from tocsin.core.buffers import fill
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
@@ -156,21 +155,22 @@ SEQUENCES: "tuple[tuple[str, int, tuple[Rows, ...]], ...]" = (
 )
 FIRST_OUT_FROM = const(4)  # the setting of F1A
 
-UNCHANGED = const(0xFF)
-_TABLE_SIZE = const(144)  # STATES * EVENTS
+_TABLE_SIZE = const(72)  # half a byte for each state and event
 
 
 class Transitions:
-    """A table for each sequence, at its setting. The one at 0 has what option 4 overrides."""
+    """A table for each sequence, at its setting. The one at 0 has what option 4 overrides.
+
+    An entry has the bits in which the next state differs, so an empty one changes nothing.
+    """
 
     def __init__(self) -> None:
         self._tables = bytearray(_TABLE_SIZE * (len(SEQUENCES) + 1))
-        fill(self._tables, 0, UNCHANGED, len(self._tables))
         self._enter(0, _NO_LOCK_IN, OFF)
 
     def prepare(self, sequence: int) -> None:
         """Call before a sequence is used. To prepare them all would delay the start."""
-        if sequence and self.following(sequence, False, OFF, ABNORMAL) == UNCHANGED:
+        if sequence and self.following(sequence, False, OFF, ABNORMAL) == OFF:
             _, end, additions = SEQUENCES[sequence - 1]
             self._enter(sequence, _BASIC, end)
             for rows in additions:
@@ -178,12 +178,15 @@ class Transitions:
 
     def following(self, sequence: int, option_4: int, state: int, event: int) -> int:
         """Sequence 0 never leaves OFF."""
-        at = state * EVENTS + event
-        if option_4 and self._tables[at] != UNCHANGED:
-            return self._tables[at]
-        return self._tables[sequence * _TABLE_SIZE + at]
+        at = event * STATES + state >> 1
+        shift = 4 * (state & 1)
+        change = option_4 and self._tables[at] >> shift & 15
+        return state ^ (change or self._tables[sequence * _TABLE_SIZE + at] >> shift & 15)
 
     def _enter(self, table: int, rows: "Rows", end: int) -> None:
         for row in range(0, len(rows), 3):
-            at = table * _TABLE_SIZE + rows[row] * EVENTS + rows[row + 1]
-            self._tables[at] = end if rows[row + 2] == _END else rows[row + 2]
+            state = rows[row]
+            change = state ^ (end if rows[row + 2] == _END else rows[row + 2])
+            at = table * _TABLE_SIZE + (rows[row + 1] * STATES + state >> 1)
+            shift = 4 * (state & 1)
+            self._tables[at] = self._tables[at] & ~(15 << shift) | change << shift

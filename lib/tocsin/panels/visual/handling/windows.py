@@ -3,7 +3,7 @@
 from tocsin.core.alarms import FIRST_OUT, HELD
 from tocsin.core.debounce import INPUTS
 from tocsin.panels.visual.handling import sequences
-from tocsin.panels.visual.handling.sequences import LOOKS, OFF, UNCHANGED, Transitions
+from tocsin.panels.visual.handling.sequences import LOOKS, OFF, Transitions
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
@@ -86,7 +86,7 @@ class Windows:
     def step(self, index: int, event: int, overtakers: int = 0) -> bool:
         kind = self._kinds[index]
         state = self._transitions.following(kind >> 1, kind & 1, self.states[index], event)
-        if state == UNCHANGED:
+        if state == self.states[index]:
             return False
         self._enter(index, state)
         alarms = self._alarms
