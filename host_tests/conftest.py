@@ -1,5 +1,6 @@
 """Rigs for the tests. Each starts unpowered, and fails its test if a chip's rules were broken."""
 
+import gc
 import json
 
 import hypothesis
@@ -24,6 +25,10 @@ hypothesis.settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--linked", action="store_true", help="run the firmware as a build has it")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every boot of the firmware would sweep all that pytest has loaded
 
 
 @pytest.fixture

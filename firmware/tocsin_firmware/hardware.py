@@ -39,7 +39,10 @@ class Hardware(Parts):
         self.relay = _output(board["relay"])
         self.buzzer = _output(board.get("buzzer"))
         self.healthy = _output(board.get("healthy"))
-        self.bus = Bus(self._board) if "i2c" in board else None
+        self.bus = Bus(board) if "i2c" in board else None
+        self.queued = self.bus.queued if self.bus else None
+        self._handlers: list[Callable[[Pin], None]] = []  # of the inputs that interrupt
+        self._hooked = 0  # the last of them
         self.inputs = self._inputs(board["inputs"], board["chip"].startswith("rp"))
         self.free_lines()  # also that of a port that is off
         self.ports = {}
@@ -50,6 +53,13 @@ class Hardware(Parts):
         self.lcd = self._lcd(board["lcd"])
         self.memory = self._memory(board.get("eeprom"), root)
         self.clock_chip = self._clock_chip() if "clock" in board else None
+
+    def check(self) -> None:
+        """Call several times a second, between transfers."""
+        if self.bus:
+            self.bus.check()
+        if self._handlers:
+            self._hook_next()
 
     def free_lines(self) -> None:
         """Turn every RS-485 driver off, or it could block a shared line for good."""
@@ -123,18 +133,26 @@ class Hardware(Parts):
         active = _active(section)
         pins = _input_pins(section)
         stamped = inputs.StampedInputs(contacts.PinContacts(pins, active), time.ticks_us)
-        for index, pin in enumerate(pins):
-            handler = stamped.handler(index, active)
-            pin.irq(handler, Pin.IRQ_RISING | Pin.IRQ_FALLING, hard=True)
-            state = disable_irq()
-            handler(pin)  # in case it has changed since the first sample
-            enable_irq(state)
+        self._pins = pins
+        self._handlers = [stamped.handler(index, active) for index in range(len(pins))]
+        for _ in pins:
+            self._hook_next()
         return stamped
+
+    def _hook_next(self) -> None:
+        """In turn and for ever: MicroPython unhooks a handler that finds the stack full."""
+        self._hooked = index = (self._hooked + 1) % len(self._pins)
+        pin = self._pins[index]
+        handler = self._handlers[index]
+        state = disable_irq()
+        pin.irq(handler, Pin.IRQ_RISING | Pin.IRQ_FALLING, hard=True)
+        handler(pin)  # in case it has changed unseen
+        enable_irq(state)
 
     def _lcd(self, section: "Config") -> "LcdWires":
         if section["driver"] == "pcf8574":
             assert self.bus
-            return lcd_wires.Backpack(self.bus.i2c, section["address"])
+            return lcd_wires.Backpack(self.bus.transfers, section["address"])
         from tocsin.drivers.lcd_pins import DirectWires
 
         if "backlight" in section:
@@ -153,7 +171,7 @@ class Hardware(Parts):
         size, page = layout.PARTS[section["part"] if section else layout.FLASH_PART]
         if section:
             assert self.bus
-            return Eeprom(self.bus.i2c, section["address"], size, page, time.ticks_us)
+            return Eeprom(self.bus.transfers, section["address"], size, page, time.ticks_us)
         from tocsin.drivers.flash import FlashFiles
 
         return FlashFiles(root + "store", size, page, time.ticks_ms)

@@ -56,11 +56,11 @@ class Tasks:
             self._watchdog.feed()
         elif self._checks == _STALLED_CHECKS:
             self._doom("The %s task stopped.\n" % ("tick" if self._alive & _SERVE else "serve"))
-        if self._hardware.bus:
-            self._hardware.bus.check()
+        self._hardware.check()
         self._device.check()
 
     def _doom(self, reason: "Exception | str") -> None:
+        self._device.finish_transfer()
         self._hardware.healthy.set(False)
         self._device.health.lasting |= faults.RESTARTED
         self._watchdog.doom(reason)

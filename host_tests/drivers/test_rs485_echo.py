@@ -6,6 +6,7 @@ from panels.bench import Operator
 def test_a_reply_that_comes_back_is_not_taken_for_the_hosts_text(make_rig):
     rig = make_rig(panel="qtp03", settings={"rs485.protocol": "panel"})
     operator = Operator(rig).start()
+    rig.run(300)  # `run` cannot end inside a transfer, and the start has many
     rig.start_trace()
     rig.send(b"\x1bV", "rs485")
     while not any(event[1] == "rs485.tx" for event in rig.trace()):

@@ -63,39 +63,38 @@ def test_the_tick_wrap_in_the_request_the_silence_and_the_reply(start_virtual, w
         check_exchange(master, pdu)
 
 
-def cells_drawn_before_the_reply(master, rest_ms):
+def cells_drawn_before_the_reply(master):
     rig = master.rig
     rig.send(b"".join(b"\x1b!C" + bytes([number]) + b"#" * 20 for number in range(3)))
     rig.run(200)
     master.read_input_registers(0)
-    rig.run(rest_ms)
     rig.start_trace()
     rig.send(b"\x1b!D\x00\x03")
     rig.send(framed("04 0000 0001"), "rs485")
     rig.run(80)
     trace = rig.trace()
     replied = next(when for when, what, _ in trace if what == "rs485.tx")
-    written = [cell for when, what, cell in trace if what == "lcd" and when < replied]
-    return len({address for address, code in written if code == ord("#")})
+    written = [(when, cell[0]) for when, what, cell in trace if what == "lcd" and cell[1] == 0x23]
+    assert len({address for _, address in written}) == 60
+    return sum(when < replied for when, _ in written)
 
 
-def test_a_master_that_leaves_no_pause_gives_way_to_a_full_redraw(start_virtual):
-    def start():
-        return start_virtual("qtp03", baud=38400, rig={"settings": {"serial.baud": 115200}})
-
-    assert cells_drawn_before_the_reply(start(), rest_ms=0) == 60
-    assert cells_drawn_before_the_reply(start(), rest_ms=20) < 30
-
-
-def test_but_not_for_ever(start_virtual):
+def test_a_reply_starts_in_the_middle_of_a_row_of_the_display(start_virtual):
     master = start_virtual("qtp03", baud=38400, rig={"settings": {"serial.baud": 115200}})
+    assert 0 < cells_drawn_before_the_reply(master) < 20
+
+
+@pytest.mark.parametrize("board", ["pico", "pico2", "esp32"])
+def test_a_stream_to_the_display_does_not_shut_a_master_out(start_virtual, board):
+    rig = {"board": board, "settings": {"serial.baud": 115200}}
+    master = start_virtual("qtp03", baud=38400, rig=rig)
     master.rig.send(b"".join(b"\x01" + bytes([65 + turn % 26]) * 79 for turn in range(100)))
     for _ in range(12):
-        assert master.exchange(framed("04 0000 0001"), patience_ms=45)
+        assert master.exchange(framed("04 0000 0001"), patience_ms=20)
 
 
-@pytest.mark.parametrize(("rest_ms", "first"), [(0, "serial.tx"), (20, "rs485.tx")])
-def test_such_a_master_gives_way_to_a_text_too(start_virtual, rest_ms, first):
+@pytest.mark.parametrize("rest_ms", [0, 20])
+def test_a_reply_does_not_wait_for_the_other_ports_text(start_virtual, rest_ms):
     master = start_virtual(baud=38400, rig={"settings": {"serial.baud": 115200}})
     rig = master.rig
     master.read_input_registers(0)
@@ -105,11 +104,11 @@ def test_such_a_master_gives_way_to_a_text_too(start_virtual, rest_ms, first):
     rig.send(framed("04 0000 0001"), "rs485")
     rig.run(50)
     sent = [what for _, what, _ in rig.trace() if what.endswith(".tx")]
-    assert sent[0] == first
+    assert sent[0] == "rs485.tx"
     assert (sent.count("serial.tx"), sent.count("rs485.tx")) == (9, 7)
 
 
-def test_but_not_to_one_that_cannot_be_stored(start_virtual):
+def test_nor_for_one_that_cannot_be_stored(start_virtual):
     master = start_virtual(baud=38400, rig={"settings": {"serial.baud": 115200}})
     master.rig.protect_eeprom(True)
     master.rig.send(b"%T0011TEXT****\r")

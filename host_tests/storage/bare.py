@@ -59,14 +59,16 @@ class Bare:
         self.settle()
         self.now_us = max(self.now_us, end)
 
-    def writeto(self, _, data):
-        self._address(data)
+    def write(self, _, data, count):
+        self._address(data[:count])
         self.chip.stop(self.now_us)
+        return True
 
-    def readfrom_mem_into(self, _, address, buffer, addrsize):
-        self._address(address.to_bytes(addrsize // 8, "big"))
-        buffer[:] = self.chip.read(len(buffer))
-        self.now_us += _BYTE_US * (1 + len(buffer))
+    def read(self, _, address, buffer, count):
+        self._address(address.to_bytes(2, "big"))
+        buffer[:count] = self.chip.read(count)
+        self.now_us += _BYTE_US * (1 + count)
+        return True
 
     def _address(self, data):
         if not self.chip.start(self.now_us):

@@ -1,7 +1,8 @@
 """Joins a panel to the parts of a board. The firmware's tasks call `serve`, `tick` and `check`.
 
-A transfer on the bus blocks for up to 4.5 ms, and what is urgent is done between two of them. The
-end of a debounce and the end of a request can both be seen coming, and no transfer starts then.
+What is urgent is done by `_react`: between two transfers on the bus, and during one where the bus
+does not block. The end of a debounce and the end of a request can both be seen coming, and other
+work waits then.
 """
 
 from tocsin.core.debounce import NEARLY, settle
@@ -19,13 +20,15 @@ from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from tocsin import history
     from tocsin.core.keys import Keys
     from tocsin.interfaces import Config, Link
     from tocsin.modbus import common
     from tocsin.parts import Parts
 
-_STEPS_PER_TURN = const(3)  # twice that in a full redraw
+_STEPS_PER_TURN = const(3)
 _LONGEST_EXPECTATION_US = const(10_000)  # those of two ports can follow one another
 _PATIENCE_MS = const(60)  # longer than a full redraw; twice that while a host's text is stored
 
@@ -52,38 +55,45 @@ class Device:
         self._links = [link.serve for link in self._open_links(config)]
         self._poll_inputs = parts.inputs.poll
         self._debouncer = parts.inputs.debouncer
+        self._queued = parts.queued
+        self._user: Store | Hd44780 = self._store  # of the bus, last
+        self._chores: list[Callable[[], int]] = []  # like links, but too deep for `_react`
         self._open = False
+        self._steps = 0  # on the bus, in this turn
         self._stood_up = False  # what was expected has not come
         self._drawn_at = 0  # when the display was last seen up to date, in ms
 
     def serve(self) -> None:
+        store = self._store
         if not self._open:
             # Edges and bytes wait in their queues for the settings that give them a meaning.
             self._poll_inputs()
-            self._store.step()
-            self._open = self._store.ready or self._store.down()
+            self._step(store)
+            self.finish_transfer()
+            self._open = store.ready or store.down()
             self.tick()
             return
-        store = self._store
-        kit = self._kit
-        steps = 0
+        self._steps = 0
         spare = False  # a write cycle has just begun, and has room for one other piece of work
         while True:
             outcome = self._react()
+            for chore in self._chores:
+                outcome |= chore()
+                self._set_outputs()
             if outcome & EXPECTING:
                 outcome = self._expect(outcome)
             else:
                 self._stood_up = False
             if store.awaited and not store.down():
-                if store.step(kit.hurry and not kit.hammered):
+                if self._step(store, self._kit.hurry and not self._queued):
                     spare = True
                 elif spare or not store.memory.busy:
                     spare = False
-                    if not (self._starved(2 * _PATIENCE_MS) and self._display.step(True)):
+                    if not (self._starved(2 * _PATIENCE_MS) and self._step(self._display, True)):
                         return
             else:
-                steps += 1
-                more = steps <= _STEPS_PER_TURN << kit.redrawing or outcome & SOON
+                self._steps += 1
+                more = self._steps <= _STEPS_PER_TURN or outcome & SOON
                 if not (more and self._use_bus(outcome)):
                     return
 
@@ -99,21 +109,27 @@ class Device:
     def check(self) -> None:
         """Call several times a second."""
         kit = self._kit
-        hurried = kit.hurry and not kit.redrawing
-        if hurried:  # a tick before or after this would make one long wait of the two
+        if kit.hurry:  # a tick before or after this would make one long wait of the two
             self._expect(self._react())
         self.recorder.check()
         if self._open:
             self.health.check()
-        kit.hurry = max(kit.hurry - 1, 0)
-        kit.hammered = max(kit.hammered - 1, 0)
-        if hurried:
+        if kit.hurry:
+            kit.hurry -= 1
             self._expect(self._react())
+
+    def finish_transfer(self) -> None:
+        """Call after an exception, which must not tear a write nor leave the bus held."""
+        bus = self._queued
+        if bus and bus.busy:
+            while bus.feed():
+                pass
+            self._user.step()
 
     def load_project(self, path: str) -> None:
         from tocsin.loader import Loader
 
-        Loader(self._panel, self._modbus(), self._store, self.health, self._links).start(path)
+        Loader(self._panel, self._modbus(), self._store, self.health, self._chores).start(path)
 
     def _share_keys(self, now_ms: int, keys: "Keys") -> "Keys":
         """The keys as the panel is to see them: the history takes all but MUTE while it is open."""
@@ -154,28 +170,47 @@ class Device:
         return self._common
 
     def _react(self) -> int:
-        """Take inputs and commands. Returns the flags in `tocsin.kit`."""
+        """Take inputs and commands, until the bus is free. Returns the flags in `tocsin.kit`.
+
+        All deep calls start here, so this must stay near the top of an RP2040's 8 KB of stack.
+        """
         debouncer = self._debouncer
-        now_us = self._poll_inputs()
-        index = settle(debouncer.state, now_us)
-        while index >= 0:
-            self._panel.on_input(index, debouncer)
-            self._set_outputs()
+        bus = self._queued
+        while True:
+            if bus and bus.busy and not bus.feed():
+                self._user.step()
+            now_us = self._poll_inputs()
             index = settle(debouncer.state, now_us)
-        outcome = EXPECTING if index == NEARLY else 0
-        for serve in self._links:
-            outcome |= serve()
-        if outcome & ACTED:
-            self._set_outputs()
-        return outcome
+            while index >= 0:
+                self._panel.on_input(index, debouncer)
+                self._set_outputs()
+                index = settle(debouncer.state, now_us)
+            outcome = EXPECTING if index == NEARLY else 0
+            for serve in self._links:
+                outcome |= serve()
+            if outcome & ACTED:
+                self._set_outputs()
+            if not (bus and bus.busy):
+                return outcome
 
     def _expect(self, outcome: int) -> int:
         ticks_us = self._parts.ticks_us
         began = ticks_us()
         while outcome & EXPECTING and (outcome & DUE or not self._stood_up):
+            if self._may_draw(outcome) and self._step(self._display):
+                self._steps += 1
+                began = ticks_us()
             outcome = self._react()
             self._stood_up = elapsed(ticks_us(), began) > _LONGEST_EXPECTATION_US
         return outcome
+
+    def _may_draw(self, outcome: int) -> bool:
+        """A fast master can keep us expecting most of the time, and a redraw cannot wait that."""
+        if not (self._display.screen.changed and self._kit.hurry) or not self._queued:
+            return False
+        store = self._store
+        saving = outcome & AWAITING or store.awaited or store.urgent()
+        return self._steps <= _STEPS_PER_TURN and not saving
 
     def _use_bus(self, outcome: int) -> bool:
         """Give the store or the display a step. False if neither had anything to do.
@@ -183,31 +218,27 @@ class Device:
         A write that something waits for has the bus to itself, and otherwise the display goes
         first. Once the display has been behind for long, it gets the pauses of the store instead.
         """
-        kit = self._kit
         store = self._store
         display = self._display
-        brief = outcome & SOON or kit.hurry
-        split = brief and not kit.hammered
+        brief = not self._queued and (outcome & SOON or self._kit.hurry)
         if self._starved(_PATIENCE_MS):
-            return store.step(split) or display.step(brief)
+            return self._step(store, brief) or self._step(display, brief)
         if outcome & AWAITING or store.urgent():
-            return store.step(split)
-        if kit.redrawing:
-            return display.step(outcome & SOON, True) or store.step(split)
-        return display.step(brief) or store.step(split)
+            return self._step(store, brief)
+        return self._step(display, brief) or self._step(store, brief)
+
+    def _step(self, user: "Store | Hd44780", brief: int = False) -> bool:
+        """The next `_react` sees its transfer through."""
+        self._user = user
+        return user.step(brief)
 
     def _starved(self, patience_ms: int) -> bool:
-        """Whether the display has been behind for so long. That ends a redraw at full speed too."""
+        """Whether the display has been behind for so long."""
         now_ms = self._parts.ticks_ms()
         if not self._display.screen.changed:
             self._drawn_at = now_ms
-        elif elapsed(now_ms, self._drawn_at) < patience_ms:
-            return False
-        self._kit.redrawing = False
-        return self._display.screen.changed
+        return elapsed(now_ms, self._drawn_at) >= patience_ms
 
     def _set_outputs(self) -> None:
         self._parts.relay.set(self._panel.relay())
         self._parts.buzzer.set(self._panel.buzzer())
-        if self._display.screen.changed and not self._kit.redrawing:
-            self._kit.redrawing = self._display.far_behind()

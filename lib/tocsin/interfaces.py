@@ -26,6 +26,20 @@ class I2c(Protocol):
     def readfrom_mem_into(self, address: int, at: int, buffer: Any, /, *, addrsize: int) -> Any: ...
 
 
+class Transfers(Protocol):
+    """The bus as the display and the EEPROM use it.
+
+    A call returns True once the transfer is done, and raises OSError if it has failed. False means
+    that it has only begun: make the same call again in the next step, which comes when it is over.
+    """
+
+    longest: int  # bytes in one transfer
+
+    def write(self, address: int, data: bytearray, count: int) -> bool: ...
+    def read(self, address: int, at: int, buffer: bytearray, count: int) -> bool:
+        """From a memory with two address bytes."""
+
+
 class Uart(Protocol):
     def any(self) -> int: ...
     def readinto(self, buffer: Any, count: int, /) -> Any: ...
@@ -55,11 +69,16 @@ class Inputs(Protocol):
 class LcdWires(Protocol):
     """The way to an HD44780 in 4-bit mode."""
 
+    run: int  # the most data bytes between two flushes
+
     def nibble(self, value: int) -> None:
         """Send half an instruction."""
 
     def send(self, instruction: int, data: Bytes, start: int, count: int) -> None:
         """Send an instruction, unless it is negative, and then `count` bytes of data."""
+
+    def flush(self) -> bool:
+        """Those two may only gather, until this. Its result is like that of `Transfers`."""
 
 
 class Memory(Protocol):

@@ -38,6 +38,4 @@ class Kit:
         self.erase_hint = ""  # a page on the panel's own way to erase the store, if it has one
         # By these the device and the links of two ports make way for each other.
         self.hurry = 0  # checks for which transfers are to be brief, as a fast Modbus master polls
-        self.hammered = 0  # checks for which a master counts as leaving no pause
         self.replying = False  # a fast master's reply is about to start
-        self.redrawing = False  # most of the screen is being drawn, at full speed

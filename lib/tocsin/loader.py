@@ -100,7 +100,7 @@ class FirstLevels:
 
 
 class Loader:
-    """Adds itself to `links`, the device's, and leaves them when it is done."""
+    """Adds itself to `chores`, the device's, and leaves them when it is done."""
 
     def __init__(
         self,
@@ -108,7 +108,7 @@ class Loader:
         common: "Common",
         store: "Store",
         health: "Health",
-        links: "list[Callable[[], int]]",
+        chores: "list[Callable[[], int]]",
     ) -> None:
         self._port = StepPort()
         self._link = panel.link(self._port, {"address": 1})
@@ -116,7 +116,7 @@ class Loader:
         self._heading = (_HEADING % common.name).encode()
         self._store = store
         self._health = health
-        self._links = links
+        self._chores = chores
         self._taken = False  # the last step got its reply
         annunciator = getattr(panel, "annunciator", None)
         self._first_levels = FirstLevels(annunciator) if annunciator else None
@@ -135,10 +135,10 @@ class Loader:
                 print("Tocsin cannot apply %s: %r" % (path, error))
                 self._health.lasting |= faults.CONFIG
             self._release_inputs()
-            self._links.remove(serve)
+            self._chores.remove(serve)
             return ACTED
 
-        self._links.append(serve)
+        self._chores.append(serve)
 
     def _release_inputs(self) -> None:
         if self._first_levels:

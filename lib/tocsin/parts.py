@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from tocsin.core.signals import Signals
     from tocsin.drivers.keypad import Keypad
     from tocsin.drivers.output import Output
+    from tocsin.drivers.rp2_i2c import QueuedI2c
     from tocsin.interfaces import Clock, ClockChip, Inputs, LcdWires, Memory, Port, Switch
 
 
@@ -20,6 +21,7 @@ class Parts:
     keypad: "Keypad"
     lcd: "LcdWires"
     memory: "Memory"
+    queued: "QueuedI2c | None"  # the bus of those two, if it leaves the processor free
     clock_chip: "ClockChip | None"
     relay: "Output"
     buzzer: "Output"

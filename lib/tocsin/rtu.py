@@ -26,10 +26,8 @@ _NEAR_US = const(3400)  # a transfer on the bus that starts later than this ends
 _IMMINENT_US = const(900)  # a turn of the device in which the other port has work
 _BRIEF_US = const(2500)  # left of a reply: after a brief transfer, the line is let go in time
 _LONG_US = const(4500)  # the same for any transfer
-_REST_US = const(10_000)  # after a reply: a master that asks again sooner must give way
-_LONGEST_WAIT_US = const(35_000)  # for that, and to run a request again that waits for the store
+_LONGEST_WAIT_US = const(35_000)  # to run a request again that waits for the store
 _HURRY_CHECKS = const(100)  # about 5 s
-_HAMMER_CHECKS = const(2)
 _CHUNK = const(120)  # an ESP32 hands a long frame over in pieces of this size
 _ECHO_CHARACTERS = const(15)  # a write's reply and its repeat cannot both pass in this time
 _NO_ECHO = const(-1)
@@ -65,7 +63,7 @@ class ModbusLink:
         self._rerun_us = _LONGEST_WAIT_US
         self._state = _LISTENING
         self._busy = False  # there is something to do even if no byte comes
-        self._heard_at = self._run_at = self._sent_at = self._freed_at = 0
+        self._heard_at = self._run_at = self._sent_at = 0
         self._request_size = self._reply_size = 0
         self._echo_at = _NO_ECHO  # where in the scanner's line one would begin
         self._just_sent = False
@@ -106,31 +104,17 @@ class ModbusLink:
         if length >= _CHUNK and length % _CHUNK < 4:
             left_us += _CHUNK * self._character_us
         silent = left_us <= 0
-        kit = self._kit
         may_be_echo = self._echo_at >= 0 and self._hears_echo(now, silent)
-        if (kit.redrawing or kit.store.awaited or kit.store.finishing) and self._gives_way(now):
-            self._busy = True
-            return 0
         if (fresh or silent) and not may_be_echo:
             self._request_size = scanner.scan(silent)
             if self._request_size:
                 self.requests = self.requests + 1 & 0xFFFF
                 if self._fast:
-                    kit.hurry = _HURRY_CHECKS
-                if self._came_at_once():
-                    kit.hammered = _HAMMER_CHECKS
+                    self._kit.hurry = _HURRY_CHECKS
                 return self._run()
             self._busy = not silent
         ours = length and scanner.line[0] == self._address
         return EXPECTING if ours and 0 < left_us < _NEAR_US else 0
-
-    def _gives_way(self, now: int) -> bool:
-        """A master that leaves no pause would hold up a full redraw, and the OK for a text."""
-        in_time = elapsed(now, self._heard_at) < _LONGEST_WAIT_US
-        return in_time and self._came_at_once() and not self._kit.store.down()
-
-    def _came_at_once(self) -> bool:
-        return elapsed(self._heard_at, self._freed_at) < _REST_US + 8 * self._character_us
 
     def _hears_echo(self, now: int, silent: bool) -> bool:
         """True while the line may still turn out to be our own reply. Drops that once it is whole.
@@ -206,5 +190,5 @@ class ModbusLink:
         if left_us > 0 or self._port.sending():
             return _releasing(left_us)
         self._state = _LISTENING
-        self._heard_at = self._freed_at = now
+        self._heard_at = now
         return self._listen(now, True)

@@ -182,7 +182,7 @@ def test_the_driver_is_on_only_between_the_hosts_last_byte_and_ours(make_virtual
         [time for time, what, _ in trace if what == "rs485." + it] for it in ("rx", "tx", "enable")
     )
     assert heard[-1] < on < heard[-1] + 10_000
-    assert 1146 <= off - sent[-1] < 2 * 1146
+    assert 1145 <= off - sent[-1] < 2 * 1146  # a character takes 1145.8 µs
 
 
 def test_our_own_echo_is_no_command(make_virtual_rig):

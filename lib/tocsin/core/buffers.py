@@ -50,9 +50,3 @@ def write_decimal(target: bytearray, at: int, digits: int, value: int) -> None:
         digits -= 1
         target[at + digits] = 0x30 + value % 10
         value //= 10
-
-
-def prefixes(buffer: bytearray) -> list[memoryview]:
-    """A view of each length, for calls that take no count: slicing later would allocate."""
-    view = memoryview(buffer)
-    return [view[:count] for count in range(len(buffer) + 1)]

@@ -37,8 +37,7 @@ def put_words(data: ptr8, at: int, words: ptr16, first: int, count: int) -> int:
     return DONE
 
 
-@micropython.viper
-def put_mask(data: ptr8, at: int, mask: int, first: int, count: int) -> int:
+def put_mask(data: bytearray, at: int, mask: int, first: int, count: int) -> int:
     """Copy at most 16 bits of a number. Returns DONE."""
     mask = (mask >> first) & ((1 << count) - 1)
     data[at] = mask & 0xFF

@@ -4,13 +4,13 @@ A write is split at page ends, and each piece is read back once its write cycle 
 check finds a busy chip, a protected one and a worn cell alike. Nothing here blocks or gives up.
 """
 
-from tocsin.core.buffers import copy, matching, prefixes
+from tocsin.core.buffers import copy, matching
 from tocsin.core.ticks import elapsed
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Clock, I2c
+    from tocsin.interfaces import Clock, Transfers
 
 _LONGEST = const(32)
 _WRITE_CYCLE_US = const(5000)
@@ -24,16 +24,17 @@ _VERIFY = const(2)
 
 
 class Eeprom:
-    def __init__(self, i2c: "I2c", address: int, size: int, page: int, ticks_us: "Clock") -> None:
+    def __init__(
+        self, bus: "Transfers", address: int, size: int, page: int, ticks_us: "Clock"
+    ) -> None:
         self.size = size
         self.page = page
         self.busy = False
         self.failed = False
-        self._i2c = i2c
+        self._bus = bus
         self._chip = address
         self._ticks_us = ticks_us
         self._frame = bytearray(2 + _LONGEST)
-        self._views = prefixes(self._frame)
         self._phase = _READ
         self._address = self._count = self._done = 0
         self._buffer = self._frame
@@ -78,11 +79,12 @@ class Eeprom:
             frame[0] = address >> 8
             frame[1] = address & 0xFF
             copy(frame, 2, self._buffer, done, count)
-            self._i2c.writeto(self._chip, self._views[2 + count])
-            self._phase = _VERIFY
-            self._pause(_WRITE_CYCLE_US)
+            if self._bus.write(self._chip, frame, 2 + count):
+                self._phase = _VERIFY
+                self._pause(_WRITE_CYCLE_US)
             return
-        self._i2c.readfrom_mem_into(self._chip, address, self._views[count], addrsize=16)
+        if not self._bus.read(self._chip, address, frame, count):
+            return
         if self._phase == _READ:
             copy(self._buffer, 0, frame, 0, count)
         else:

@@ -7,7 +7,6 @@ sweep that rewrites every cell and glyph. On a sound display neither changes a d
 
 from tocsin.core.buffers import copy
 from tocsin.core.ticks import elapsed
-from tocsin.drivers.lcd_wires import RUN
 from tocsin.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
@@ -29,7 +28,6 @@ _GO_HOME = const(2)
 _SWEEP = const(3)
 _SWEEP_RUN = const(7)
 _BRIEF_RUN = const(4)
-_TWO_ROWS = const(40)  # cells
 
 _POWER_ON_US = const(50_000)
 _WAKE_US = const(4200)  # after the first function set since power-on
@@ -52,21 +50,11 @@ def _next_change(shown: ptr8, image: ptr8, at: int, size: int) -> int:
     return -1
 
 
-@micropython.viper
-def _changed_run(shown: ptr8, image: ptr8, at: int, count: int) -> int:
+def _changed_run(shown: bytearray, image: bytearray, at: int, count: int) -> int:
     """How many of `count` bytes to send so that the last changed one is among them."""
     while count > 1 and shown[at + count - 1] == image[at + count - 1]:
         count -= 1
     return count
-
-
-@micropython.viper
-def _changed_cells(shown: ptr8, image: ptr8, cells: int) -> int:
-    changed = 0
-    for at in range(cells):
-        if shown[at] != image[at]:
-            changed += 1
-    return changed
 
 
 def _address_of(at: int, columns: int, cells: int) -> int:
@@ -93,38 +81,44 @@ class Hd44780:
         self._level = bytearray(1)
         self._healing = _UNSETTLE  # the next step
         self._fresh = True  # the first round runs at full speed
-        self._pause_us = _POWER_ON_US
-        self._paused_at = self._healed_at = ticks_us()
+        self._sending = False
+        self._pause_us = _POWER_ON_US  # after the last transfer
+        self._sent_at = self._healed_at = ticks_us()
 
     def show(self, screen: "Screen") -> None:
         """Change to another screen of the same size."""
         self.screen = screen
         screen.changed = True
 
-    def far_behind(self) -> bool:
-        """Whether more has changed than two rows."""
-        return _changed_cells(self._shown, self.screen.image, self.screen.cells) > _TWO_ROWS
+    def step(self, brief: int = False) -> bool:
+        """True if it took bus time. `brief` steps heal twice as often."""
+        if not (self._sending or self._compose(brief != 0)):
+            return False
+        try:
+            self._sending = not self._wires.flush()
+        except OSError:
+            self._sending = False
+            self.failed = self._fresh = True
+            self._healing = _UNSETTLE
+            self._pause_us = _RETRY_US
+        self._sent_at = self._ticks_us()
+        return True
 
-    def step(self, brief: int = False, urgent: bool = False) -> bool:
-        """True if it took bus time. `brief` steps heal twice as often, unless they are `urgent`."""
-        self._brief = brief != 0
+    def _compose(self, brief: bool) -> bool:
+        """False if there is nothing to send now."""
+        self._brief = brief
         now = self._ticks_us()
         if self._pause_us:
-            if elapsed(now, self._paused_at) < self._pause_us:
+            if elapsed(now, self._sent_at) < self._pause_us:
                 return False
             self._pause_us = 0
         drawing = self.screen.changed
         pause_us = _HEAL_BUSY_US if drawing else _HEAL_IDLE_US
-        due = elapsed(now, self._healed_at) >= pause_us >> (self._brief and not urgent)
-        try:
-            if not (due or self._fresh or self._healing == _RESYNCHRONISE):
-                return drawing and self._draw()
-            self._healed_at = now
-            self._heal()
-        except OSError:
-            self.failed = self._fresh = True
-            self._healing = _UNSETTLE
-            self._pause(_RETRY_US)
+        due = elapsed(now, self._healed_at) >= pause_us >> brief
+        if not (due or self._fresh or self._healing == _RESYNCHRONISE):
+            return drawing and self._draw()
+        self._healed_at = now
+        self._heal()
         return True
 
     def _heal(self) -> None:
@@ -133,7 +127,7 @@ class Hd44780:
         self._healing += 1
         if step == _UNSETTLE:
             self._wires.nibble(3)  # out of step, this may complete a Home
-            self._pause(_WAKE_US if self._fresh else _HOME_US)
+            self._pause_us = _WAKE_US if self._fresh else _HOME_US
         elif step == _RESYNCHRONISE:
             for nibble in (3, 3, 2):
                 self._wires.nibble(nibble)
@@ -143,7 +137,7 @@ class Hd44780:
             self._instruct(_ENTRY_MODE)
             self._instruct(_HOME)
             self._address = _UNKNOWN
-            self._pause(_HOME_US)
+            self._pause_us = _HOME_US
         else:
             self._healing = _SWEEP + self._send(step - _SWEEP, True)
             if self._healing == _SWEEP + len(self._shown):
@@ -156,8 +150,8 @@ class Hd44780:
     def _draw(self) -> bool:
         screen = self.screen
         if screen.style != self._style:
-            self._instruct(_DISPLAY_ON | screen.style)
             self._style = screen.style
+            self._instruct(_DISPLAY_ON | screen.style)
             return True
         if self._dimmable and screen.dimming != self._dimming:
             # A fluorescent display takes the byte after a function set as its brightness.
@@ -191,9 +185,10 @@ class Hd44780:
         if self._brief:
             room = min(room, _BRIEF_RUN)
         if unchanged_too:
-            count = min(room, _SWEEP_RUN)
+            longest = self._wires.run - 2  # the cursor's place may follow
+            count = min(room, longest if self._fresh else _SWEEP_RUN)
         else:
-            count = _changed_run(shown, screen.image, at, min(room, RUN))
+            count = _changed_run(shown, screen.image, at, min(room, self._wires.run))
         end = copy(shown, at, screen.image, at, count)
         self._wires.send(-1 if address == self._address else address, shown, at, count)
         # Past the last glyph the counter wraps, and does not go on to the first cell.
@@ -202,7 +197,3 @@ class Hd44780:
 
     def _instruct(self, instruction: int) -> None:
         self._wires.send(instruction, b"", 0, 0)
-
-    def _pause(self, us: int) -> None:
-        self._paused_at = self._ticks_us()
-        self._pause_us = us

@@ -4,9 +4,7 @@ from tocsin.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Bytes, I2c
-
-RUN = const(10)  # data bytes in one `send`: at most 4.2 ms of a 100 kHz bus
+    from tocsin.interfaces import Bytes, Transfers
 
 _RS = const(0x01)
 _E = const(0x04)
@@ -34,28 +32,37 @@ def _strobes(frame: ptr8, at: int, data: ptr8, start: int, count: int, control: 
 class Backpack:
     """The bus is slow enough that no instruction but Home needs a pause."""
 
-    def __init__(self, i2c: "I2c", address: int) -> None:
-        self._i2c = i2c
+    def __init__(self, bus: "Transfers", address: int) -> None:
+        self.run = (bus.longest - 6) // 4
+        self._bus = bus
         self._address = address
-        self._frame = bytearray(6 + 4 * RUN)
-        # Slicing later would allocate. Besides a nibble, a frame has one or two runs of strobes.
-        view = memoryview(self._frame)
-        self._views = {n: view[:n] for n in range(len(view) + 1) if n == 4 or n % 4 in (1, 2)}
+        self._frame = bytearray(bus.longest)
+        self._length = 0  # of what has been gathered there
         self._instruction = bytearray(1)
 
     def nibble(self, value: int) -> None:
-        self._frame[0] = 0xFF ^ _E  # a PCF8574 wakes with every pin high: let E fall alone
+        at = self._length
+        self._frame[at] = 0xFF ^ _E  # a PCF8574 wakes with every pin high: let E fall alone
         self._instruction[0] = value << 4
-        _strobes(self._frame, 1, self._instruction, 0, 1, _BACKLIGHT)
-        self._i2c.writeto(self._address, self._views[4])
+        self._add(at + 1, self._instruction, 0, 1, _BACKLIGHT)
+        self._length = at + 4
 
     def send(self, instruction: int, data: "Bytes", start: int, count: int) -> None:
-        if count > RUN:
-            raise ValueError("run too long")
-        at = 0
         if instruction >= 0:
             self._instruction[0] = instruction
-            at = _strobes(self._frame, 0, self._instruction, 0, 1, _BACKLIGHT)
+            self._add(self._length, self._instruction, 0, 1, _BACKLIGHT)
         if count:
-            at = _strobes(self._frame, at, data, start, count, _BACKLIGHT | _RS)
-        self._i2c.writeto(self._address, self._views[at])
+            self._add(self._length, data, start, count, _BACKLIGHT | _RS)
+
+    def flush(self) -> bool:
+        length = self._length
+        self._length = 0  # first, in case it fails
+        if length and not self._bus.write(self._address, self._frame, length):
+            self._length = length
+            return False
+        return True
+
+    def _add(self, at: int, data: "Bytes", start: int, count: int, control: int) -> None:
+        if at + 1 + 4 * count > len(self._frame):
+            raise ValueError("run too long")
+        self._length = _strobes(self._frame, at, data, start, count, control)

@@ -3,7 +3,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import click
 
-from tocsin_host.bench import everything, load_cell, modbus, routines, terminal, visual
+from tocsin_host.bench import everything, load_cell, modbus, routines, stack, terminal, visual
 from tocsin_host.bench.figure import Figure, table
 from tocsin_host.emulator.image import ImageError, find_image
 
@@ -19,13 +19,14 @@ SCENARIOS: dict[str, Callable[[], Iterable[Figure]]] = {
     "weigh": load_cell.stream,
     "setting": load_cell.setting_time,
     "modbus": modbus.reply_time,
-    "restless": modbus.without_rest,
+    "modbus-redraw": modbus.during_redraws,
     "hammer": visual.hammered,
     "crc": routines.crc_speed,
     "start": visual.start_up,
     "heap": visual.heap,
     "everything": everything.switched_on,
     "largest": everything.with_modbus,
+    "stack": stack.deepest,
 }
 _VIPER = "viper"
 

@@ -19,12 +19,11 @@ _REQUEST = sealed(bytes.fromhex("01 03 0000 0001"))
 _REPLY = sealed(bytes.fromhex("01 03 02 0032"))
 _READ_CONTACTS = sealed(bytes.fromhex("01 02 0000 0010"))  # what %D is to the panel's own port
 
-_PROJECT = Path(__file__).with_suffix(".toml")
-_FLOOR_KB = 100  # guards what has been reached, where 120 KB has not
+PROJECT = Path(__file__).with_suffix(".toml")
 
 
 def switched_on() -> Iterator[Figure]:
-    project = load_project(_PROJECT)
+    project = load_project(PROJECT)
     image = _stored(project)
     what = "Everything on:"
     ms = visual.first_reply(Stand(project.config, image))
@@ -56,7 +55,7 @@ def switched_on() -> Iterator[Figure]:
 def with_modbus() -> Iterator[Figure]:
     """There are two ports, so a Modbus server must take the place of the poller or of the PLC."""
     for port, replaced in (("rs485", "poller"), ("serial", "PLC")):
-        project = load_project(_PROJECT)
+        project = load_project(PROJECT)
         project.config["ports"][port] = pico("visual16x2", {})["ports"]["rs485"]
         image = _stored(project)
         what = f"Everything on, Modbus for the {replaced}:"
@@ -65,7 +64,7 @@ def with_modbus() -> Iterator[Figure]:
         stand = Stand(project.config, image, visual.HEAP_PROBE)
         stand.run(1400)
         free = int(stand.rig.console().split()[1]) / 1024
-        yield Figure(f"{what} heap free", free, "KB", None, _FLOOR_KB, "short of the aim, 120 KB")
+        yield Figure(f"{what} heap free", free, "KB", None, 120)
 
 
 def _instrument(stand: Stand) -> Load:

@@ -54,13 +54,13 @@ def _requests(letters: str) -> Iterator[tuple[bytes, int]]:
                 yield read_registers(0, 4)
                 yield read_registers(0x100, 16)
             elif letter == "T":
-                yield _sealed(f"06 1218 41{0x41 + turn % 26:02x}"), 8
+                yield sealed_pdu(f"06 1218 41{0x41 + turn % 26:02x}"), 8
             else:
-                yield _sealed(f"05 000e {'00' if turn % 2 else 'ff'}00"), 8
+                yield sealed_pdu(f"05 000e {'00' if turn % 2 else 'ff'}00"), 8
 
 
 def read_registers(address: int, registers: int) -> tuple[bytes, int]:
-    return _sealed(f"04 {address:04x} {registers:04x}"), 5 + 2 * registers
+    return sealed_pdu(f"04 {address:04x} {registers:04x}"), 5 + 2 * registers
 
 
 @cache
@@ -70,7 +70,7 @@ def image(alarms: int, texts: bool = False) -> bytes:
     return _program([_BINARY, *lines, *(f"%W{number:03}" for number in range(alarms))])
 
 
-def _sealed(pdu: str) -> bytes:
+def sealed_pdu(pdu: str) -> bytes:
     return sealed(bytes.fromhex("01" + pdu))
 
 

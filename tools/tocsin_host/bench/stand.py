@@ -11,6 +11,7 @@ from typing import Any
 from tocsin_host.build import MAIN, build
 from tocsin_host.config import Config, make_config
 from tocsin_host.emulator import EmulatedRig
+from tocsin_host.project.model import Project
 
 BOOT_MS = 400
 _SLICE_MS = 0.5
@@ -32,9 +33,10 @@ class Stand:
         config: Config,
         eeprom: bytes | None = None,
         probe: str = "",
+        project: Project | None = None,
     ) -> None:
         with tempfile.TemporaryDirectory() as folder:
-            build(config, folder)
+            build(config, folder, project)
             main = Path(folder, MAIN)
             main.write_text(probe + main.read_text())
             self.rig = EmulatedRig(folder, eeprom, console=bool(probe))

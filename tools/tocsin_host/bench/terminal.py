@@ -2,10 +2,11 @@
 
 import statistics
 from collections.abc import Iterator
+from itertools import count
 
 from tocsin_host.bench import loads
 from tocsin_host.bench.figure import Figure
-from tocsin_host.bench.stand import BOOT_MS, Stand, pico
+from tocsin_host.bench.stand import BOOT_MS, Load, Stand, pico
 from tocsin_host.clients.qtp03 import store_message
 
 _FAST: dict[str, object] = {"serial.baud": 115200}
@@ -14,6 +15,22 @@ _STREAM_BYTES = 9000
 
 
 def redraw_time(modbus: bool = False) -> Iterator[Figure]:
+    stand = with_messages()
+    if modbus:
+        stand.loads.append(loads.master(stand, "S"))
+    times = []
+    for turn in range(10):
+        stand.run(30)
+        stand.dither()
+        wanted = _redraw(stand, turn)
+        stand.run_until(lambda: stand.rig.state()["lines"] == wanted)  # noqa: B023
+        times.append(stand.now - stand.events["serial.rx"][-1][0])
+    reference = "python_lcd: 160 ms, blocking; the bus: 30 ms"
+    yield Figure(f"Full 20x4 redraw, worst of {len(times)}", max(times), "ms", 50, None, reference)
+
+
+def with_messages() -> Stand:
+    """In service, with two screens of messages stored and two inputs chattering."""
     stand = Stand(pico("qtp03", _FAST | loads.MODBUS))
     stand.run(BOOT_MS)
     stand.exchange(
@@ -21,20 +38,23 @@ def redraw_time(modbus: bool = False) -> Iterator[Figure]:
     )
     stand.run(300)
     stand.loads.append(stand.chatter(2, 3))
-    if modbus:
-        stand.loads.append(loads.master(stand, "S"))
-    times = []
-    for turn in range(10):
-        stand.run(30)
-        stand.dither()
-        first = 4 * (turn % 2)
-        presence = b"\x1b!N%c" % turn  # for the EEPROM to write meanwhile
-        stand.rig.send(presence + b"\x1b!D%c\x04" % first)
-        wanted = [chr(65 + first + row) * 20 for row in range(4)]
-        stand.run_until(lambda: stand.rig.state()["lines"] == wanted)  # noqa: B023
-        times.append(stand.now - stand.events["serial.rx"][-1][0])
-    reference = "python_lcd: 160 ms, blocking; the bus: 30 ms"
-    yield Figure(f"Full 20x4 redraw, worst of {len(times)}", max(times), "ms", 50, None, reference)
+    return stand
+
+
+def redraws(stand: Stand) -> Load:
+    """A host that replaces the whole screen as soon as it has been drawn."""
+    for turn in count():
+        wanted = _redraw(stand, turn)
+        while stand.rig.state()["lines"] != wanted:
+            yield
+
+
+def _redraw(stand: Stand, turn: int) -> list[str]:
+    """Ask for the other screen. Returns its rows."""
+    first = 4 * (turn % 2)
+    presence = b"\x1b!N%c" % (turn % 256)  # for the EEPROM to write meanwhile
+    stand.rig.send(presence + b"\x1b!D%c\x04" % first)
+    return [chr(65 + first + row) * 20 for row in range(4)]
 
 
 def stream() -> Iterator[Figure]:

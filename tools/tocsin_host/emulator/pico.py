@@ -86,9 +86,7 @@ class Pico:
             chip.uart[number] = PL011(chip, chip.uart[number], line)
             self._replace(*_UARTS[number], chip.uart[number])
         if i2c := circuit.board.get("i2c"):
-            self._replace(
-                *_I2CS[i2c["id"]], Controller(chip, circuit.bus, (i2c["sda"], i2c["scl"]))
-            )
+            self._replace(*_I2CS[i2c["id"]], Controller(chip, circuit, (i2c["sda"], i2c["scl"])))
 
     def halt(self) -> None:
         """Stop for good. This may be called in the middle of `run`."""

@@ -10,6 +10,9 @@ from tocsin_host.emulator.image import find_image
 from tocsin_host.emulator.pico import Pico, Retained
 from tocsin_host.rig.base import Rig
 
+_STACK = range(0x20040000, 0x20042000, 4)
+_MARK = 0xA5A5A5A5
+
 
 class EmulatedRig(Rig):
     """`root` is the output of `tocsin build`, and is copied to the chip's flash here, once.
@@ -50,6 +53,19 @@ class EmulatedRig(Rig):
 
     def read_file(self, path: str) -> bytes:
         return read_file(self._pico.flash() if self._pico else self._flash, path)
+
+    def mark_stack(self) -> None:
+        """Fill the free part of the running chip's stack, so that `stack_used` can tell."""
+        assert self._pico
+        chip = self._pico.rp2040
+        for address in range(_STACK.start, chip.core.sp, 4):
+            chip.write_uint32(address, _MARK)
+
+    def stack_used(self) -> int:
+        """The most bytes since `mark_stack`."""
+        assert self._pico
+        read = self._pico.rp2040.read_uint32
+        return _STACK.stop - next(address for address in _STACK if read(address) != _MARK)
 
     def _terminal(self) -> Console:
         if self._console is None:

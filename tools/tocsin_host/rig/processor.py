@@ -52,6 +52,7 @@ class Processor:
         self.reset = reset  # given the cause
         self.reset_cause = PWRON_RESET
         self.scratch: dict[int, int] = {}  # `machine.mem32`
+        self.registers: Any = None  # also there: those of an rp2's I2C block, once it is open
         self.rtc_memory = bytearray()
         self.peripherals: dict[tuple[str, int], Any] = {}  # by kind and number
         self.alive = True

@@ -58,7 +58,7 @@ class CommandLink:
             self._outcome = EXPECTING if found == frames.ENDING else 0
             if found == frames.REQUEST:
                 self._state = _HOLDING
-                if self._kit.hurry and not self._kit.hammered and self._is_slow():
+                if self._kit.hurry and self._is_slow():
                     return EXPECTING  # the other port has its turn first
         if self._state == _LISTENING:
             return self._outcome
