@@ -73,7 +73,7 @@ def _serve(device: "Device", hardware: Hardware, watchdog: Watchdog) -> None:
         asyncio.run(Tasks(device, hardware, watchdog).run())
     except KeyboardInterrupt:
         watchdog.stop()
-        device.finish_transfer()
         hardware.healthy.set(False)
         hardware.free_lines()
+        device.finish_transfer()
         raise

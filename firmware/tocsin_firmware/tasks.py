@@ -60,7 +60,7 @@ class Tasks:
         self._device.check()
 
     def _doom(self, reason: "Exception | str") -> None:
-        self._device.finish_transfer()
         self._hardware.healthy.set(False)
         self._device.health.lasting |= faults.RESTARTED
         self._watchdog.doom(reason)
+        self._device.finish_transfer()

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from tocsin.modbus import common
     from tocsin.parts import Parts
 
-_STEPS_PER_TURN = const(3)
+_STEPS_PER_TURN = const(4)
 _LONGEST_EXPECTATION_US = const(10_000)  # those of two ports can follow one another
 _PATIENCE_MS = const(60)  # longer than a full redraw; twice that while a host's text is stored
 
@@ -44,6 +44,7 @@ class Device:
         self._store = Store(parts.memory, PANELS[name], parts.ticks_ms)
         self.recorder = Recorder(Timebase(parts.ticks_us, parts.started_us))
         kit = Kit(config["settings"], screen, self._store, parts, parts.ticks_ms, self.recorder)
+        kit.queued = parts.queued is not None
         self._kit = kit
         self._panel = create_panel(name, kit)
         self.recorder.attach(self._store, "eeprom" not in config["board"], parts.clock_chip)
@@ -56,6 +57,7 @@ class Device:
         self._poll_inputs = parts.inputs.poll
         self._debouncer = parts.inputs.debouncer
         self._queued = parts.queued
+        self._waits_for = EXPECTING | SOON if parts.queued else EXPECTING
         self._user: Store | Hd44780 = self._store  # of the bus, last
         self._chores: list[Callable[[], int]] = []  # like links, but too deep for `_react`
         self._open = False
@@ -80,12 +82,14 @@ class Device:
             for chore in self._chores:
                 outcome |= chore()
                 self._set_outputs()
-            if outcome & EXPECTING:
+            if outcome & self._waits_for:
                 outcome = self._expect(outcome)
+                spare = spare and not self._queued
             else:
                 self._stood_up = False
-            if store.awaited and not store.down():
-                if self._step(store, self._kit.hurry and not self._queued):
+            if (store.awaited or store.finishing) and not store.down():
+                if self._step(store, self._kit.hurry):
+                    self.finish_transfer()  # quicker, and over before a new request could be
                     spare = True
                 elif spare or not store.memory.busy:
                     spare = False
@@ -119,7 +123,7 @@ class Device:
             self._expect(self._react())
 
     def finish_transfer(self) -> None:
-        """Call after an exception, which must not tear a write nor leave the bus held."""
+        """Also call this after an exception, which must not tear a write nor hold the bus."""
         bus = self._queued
         if bus and bus.busy:
             while bus.feed():
@@ -194,23 +198,27 @@ class Device:
                 return outcome
 
     def _expect(self, outcome: int) -> int:
+        """Wait for what is about to happen. A queued bus works on until that is imminent."""
         ticks_us = self._parts.ticks_us
         began = ticks_us()
-        while outcome & EXPECTING and (outcome & DUE or not self._stood_up):
-            if self._may_draw(outcome) and self._step(self._display):
-                self._steps += 1
-                began = ticks_us()
+        while outcome & self._waits_for and (outcome & DUE or not self._stood_up):
+            worked = not outcome & EXPECTING and self._use_pause(outcome)
             outcome = self._react()
+            if worked:
+                began = ticks_us()
             self._stood_up = elapsed(ticks_us(), began) > _LONGEST_EXPECTATION_US
         return outcome
 
-    def _may_draw(self, outcome: int) -> bool:
-        """A fast master can keep us expecting most of the time, and a redraw cannot wait that."""
-        if not (self._display.screen.changed and self._kit.hurry) or not self._queued:
-            return False
+    def _use_pause(self, outcome: int) -> bool:
+        """For an urgent write or a redraw. Ahead of a command, only for a write under way."""
         store = self._store
-        saving = outcome & AWAITING or store.awaited or store.urgent()
-        return self._steps <= _STEPS_PER_TURN and not saving
+        free = not outcome & AWAITING
+        if store.awaited or (free and store.urgent()):
+            return self._step(store, True)
+        if free and self._display.screen.changed and self._steps <= _STEPS_PER_TURN:
+            self._steps += 1
+            return self._step(self._display)
+        return store.memory.busy and self._step(store)
 
     def _use_bus(self, outcome: int) -> bool:
         """Give the store or the display a step. False if neither had anything to do.

@@ -14,7 +14,7 @@ ACTED = const(1)  # the panel's outputs may have changed
 EXPECTING = const(2)  # a request is about to end, and a long transfer would delay its reply
 AWAITING = const(4)  # a command waits for the store
 DUE = const(8)  # with EXPECTING: a reply is about to end, which is sure to happen
-SOON = const(16)  # short of EXPECTING: there is time for a brief transfer
+SOON = const(16)  # short of EXPECTING: there is time for a brief step on the bus
 
 
 class Kit:
@@ -37,5 +37,8 @@ class Kit:
         self.covered = False  # a fault's notice is on the display, in place of `screen`
         self.erase_hint = ""  # a page on the panel's own way to erase the store, if it has one
         # By these the device and the links of two ports make way for each other.
-        self.hurry = 0  # checks for which transfers are to be brief, as a fast Modbus master polls
+        self.queued = False  # the bus does not block
+        self.hurry = (
+            0  # checks for which steps on the bus are to be brief, as a fast Modbus master polls
+        )
         self.replying = False  # a fast master's reply is about to start

@@ -26,6 +26,8 @@ _NEAR_US = const(3400)  # a transfer on the bus that starts later than this ends
 _IMMINENT_US = const(900)  # a turn of the device in which the other port has work
 _BRIEF_US = const(2500)  # left of a reply: after a brief transfer, the line is let go in time
 _LONG_US = const(4500)  # the same for any transfer
+_STEP_US = const(900)  # and for a step on a queued bus
+_EARLY = const(4)  # bytes of a request: such a step still ends in time for the reply
 _LONGEST_WAIT_US = const(35_000)  # to run a request again that waits for the store
 _HURRY_CHECKS = const(100)  # about 5 s
 _CHUNK = const(120)  # an ESP32 hands a long frame over in pieces of this size
@@ -38,18 +40,13 @@ _REPLYING = const(2)  # once the line has been silent
 _SENDING = const(3)
 
 
-def _releasing(left_us: int) -> int:
-    if not -_NEAR_US < left_us < _LONG_US:
-        return 0
-    return EXPECTING | DUE if left_us < _BRIEF_US else SOON
-
-
 class ModbusLink:
     def __init__(self, server: "Responder", port: "Port", settings: "Config", kit: "Kit") -> None:
         self.scanner = Scanner(settings["address"])
         self.requests = self.exceptions = 0  # in 16 bits
         self._fast = settings["baud"] > 19200  # a request is shorter than a long transfer
         self._kit = kit
+        self._queued = kit.queued
         self._server = server
         self._port = port
         self._address = settings["address"]
@@ -113,8 +110,9 @@ class ModbusLink:
                     self._kit.hurry = _HURRY_CHECKS
                 return self._run()
             self._busy = not silent
-        ours = length and scanner.line[0] == self._address
-        return EXPECTING if ours and 0 < left_us < _NEAR_US else 0
+        if not (length and scanner.line[0] == self._address and 0 < left_us < _NEAR_US):
+            return 0
+        return SOON if self._queued and length <= _EARLY else EXPECTING
 
     def _hears_echo(self, now: int, silent: bool) -> bool:
         """True while the line may still turn out to be our own reply. Drops that once it is whole.
@@ -182,13 +180,18 @@ class ModbusLink:
         self._state = _SENDING
         self._echo_at = self.scanner.length()
         self._just_sent = True
-        return _releasing(self._reply_size * self._character_us)
+        return self._releasing(self._reply_size * self._character_us)
+
+    def _releasing(self, left_us: int) -> int:
+        if not -_NEAR_US < left_us < (_BRIEF_US if self._queued else _LONG_US):
+            return 0
+        return EXPECTING | DUE if left_us < (_STEP_US if self._queued else _BRIEF_US) else SOON
 
     def _watch_sending(self, now: int) -> int:
         """The line must be let go promptly, and a request that is waiting needs a silence too."""
         left_us = self._reply_size * self._character_us - elapsed(now, self._sent_at)
         if left_us > 0 or self._port.sending():
-            return _releasing(left_us)
+            return self._releasing(left_us)
         self._state = _LISTENING
         self._heard_at = now
         return self._listen(now, True)

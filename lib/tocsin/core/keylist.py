@@ -118,6 +118,8 @@ class KeyList:
     def append(self, item: int) -> None:
         """Put the item last. If its key is in the list already, it leaves its old place."""
         key = item & KEY
+        if key >= self.capacity:
+            raise IndexError
         if self.has(key):
             self.remove(key)
         self._present[key >> 3] |= 1 << (key & 7)

@@ -106,7 +106,6 @@ class QueuedI2c:
         self._writes = count
         self._queued = self._got = 0
         self.busy = True
-        self.feed()
         return False
 
     def _fill(self, queue: int, room: int) -> None:

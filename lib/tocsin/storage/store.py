@@ -112,6 +112,8 @@ class Store:
         used = memory.step()
         if was_failed and not memory.failed:
             self._distrust()
+        if not memory.busy and self.finishing and self.awaited and self.awaited.unsaved:
+            self.step(True)  # takes note at once that it is safe
         return used
 
     def claim(self) -> bool:

@@ -3,7 +3,7 @@
 from tocsin.core.crc import crc16
 from tocsin.core.ticks import elapsed
 from tocsin.core.words import LATER
-from tocsin.kit import ACTED, AWAITING, EXPECTING
+from tocsin.kit import ACTED, AWAITING, EXPECTING, SOON
 from tocsin.protocols.modbus import request_length, seal
 from tocsin.rtu import ModbusLink
 from tocsin.viper import const
@@ -45,7 +45,7 @@ class TlyLink(ModbusLink):
             self._pause_us = self._usual_pause_us
             return super()._listen(now, fresh)
         self._pause_us = _LONGEST_GAP_US + self._character_us
-        outcome = super()._listen(now, fresh) & ~EXPECTING  # the end of that gap is not urgent
+        outcome = super()._listen(now, fresh) & ~(EXPECTING | SOON)  # that gap's end is not urgent
         flowing = elapsed(now, self._heard_at) < 2 * self._character_us
         return (
             outcome | EXPECTING if flowing and self.scanner.length() >= _NEARLY_WHOLE else outcome

@@ -2,7 +2,7 @@
 
 from tocsin.core.buffers import write_decimal
 from tocsin.core.debounce import INPUTS
-from tocsin.kit import ACTED, AWAITING, EXPECTING
+from tocsin.kit import ACTED, AWAITING, EXPECTING, SOON
 from tocsin.panels.visual.base import VisualPanel, spell_contacts
 from tocsin.panels.visual.parameters import MODE, TYPES
 from tocsin.panels.visual.spelling import take_letter, take_types
@@ -55,7 +55,7 @@ class CommandLink:
         port = self._port
         if port.receive() and self._state == _LISTENING:
             found = self.scanner.scan(port)
-            self._outcome = EXPECTING if found == frames.ENDING else 0
+            self._outcome = self._ending() if found == frames.ENDING else 0
             if found == frames.REQUEST:
                 self._state = _HOLDING
                 if self._kit.hurry and self._is_slow():
@@ -64,15 +64,21 @@ class CommandLink:
             return self._outcome
         if self._state == _SAVING:
             self._acknowledge()
+        elif self._kit.replying and self._is_slow():
+            return EXPECTING
         elif port.has_room(frames.LONGEST_REPLY) and self._can_run():
             self._run()
             return ACTED | AWAITING if self._state else ACTED
         return AWAITING if self._state else 0
 
+    def _ending(self) -> int:
+        """A text waits for the write that is under way, so that had better go on."""
+        if self._kit.queued and self.scanner.line[1] == frames.STORE_TEXT:
+            return SOON | AWAITING
+        return EXPECTING
+
     def _can_run(self) -> bool:
         """Just after power-on, whatever concerns the alarm list waits until that has been read."""
-        if self._kit.replying and self._is_slow():
-            return False
         if self._panel.alarms_known():
             return True
         command = self.scanner.command
