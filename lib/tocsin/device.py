@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     from tocsin.modbus import common
     from tocsin.parts import Parts
 
-_STEPS_PER_TURN = const(4)
+_STEPS_PER_TURN = const(2)
+_STEPS_WHILE_DRAWING = const(6)  # which leaves one for each row
 _LONGEST_EXPECTATION_US = const(10_000)  # those of two ports can follow one another
 _PATIENCE_MS = const(60)  # longer than a full redraw; twice that while a host's text is stored
 
@@ -97,7 +98,8 @@ class Device:
                         return
             else:
                 self._steps += 1
-                more = self._steps <= _STEPS_PER_TURN or outcome & SOON
+                limit = _STEPS_WHILE_DRAWING if self._display.screen.changed else _STEPS_PER_TURN
+                more = self._steps <= limit or outcome & SOON
                 if not (more and self._use_bus(outcome)):
                     return
 
@@ -215,7 +217,7 @@ class Device:
         free = not outcome & AWAITING
         if store.awaited or (free and store.urgent()):
             return self._step(store, True)
-        if free and self._display.screen.changed and self._steps <= _STEPS_PER_TURN:
+        if free and self._display.screen.changed and self._steps < _STEPS_WHILE_DRAWING:
             self._steps += 1
             return self._step(self._display)
         return store.memory.busy and self._step(store)

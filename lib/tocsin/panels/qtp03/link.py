@@ -67,6 +67,10 @@ class TerminalLink:
         if not (port.receive() or self._held):
             return 0
         panel = self._panel
+        # Beside a fast Modbus master, one command at a time, unless they are piling up.
+        polite = panel.kit.hurry and port.end < len(port.inbox)
+        if polite and panel.kit.replying:
+            return 0
         if panel.presenter.greeting:
             panel.presenter.end_greeting()
         scanner = self._scanner
@@ -77,8 +81,9 @@ class TerminalLink:
             if command and self._commands[command](scanner.parameters):
                 break
             self._held = 0
-            if port.start == port.end and (
-                elapsed(ticks_ms(), began) >= _LONGEST_TURN_MS or not port.receive()
+            if polite or (
+                port.start == port.end
+                and (elapsed(ticks_ms(), began) >= _LONGEST_TURN_MS or not port.receive())
             ):
                 break
         panel.terminal.publish()
