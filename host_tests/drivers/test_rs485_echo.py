@@ -3,14 +3,22 @@
 from panels.bench import Operator
 
 
+def ask_and_stop_as_the_reply_starts(rig):
+    """False if that was missed: a run cannot end in the middle of a transfer on the I2C bus."""
+    rig.run(7)
+    rig.receive("rs485")
+    rig.trace()
+    rig.send(b"\x1bV", "rs485")
+    while not (sent := [when for when, what, _ in rig.trace() if what == "rs485.tx"]):
+        rig.run(0.05)
+    return rig.now_us() - sent[0] <= 50
+
+
 def test_a_reply_that_comes_back_is_not_taken_for_the_hosts_text(make_rig):
     rig = make_rig(panel="qtp03", settings={"rs485.protocol": "panel"})
     operator = Operator(rig).start()
-    rig.run(300)  # `run` cannot end inside a transfer, and the start has many
     rig.start_trace()
-    rig.send(b"\x1bV", "rs485")
-    while not any(event[1] == "rs485.tx" for event in rig.trace()):
-        rig.run(0.05)
+    assert any(ask_and_stop_as_the_reply_starts(rig) for _ in range(10))
     rig.send(b"2.0", "rs485")
     rig.run(50)
     assert rig.receive("rs485") == b"2.0"

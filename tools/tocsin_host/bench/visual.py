@@ -12,7 +12,7 @@ from tocsin_host.clients.visual16x2 import framed
 
 _REPLY_LENGTHS = {"D": 22}
 _DEBOUNCE_MS = 20
-_KEY_UP_MS = 60  # under load the keys can go unread for 40 ms, and it takes two samples
+_KEY_UP_MS = 60  # it takes two samples, and under load those are far apart
 _ASKED_AT_MS = 180  # the UART is open by then, and keeps the request
 _TEXTS_READ_MS = 1300  # by then the ON/OFF messages are in RAM
 
