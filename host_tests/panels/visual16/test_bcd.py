@@ -99,6 +99,22 @@ def test_with_a_chattering_code_a_strobe_stores_but_resets_nothing(panel, held, 
     assert alarms(panel.rig) == expected
 
 
+@pytest.mark.parametrize(("held", "expected"), [([], [3, 1]), ([RESETP_PLUS], [3])])
+def test_the_next_code_may_come_just_before_a_strobe_ends(panel, held, expected):
+    order(panel.rig, "W(03)", *["W(01)"] * len(held))
+    panel.close(1, *held)
+    panel.rig.set_input(2, True, after_ms=18)
+    panel.pulse(STROBE)
+    assert alarms(panel.rig) == expected
+
+
+def test_a_code_that_leaves_with_its_strobe_is_raised_while_resett_chatters(panel):
+    for turn in range(40):
+        panel.rig.set_input(RESETT, turn % 2 == 0, after_ms=1 + 5 * turn)
+    pulse(panel.rig, *data(6), STROBE, ms=100)
+    assert alarms(panel.rig) == [6]
+
+
 def test_a_held_strobe_or_resett_acts_once(panel):
     panel.close(RESETT, 1, STROBE)
     panel.close(2)

@@ -1,6 +1,8 @@
 """BCD and binary modes: the code, the seven control terminals, and a list longer than 64."""
 
 import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 
 from panels.visual16x2.host import alarms, ask, configure, order
 from panels.visual16x2.screens import IDLE, after, counter, message
@@ -110,6 +112,48 @@ def test_a_code_that_never_rests_is_stored_but_deletes_nothing(storing):
             storing.rig.set_input(1, edge % 2 == 0, after_ms=1 + 5 * edge)
         storing.pulse(terminal)
         assert alarms(storing.rig) == [6]
+
+
+def test_outputs_that_switch_a_few_ms_apart_store_their_code(storing):
+    rig = storing.rig
+
+    @settings(max_examples=40)
+    @given(
+        code=st.integers(1, 511),
+        ms=st.sampled_from([20, 21, 25, 40]),
+        lags=st.lists(st.integers(0, 3), min_size=11, max_size=11),
+    )
+    @example(code=6, ms=20, lags=[0] * 9 + [2, 0])
+    def check(code, ms, lags):
+        order(rig, "QT")
+        *code_lags, relay_lag, store_lag = lags
+        lines = [(bit + 1, lag) for bit, lag in enumerate(code_lags) if code >> bit & 1]
+        for number, lag in (*lines, (RELAY, relay_lag), (STORE, store_lag)):
+            rig.set_input(number, True, after_ms=1 + lag)
+            rig.set_input(number, False, after_ms=1 + lag + ms)
+        rig.run(100)
+        assert (alarms(rig), storing.relay()) == ([code], True)
+
+    check()
+
+
+@pytest.mark.parametrize(("terminal", "expected"), [(STORE, [3, 1]), (DELETE, [3])])
+@pytest.mark.parametrize("early_ms", [0.5, 2, 3.5])
+def test_the_next_code_may_come_just_before_a_pulse_ends(storing, terminal, expected, early_ms):
+    order(storing.rig, "W003", *["W001"] * (terminal == DELETE))
+    show(storing, 1)
+    put_code(storing.rig, 3, after_ms=20 - early_ms)
+    storing.pulse(terminal)
+    assert alarms(storing.rig) == expected
+
+
+def test_a_code_that_leaves_with_its_pulse_is_stored_while_input_10_chatters(storing):
+    for edge in range(40):
+        storing.rig.set_input(RELAY, edge % 2 == 0, after_ms=1 + 5 * edge)
+    put_code(storing.rig, 6)
+    put_code(storing.rig, 0, after_ms=100)
+    storing.pulse(STORE, ms=100)
+    assert alarms(storing.rig) == [6]
 
 
 def test_a_pulse_acts_once_and_needs_20_ms(storing):

@@ -3,7 +3,7 @@
 from tocsin.core.buffers import copy
 from tocsin.core.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET
 from tocsin.panels.visual import actions
-from tocsin.panels.visual.annunciator import NOW, Annunciator
+from tocsin.panels.visual.annunciator import Annunciator
 from tocsin.panels.visual.parameters import MODE, MODES, ON_OFF, SIZE
 from tocsin.panels.visual.records import HandlingRecords
 from tocsin.panels.visual.texts import Texts
@@ -109,7 +109,7 @@ class VisualPanel:
         at_us = inputs.first_edge(index)
         self.annunciator.take_contact(index, levels, inputs.overtakers(index), at_us)
         if self.annunciator.parameters[MODE] != ON_OFF:
-            self.take_code_input(changed, inputs.restless(), at_us)
+            self.take_code_input(changed & levels, inputs, at_us)
 
     def tick(self, now_ms: int, keys: "Keys") -> None:
         annunciator = self.annunciator
@@ -120,7 +120,7 @@ class VisualPanel:
             self._mode = annunciator.parameters[MODE]
             self.viewer.show_code(NONE)
             if self._mode != ON_OFF:
-                self.take_code_input(0, 0, NOW)
+                self.begin_code_mode()
         if keys.pressed & MUTE:
             annunciator.act(actions.MUTE)
         handling = annunciator.handling
@@ -147,8 +147,11 @@ class VisualPanel:
         if self._accents:
             self._accents.apply(self.kit.screen)
 
-    def take_code_input(self, changed: int, restless: int, at_us: int) -> None:
-        """In a code mode, an input has come to rest. `changed` is its bit if its level is new."""
+    def begin_code_mode(self) -> None:
+        """The mode has become one with codes, and the inputs may spell one already."""
+
+    def take_code_input(self, rising: int, inputs: "Debouncer", at_us: int) -> None:
+        """In a code mode, an input has come to rest. `rising` is its bit if it has just closed."""
         raise NotImplementedError
 
     def opens_menu(self, keys: "Keys") -> bool:

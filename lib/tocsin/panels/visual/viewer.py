@@ -6,7 +6,7 @@ the alarms: the counter, and after it each message, oldest first, round and roun
 
 from tocsin import VERSION
 from tocsin.core.buffers import fill
-from tocsin.core.keys import AUX, MINUS, PLUS, RESET
+from tocsin.core.keys import AUX, MINUS, PLUS, RESET, STUCK_MS
 from tocsin.core.screen import SPACE
 from tocsin.core.ticks import elapsed
 from tocsin.panels.visual.parameters import SEQUENCE, VIEW
@@ -49,6 +49,7 @@ class Viewer:
         self._code_on_top = False  # it is newer than the alarms and the last step
         self._position = NONE  # in the alarm list; NONE is the counter
         self._number = NONE  # of the alarm at that position
+        self._aimed_at = NONE  # what was on show when RESET went down
         self._idle = True  # the list was empty when last seen
         self._auxiliary = False
         self._dwelling = True  # the screen is less than a step old
@@ -87,6 +88,8 @@ class Viewer:
         self._go_to((self._position + 1 + direction) % (self._alarms.order.count + 1) - 1)
 
     def tick(self, now_ms: int, keys: "Keys") -> None:
+        if keys.pressed & RESET:
+            self._aimed_at = _COVERED if self._kit.covered else self.on_show()
         self._follow_list()
         if self._starting:
             if self._alarms.order.count or elapsed(now_ms, self._since) >= self._start_ms:
@@ -95,7 +98,7 @@ class Viewer:
         elif not self._hosted:
             if keys.down or keys.tapped or self._auxiliary:
                 self._take_keys(keys)
-            if not keys.down & _PAUSING:
+            if not keys.down & _PAUSING or keys.held_ms >= STUCK_MS:
                 self._move_on(now_ms)
 
     def draw(self) -> bool:
@@ -147,7 +150,11 @@ class Viewer:
             self.step(1)
         elif keys.typed & MINUS:
             self.step(-1)
-        elif keys.tapped == RESET and self._number != NONE and not self._showing_code():
+        elif (
+            keys.tapped == RESET
+            and NONE != self._number == self._aimed_at
+            and not self._showing_code()
+        ):
             self._annunciator.reset(self._number)
             self._follow_list()
 

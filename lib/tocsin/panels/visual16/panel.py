@@ -2,11 +2,13 @@
 
 from tocsin.core.ticks import elapsed
 from tocsin.panels.visual.base import VisualPanel
+from tocsin.panels.visual.strobe import Strobe
 from tocsin.panels.visual16.link import DollarLink
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from tocsin.core.debounce import Debouncer
     from tocsin.core.keys import Keys
     from tocsin.interfaces import Config, Link, Panel, Port
     from tocsin.kit import Kit
@@ -21,6 +23,7 @@ _STROBED_RESET = const(0x20)  # RESETP+
 _STROBED_RESET_ALL = const(0x40)  # RESETT+
 _RESET_ALL = const(0x80)  # RESETT
 _STROBED_RESETS = const(0x60)
+_STROBE_LINE = const(4)
 
 
 class Visual16(VisualPanel):
@@ -32,6 +35,7 @@ class Visual16(VisualPanel):
         super().__init__(kit, (_NUMBERS, _NUMBERS))
         self._started_at = kit.ticks_ms()
         self._just_started = True
+        self._strobe = Strobe()
         self._edges = 0  # of the strobe and its resets, waiting for the other inputs to rest
         self._edge_us = 0
 
@@ -46,9 +50,10 @@ class Visual16(VisualPanel):
             self._just_started = elapsed(now_ms, self._started_at) < self.START_MS
         VisualPanel.tick(self, now_ms, keys)
 
-    def take_code_input(self, changed: int, restless: int, at_us: int) -> None:
-        closed = self.closed
-        rising = changed & closed
+    def take_code_input(self, rising: int, inputs: "Debouncer", at_us: int) -> None:
+        strobe = self._strobe
+        strobe.follow(inputs, _STROBE_LINE if self._edges and not rising & _STROBE else -1)
+        closed = strobe.levels
         if rising & _RESET_ALL:
             self.annunciator.reset_all_by_pulse(at_us)
         if rising & (_STROBE | _STROBED_RESETS):
@@ -58,7 +63,7 @@ class Visual16(VisualPanel):
             self._edges &= _STROBE
         strobed = self._edges & _STROBE
         # A reset that closes as a strobe ends belongs to the next strobe, so it waits to see.
-        at_rest = not restless & ~strobed & (_DATA | _STROBE | _STROBED_RESETS | _RESET_ALL)
+        at_rest = not strobe.restless & ~strobed & (_DATA | _STROBE | _STROBED_RESETS | _RESET_ALL)
         if not self._edges or (closed & _STROBE and not at_rest):
             return
         self._edges = 0
