@@ -10,6 +10,7 @@ from panels.qtp03.host import (
     POWER_ON,
     PRESENTING,
     READ_LINES,
+    Terminal,
     esc,
     go_to,
     presentation,
@@ -135,6 +136,40 @@ def test_a_combination_must_last_500_ms(terminal):
     assert terminal.cells().isspace()
     terminal.rig.run(45)
     assert terminal.lines()[0] == "SHOWN"
+
+
+def test_a_combination_of_500_ms_is_shown_in_every_phase(terminal):
+    terminal.save(role(1, PRESENTING), store(0, "SHOWN"), presentation(6, 0, 1))
+    for phase in range(10):
+        terminal.send(FF, ms=600 + phase)
+        terminal.pulse(1, 500)
+        assert terminal.lines()[0] == "SHOWN"
+
+
+def test_a_presentation_waits_for_an_eeprom_that_drops_out(make_virtual_rig):
+    terminal = Terminal(make_virtual_rig(panel="qtp03")).start()
+    terminal.save(role(1, PRESENTING), store(90, "ALARM"), presentation(6, 90, 1))
+    terminal.close(1)
+    rig = terminal.rig
+    rig.power(False)
+    rig.power(True)
+    for plugged in (False, True):
+        rig.run(400)
+        rig.plug("eeprom", plugged)
+    rig.run(3000)
+    assert terminal.lines()[0] == "ALARM"
+
+
+def test_an_eeprom_that_comes_late_calls_up_only_the_true_combination(make_virtual_rig):
+    terminal = Terminal(make_virtual_rig(panel="qtp03")).start()
+    terminal.save(role(1, PRESENTING), store(0, "ALARM"), store(1, "ALL WELL"))
+    terminal.save(presentation(6, 0, 1), presentation(7, 1, 1, row=1))
+    terminal.rig.plug("eeprom", False)
+    terminal.close(1)
+    terminal.power_cycle().rig.run(1000)
+    terminal.rig.plug("eeprom", True)
+    terminal.rig.run(3000)
+    assert terminal.lines() == ["ALARM", "", "", ""]
 
 
 def test_a_presentation_is_drawn_once_and_leaves_a_hidden_cursor_behind_it(terminal):

@@ -191,6 +191,29 @@ def test_lines_that_are_low_at_power_on_do_not_cancel_the_hosts_buzzer(terminal)
     assert terminal.buzzer()
 
 
+def test_nor_do_they_hold_it_back(terminal):
+    wake_with_both_keys(terminal)
+    terminal.rig.run(1000)
+    terminal.open(1, 2)
+    wait_for_buzzer(terminal, False)
+    terminal.send(esc("2", 255, 255))
+    assert terminal.buzzer()
+
+
+def test_the_bar_is_full_only_once_everything_is_erased(make_virtual_rig):
+    terminal = Terminal(make_virtual_rig(panel="qtp03")).start()
+    terminal.save(*(store(number, "OLD") for number in range(97)))
+    enter(terminal)
+    choose(terminal, "EEPROM DATA INIT")
+    for _ in range(4000):  # the manual's 20 s
+        if terminal.lines()[1] == "*" * 20:
+            break
+        terminal.rig.run(5)
+    assert terminal.lines()[1] == "*" * 20
+    terminal.power_cycle()
+    assert {terminal.send(esc("!E", number), ms=30) for number in range(97)} == {b"\xff" * 20}
+
+
 def watch_the_bar(terminal):
     """The lengths of the bar, until it has gone."""
     lengths = []

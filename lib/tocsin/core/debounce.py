@@ -137,6 +137,10 @@ class Debouncer:
         """When the input just reported began to change, in µs."""
         return self.state[_FIRST_EDGE + index]
 
+    def last_edge(self, index: int) -> int:
+        """When it ceased to."""
+        return self.state[_LAST_EDGE + index]
+
     def overtakers(self, index: int) -> int:
         """The inputs that began to change after this one did, yet were reported before it."""
         return self.state[_OVERTAKERS + index]

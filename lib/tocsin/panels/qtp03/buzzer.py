@@ -18,7 +18,7 @@ _PHASE_MS = const(500)
 
 class Buzzer:
     def __init__(self, ticks_ms: "Clock") -> None:
-        self.prompt: bool | None = None  # the way into the local set-up overrides the host
+        self.prompt = False  # on the way into the local set-up
         self._ticks_ms = ticks_ms
         self._mode = OFF
         self._on = False
@@ -26,7 +26,7 @@ class Buzzer:
         self._blipped_at = self._last_ms = ticks_ms()
 
     def sounding(self) -> bool:
-        return self._on != (self._blip_ms > 0) if self.prompt is None else self.prompt
+        return self.prompt or self._on != (self._blip_ms > 0)
 
     def set(self, mode: int) -> None:
         if mode != self._mode and (mode == OFF or mode == ON or mode == INTERMITTENT):

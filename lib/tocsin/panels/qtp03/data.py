@@ -81,7 +81,11 @@ class Data:
 
     def fetch(self, first: int, length: int) -> bool:
         """False while some of those characters are still on their way from the EEPROM."""
-        return self.messages.fetch(first, (length + MESSAGE - 1) // MESSAGE) or self._store.down()
+        return self.has_read(first, length) or self._store.down()
+
+    def has_read(self, first: int, length: int) -> bool:
+        """The same, for whoever can also wait for an EEPROM that is down."""
+        return self.messages.fetch(first, (length + MESSAGE - 1) // MESSAGE)
 
     def initialise(self) -> None:
         """Everything but the set-up's own choices goes back to its factory value."""

@@ -68,7 +68,11 @@ class Qtp03:
         return ()
 
     def on_input(self, index: int, inputs: "Debouncer") -> None:
+        before = self.lines.combination()
         self.lines.on_input(index, inputs)
+        combination = self.lines.combination()
+        if combination != before:
+            self.presenter.follow(combination, inputs.first_edge(index), inputs.last_edge(index))
 
     def tick(self, now_ms: int, keys: "Keys") -> None:
         if not self._loaded and (self.kit.store.ready or not self._begun):
@@ -76,7 +80,10 @@ class Qtp03:
         lines = self.lines
         lines.tick(now_ms)
         self.sounder.tick(now_ms)
-        self.presenter.tick(now_ms, lines.combination(), lines.steady())
+        now_us = self.kit.wiring.ticks_us()
+        if lines.steady():
+            self.presenter.follow(lines.combination(), now_us, now_us)
+        self.presenter.tick(now_ms)
         if self._setup:
             keys.idle_ms = 0  # keeps notices of faults off the display
             if not self._setup.tick(now_ms):
@@ -118,6 +125,7 @@ class Qtp03:
         """At the first tick, and again if the EEPROM could only be read later."""
         self._loaded = self.kit.store.ready
         self.load()
+        self.presenter.forget()
         if self._asks_for_setup and not self._begun:
             from tocsin.panels.qtp03.setup import Setup
 

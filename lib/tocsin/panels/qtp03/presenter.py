@@ -2,7 +2,7 @@
 
 from tocsin.core.buffers import copy
 from tocsin.core.screen import HIDDEN
-from tocsin.core.ticks import elapsed
+from tocsin.core.ticks import WRAP, elapsed
 from tocsin.panels.qtp03.data import MESSAGE, PRESENTATION
 from tocsin.viper import const
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 POWER_ON = const(8)  # the presentation that follows the eight combinations
 
 _STEP_MS = const(500)
-_STABLE_MS = const(483)  # and the debounce before it, of 17 ms or more
+_STABLE_US = const(499_000)  # within the manual's precision, so that 500 ms always count
 _LONGEST_SCROLL = const(200)
 _NONE = const(0xFF)
 _SCROLLING = const(0xFF)
@@ -29,7 +29,7 @@ class Presenter:
         self._ticks_ms = ticks_ms
         self._due = POWER_ON  # a presentation that waits for its messages
         self._shown = self._combination = _NONE
-        self._stable_since = 0
+        self._stable_since = 0  # in µs
         self._first = self._length = self._offset = 0  # of the scrolling text
         self._step_in_ms = self._stepped_at = 0
 
@@ -55,7 +55,11 @@ class Presenter:
         if number <= POWER_ON and (record[at] == _NONE or self.valid(record, at)):
             self._data.put(self._data.presentations, number, record, at)
             if number == self._shown:
-                self._shown = self._combination = _NONE
+                self.forget()
+
+    def forget(self) -> None:
+        """Take the combination as one that has just come."""
+        self._shown = self._combination = _NONE
 
     def scroll(self, first: int, length: int) -> None:
         """The messages must have been fetched. A length of 0 stops it where it is."""
@@ -74,7 +78,16 @@ class Presenter:
         self._length = 0
         self._terminal.start_afresh()
 
-    def tick(self, now_ms: int, combination: int, steady: bool) -> None:
+    def follow(self, combination: int, until_us: int, since_us: int) -> None:
+        """The last combination has lasted until one moment. A new one dates from the other."""
+        lasted_us = until_us - self._stable_since & WRAP
+        if self._combination != self._shown and _STABLE_US <= lasted_us < WRAP >> 1:
+            self._due = self._shown = self._combination
+        if combination != self._combination:
+            self._combination = combination
+            self._stable_since = since_us
+
+    def tick(self, now_ms: int) -> None:
         if self._length:
             self._step_in_ms -= elapsed(now_ms, self._stepped_at)
             self._stepped_at = now_ms
@@ -82,12 +95,6 @@ class Presenter:
                 self._step_in_ms = self._step_in_ms % _STEP_MS or _STEP_MS
                 self._offset = (self._offset + 1) % self._length
                 self._draw_row()
-        if combination != self._combination:
-            self._combination = combination
-            self._stable_since = now_ms
-        arriving = steady and combination != self._shown
-        if arriving and elapsed(now_ms, self._stable_since) >= _STABLE_MS:
-            self._due = self._shown = combination
         if self._due != _NONE and self._present(self._due):
             self._due = _NONE
 
@@ -97,10 +104,10 @@ class Presenter:
         record = data.presentations.data
         at = number * PRESENTATION
         if not self.valid(record, at):  # none, or made for another display
-            return data.presentations.fetch(number)
+            return number != POWER_ON or data.presentations.fetch(number)
         first = record[at]
         length = record[at + 1] * (1 if record[at + 2] else MESSAGE)
-        if not data.fetch(first, length):
+        if not data.has_read(first, length):
             return False
         terminal = self._terminal
         self.greeting = self.greeting and number == POWER_ON

@@ -59,9 +59,8 @@ class Setup:
     def _tell(self) -> "Iterator[None]":
         panel = self._panel
         panel.lines.lend(True)
-        panel.sounder.prompt = False
         entered = yield from self._let_in()
-        panel.sounder.prompt = None
+        panel.sounder.prompt = False
         if entered:
             panel.terminal.lend_screen()
             yield from self._offer_menus()
@@ -149,7 +148,7 @@ class Setup:
         columns = self._screen.columns
         while store.unsaved() and not store.memory.failed:
             done = max(0, total - store.unsaved())
-            self._show("EEPROM INIT", "*" * (1 + columns * done // max(total, 1)))
+            self._show("EEPROM INIT", "*" * (1 + (columns - 1) * done // max(total, 1)))
             yield
         if not store.memory.failed:
             self._show("EEPROM INIT", "*" * columns)
