@@ -41,6 +41,14 @@ def test_exclusion_during_and_after_a_defrost_or_a_cycle(room, command, times):
     assert room[ALARMS] == HI
 
 
+@pytest.mark.parametrize(("degrees", "alarm"), [(20, HI), (-40, LO)])
+def test_a_probe_fault_neither_ends_an_alarm_nor_restarts_its_delay(room, degrees, alarm):
+    room.set(ALd=200, LAL=-100).feel(degrees).wait(100)
+    assert room.feel(170).feel(degrees).wait(21)[ALARMS] == alarm
+    room.write(tly.DEFROST)
+    assert room.feel(170).feel(degrees)[ALARMS] == alarm
+
+
 def test_silencing_holds_until_a_new_alarm(room):
     assert room.feel(20).words(SILENCEABLE, 2) == [1, 1]
     room.write(tly.SILENCE)

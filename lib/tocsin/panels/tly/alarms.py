@@ -30,7 +30,9 @@ class Limit:
         """Whether the alarm stands. An exclusion holds a new one back, and ends none."""
         settings = self._settings
         limit = settings.values[self._address]
-        watching = watching and self._room.good and limit != COLDEST
+        watching = watching and limit != COLDEST
+        if watching and not self._room.good:
+            return False  # the probe's alarm stands in, and this one goes on afterwards
         if settings.values[ATY]:
             limit += settings.set_point()
         excess = self._sign * (self._room.value - limit)
