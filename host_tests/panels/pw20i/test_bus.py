@@ -2,7 +2,7 @@
 
 import pytest
 
-from panels.pw20i.host import FAST, OK, REFUSED, XOFF, XON, switch_on
+from panels.pw20i.host import FAST, OK, REFUSED, XOFF, XON, Host, switch_on
 from tocsin_host.config import make_config
 from tocsin_host.errors import UserError
 
@@ -84,6 +84,22 @@ def test_an_address_by_serial_number(make_virtual_rig):
 
 def test_another_cells_value_neither_hides_a_selection_nor_stops_us(host):
     assert host.send(b'S02;"' + XOFF + b"S31;ADR?;") == b"31\r\n"
+
+
+@pytest.mark.parametrize("value", [b"\x4e\x20", b"TA", b" 1000000", b'"\x00\x00\x08'])
+def test_nor_does_it_hide_the_selection_or_the_stp_of_a_bus_format(host, value):
+    assert host.send("S98;COF18;MSV?0;S02;") == b""
+    assert host.send(value + b"S31;") == HALF
+    assert host.send(b"S02;" + value + b"STP;S31;ICR1;") == OK
+
+
+def test_two_ports_share_an_address_and_only_rs485_sends_from_power_on(make_virtual_rig):
+    settings = {"serial.protocol": "panel", "rs485.address": 4, "serial.address": 9}
+    host = switch_on(make_virtual_rig, FAST | settings)
+    assert Host(host.rig, "serial").ask("ADR?") == "04"
+    host.send("COF131;STP;TDD1;", 300)
+    assert host.start().send("").startswith(b" 0000000\r\n" * 2)
+    assert host.rig.receive("serial") == b""
 
 
 def test_another_cells_reply_is_not_refused(host):

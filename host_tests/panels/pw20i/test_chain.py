@@ -131,6 +131,20 @@ def test_zero_tracking_follows_half_a_digit_a_second(host, ztr, step, shown):
     assert read(host)[0] == shown
 
 
+def test_zero_tracking_follows_the_net_value_while_that_is_shown(host):
+    host.order("NOV1000", "TAV100", "TAS0", "ZTR1").load(0.1004)
+    wait(host, 2000)
+    assert read(host.order("ZTR0", "NOV0"))[0] == 0
+
+
+def test_zero_tracking_needs_standstill(host):
+    host.order("NOV1000", "MTD1", "ZTR1")
+    for turn in range(20):
+        host.load(0.0004 if turn % 2 else 0.01, 100)
+    host.load(0.0004)
+    assert read(host.order("ZTR0", "NOV0"))[0] == 400
+
+
 def test_zero_tracking_ends_at_two_percent(host):
     host.order("NOV100", "ZTR1")
     creep(host, 0, 0.0004, 70)
@@ -140,7 +154,10 @@ def test_zero_tracking_ends_at_two_percent(host):
 
 @pytest.mark.parametrize(
     ("zse", "load", "shown"),
-    [(0, 0.01, 10_000), (1, 0.02, 0), (1, 0.021, 21_000), (2, -0.05, 0), (3, 0.1, 0), (4, 0.2, 0)],
+    [
+        *[(1, 0.02, 0), (2, -0.05, 0), (3, 0.1, 0), (4, 0.2, 0), (0, 0.01, 10_000)],
+        *[(1, 0.021, 21_000), (2, 0.051, 51_000), (3, 0.101, 101_000), (4, 0.201, 201_000)],
+    ],
 )
 def test_zero_at_power_on(host, zse, load, shown):
     host.order(f"ZSE{zse}").load(load)
@@ -188,6 +205,34 @@ def test_the_trigger_takes_the_mean(host):
     host.load(0.2, 200)
     host.load(0.4, 250)
     assert read(host, "MAV?")[0] == pytest.approx(300_000, abs=7000)
+
+
+def test_a_result_is_an_overflow_if_a_value_in_its_mean_was(host):
+    host.order("TRC1,0,100000,0,60").load(2, 100)
+    host.load(0.5, 400)
+    assert read(host, "MAV?")[1] == STILL | 0b111
+    host.load(0)
+    host.load(0.5, 500)
+    assert read(host, "MAV?") == (500_000, STILL)
+
+
+def test_an_edge_during_a_measurement_starts_no_other(host):
+    host.order("IMD1", "TRC1,1,0,30,5").load(0.3)
+    for edge in range(4):
+        host.rig.set_input(1, edge % 2 == 0, after_ms=50 * edge)
+    host.rig.run(280)
+    assert read(host, "MAV?")[0] == 300_000
+    host.rig.run(400)
+    assert read(host, "MAV?")[0] == NO_RESULT
+
+
+def test_the_fast_filter_stretches_the_triggers_times_by_its_stage(host):
+    host.order("FMD1", "ASF3", "IMD1", "TRC1,1,0,10,5").load(0.3, 500)
+    host.rig.set_input(1, True)
+    host.rig.run(280)  # 15 values of 3 * 4 * 1.67 ms
+    assert read(host, "MAV?")[0] == NO_RESULT
+    host.rig.run(50)
+    assert read(host, "MAV?")[0] == 300_000
 
 
 @pytest.mark.parametrize(("imd", "result"), [(1, 250_000), (0, NO_RESULT)])

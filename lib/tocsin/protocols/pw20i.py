@@ -239,14 +239,16 @@ class Scanner:
 
     def newest_is(self, name: int) -> bool:
         """Whether the command that `scan` has just ended is that name alone."""
-        queue = self.queue
-        at = queue[_NEWEST]
-        found = queue[at] << 16 | queue[at + 1] << 8 | queue[at + 2]
-        return queue[_BEGUN] == at + 4 and found & 0xDFDFDF == name
+        at = self.queue[_NEWEST]
+        return self.queue[_BEGUN] == at + 4 and self._name_at(at) == name
 
     def parse(self) -> None:
         """Fill `fields` from the oldest command that waits."""
         self._length = _parse(self.queue, self.fields)
+
+    def ends_in(self, name: int) -> bool:
+        """Whether the command in `fields` does, whatever comes before."""
+        return self._length > 3 and self._name_at(self._length - 4) == name
 
     def drop(self) -> None:
         """The command in `fields` is done with."""
@@ -261,3 +263,7 @@ class Scanner:
 
     def resume(self) -> None:
         self.queue[_PAUSED] = 0
+
+    def _name_at(self, at: int) -> int:
+        queue = self.queue
+        return (queue[at] << 16 | queue[at + 1] << 8 | queue[at + 2]) & 0xDFDFDF

@@ -138,8 +138,10 @@ class CellLink:
         if fields[SELECTS] >= 0 and self._is_selection():
             return self._select(fields[SELECTS])
         bare = not (fields[QUERY] or fields[COUNT])
-        if name == _STP and bare and (self._listening or self._cell.values[COF] & BUS):
-            output.stop()  # on a bus, the manual stops every cell while only one is selected
+        # On a bus, the manual stops every cell while only one is selected, right after its value.
+        on_a_bus = output.muted and self._cell.values[COF] & BUS
+        if self._scanner.ends_in(_STP) if on_a_bus else name == _STP and bare and self._listening:
+            output.stop()
             return SILENT
         if not self._listening or name == syntax.HEARSAY:
             return SILENT
@@ -161,7 +163,8 @@ class CellLink:
         fields = self._scanner.fields
         if fields[NAME] == syntax.SELECT and self._scanner.queue[3] == 0x3B:
             return True
-        return self.output.muted and (fields[NAME] != _TAS or fields[COUNT] != 1)
+        output = self.output
+        return output.muted and (output.left < 0 or fields[NAME] != _TAS or fields[COUNT] != 1)
 
     def _select(self, number: int) -> int:
         ours = number == self._cell.values[ADR]
@@ -179,13 +182,12 @@ class CellLink:
 
     def _answer(self) -> int:
         fields = self._scanner.fields
-        cell = self._cell
         if fields[NAME] == _MSV:
             return self._measure()
         if fields[NAME] == _MAV:
             if fields[COUNT]:
                 return EXECUTION_ERROR
-            self.output.send(cell.chain.take_result(), cell.chain.status, True)
+            self.output.send_result()
             return SILENT
         error = self._queries.answer(fields)
         if error:

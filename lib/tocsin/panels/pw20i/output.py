@@ -57,9 +57,8 @@ class Output:
     def offer(self, value: int, status: int) -> None:
         """Take the chain's next value. Call only while some are `left`."""
         if self._triggered:
-            chain = self._cell.chain
-            if chain.has_result:
-                self.send(chain.take_result(), chain.status, True)
+            if self._cell.chain.has_result:
+                self.send_result()
             return
         wire = self._wire
         if not (self.muted or self._polled):
@@ -86,6 +85,12 @@ class Output:
         else:
             return 0
         return count
+
+    def send_result(self) -> None:
+        """The trigger's, which is an overflow if any value in its mean was."""
+        chain = self._cell.chain
+        status = chain.status | (chain.result_overflows if chain.has_result else 0)
+        self.send(chain.take_result(), status, True)
 
     def select(self) -> None:
         """The cell has been called by its address, and sends the value that it holds."""

@@ -60,6 +60,7 @@ class Chain:
     - `count`: of the values formed. It wraps at 16 bits.
     - `waiting`: how many values `take` has to give.
     - `has_result`: whether `take_result` has a new one.
+    - `result_overflows`: the status bits of those among the values in it.
     """
 
     def __init__(self, values: "array[int]") -> None:
@@ -78,7 +79,7 @@ class Chain:
         self._filtered = self._overload = self._limits = self.status = 0
         self._result = NO_VALUE
         self.has_result = False
-        self._gap = self.waiting = 0
+        self._gap = self.waiting = self.result_overflows = 0
         self.reconfigure()
 
     def reconfigure(self) -> None:
@@ -175,11 +176,12 @@ class Chain:
         self._zero.follow(self._calibrated, 0 if values[TAS] else self._tare, self._filter.period)
         status = self._weigh() | self._overload
         self._overload = 0
+        if values[TRC] and self._trigger.follow(self.value, status):
+            self._result = nearest(self._trigger.mean, values[RSN], OVERFLOW)
+            self.result_overflows = self._trigger.overflows
+            self.has_result = True
         if self._zero.still:
             status |= STILL
-        if values[TRC] and self._trigger.follow(self.value):
-            self._result = nearest(self._trigger.mean, values[RSN], OVERFLOW)
-            self.has_result = True
         self._judge(status)
         self._queue[self.count & _QUEUE - 1] = self.value << 8 | self.status
         self.count = self.count + 1 & 0xFFFF

@@ -19,6 +19,7 @@ class Trigger:
     def __init__(self, values: "array[int]") -> None:
         self.running = False
         self.mean = 0
+        self.overflows = 0  # the status bits of those among its values
         self._values = values
         self._settings = [0] * _PARAMETERS  # those in force
         self._input = True  # so that an input that is high from the start is no edge
@@ -40,19 +41,20 @@ class Trigger:
             self._edge = True
         self._input = high
 
-    def follow(self, value: int) -> bool:
+    def follow(self, value: int, overflows: int) -> bool:
         """Take the next value. True if it completes a new `mean`."""
         settings = self._settings
         if not self.running:
             if not settings[_ON] or not self._starts(value):
                 return False
             self.running = True
-            self._seen = self._sum = 0
+            self._seen = self._sum = self.overflows = 0
         self._seen += 1
         taken = self._seen - settings[_DELAY]
         if taken <= 0:
             return False
         self._sum += value
+        self.overflows |= overflows
         if taken < settings[_LENGTH]:
             return False
         size = (abs(self._sum) + (taken >> 1)) // taken
