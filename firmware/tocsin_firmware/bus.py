@@ -10,7 +10,7 @@ from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Config, Transfers
+    from tocsin.interfaces import Config, I2c, Transfers
 
 _LONGEST_TRANSFER_BITS = const(47 * 9)
 _HALF_CLOCK_US = const(5)
@@ -30,7 +30,7 @@ class Bus:
         self._sda = Pin(section["sda"], Pin.IN, Pin.PULL_UP)
         self._scl = Pin(section["scl"], Pin.IN, Pin.PULL_UP)
         self._clock_free()  # a restart may have come in the middle of a transfer
-        self.i2c = self._open()
+        self.i2c = self._open() if board["chip"] in _CONTROLLERS else self._guarded()
         self.queued = self._queued(board)
         self.transfers = self.queued or self._blocking()
 
@@ -49,12 +49,17 @@ class Bus:
             return None
         return QueuedI2c(machine.mem32, base, time.ticks_us, self._timeout_us, self._open)
 
+    def _guarded(self) -> "I2c":
+        from tocsin.drivers.guarded_i2c import GuardedI2c
+
+        return GuardedI2c(self._open(), self._sda, self._scl)
+
     def _blocking(self) -> "Transfers":
         from tocsin.drivers.blocking_i2c import BlockingI2c
 
         return BlockingI2c(self.i2c)
 
-    def _open(self) -> I2C:
+    def _open(self) -> "I2c":
         scl, sda = self._scl, self._sda
         return I2C(self._number, scl=scl, sda=sda, freq=self._freq, timeout=self._timeout_us)
 

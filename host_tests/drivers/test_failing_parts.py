@@ -137,8 +137,9 @@ def test_a_bus_that_is_held_low_is_clocked_free(make_rig, board, at_boot):
     assert rig.state()["restarts"] == 0
 
 
-def test_a_bus_that_stays_low_stops_no_alarm(make_rig):
-    rig = make_rig()
+@pytest.mark.parametrize("board", ["pico", "esp32"])
+def test_a_bus_that_stays_low_stops_no_alarm(make_rig, board):
+    rig = make_rig(board)
     operator = Operator(rig).start()
     rig.hold_sda(FOR_EVER)
     rig.run(3000)
@@ -148,6 +149,7 @@ def test_a_bus_that_stays_low_stops_no_alarm(make_rig):
     rig.run(1000)
     assert rig.state()["healthy"]
     assert operator.lines() == COUNTER
+    assert rig.state()["restarts"] == 0
     assert alarms(operator.power_cycle().rig) == [2]
 
 

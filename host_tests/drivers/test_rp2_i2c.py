@@ -127,3 +127,14 @@ def test_long_work_meanwhile_is_no_stuck_bus():
     bench = Bench(pace=(40,))
     bench.write(bytes(40), 40, turn_us=10 * TIMEOUT_US)
     assert bench.wire == [*written(bytes(40)), "stop"]
+
+
+def test_nor_are_interrupts_while_the_queue_is_filled():
+    class Interrupted(Bench):
+        def __setitem__(self, address, value):
+            self.now_us += TIMEOUT_US
+            super().__setitem__(address, value)
+
+    bench = Interrupted()
+    bench.write(b"abc", 3)
+    assert bench.wire == [*written(b"abc"), "stop"]

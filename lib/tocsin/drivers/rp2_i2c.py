@@ -92,7 +92,7 @@ class QueuedI2c:
             self._got += 1
         if room > 0 and self._queued < self._writes + self._reads:
             self._fill(queue, room)
-            self._moved_at = now
+            self._moved_at = self._ticks_us()  # interrupts may have delayed that
             return True
         return not idle and (now - self._moved_at) & WRAP <= self._timeout_us
 

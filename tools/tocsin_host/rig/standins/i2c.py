@@ -12,6 +12,7 @@ _ETIMEDOUT = 110
 _ESP32_ETIMEDOUT = 116
 
 _ESP32_TICK_US = 10_000
+_ESP32_STUCK_US = 1_000_000  # at worst up to MicroPython 1.28, whatever the time-out
 _BLOCKS = {"rp2040": (0x40044000, 0x40048000), "rp2350": (0x40090000, 0x40098000)}
 _BYTES_PER_POLL = 4  # about as long as a Pico takes from one to the next
 _BYTES_PER_QUIET_POLL = 12
@@ -64,8 +65,11 @@ class I2C:
         self, addr: int, memaddr: int, buf: bytearray, *, addrsize: int = 8
     ) -> None:
         with self._processor:
-            self.writeto(addr, _address(memaddr, addrsize), False)
-            self.readfrom_into(addr, buf)
+            pointer = _address(memaddr, addrsize)
+            if self.writeto(addr, pointer, False) == len(pointer):
+                self.readfrom_into(addr, buf)
+            else:  # without an error, and `buf` stays as it was
+                self._bus.stop()
 
     def _stuck(self) -> bool:
         # Pins that were set up as plain GPIO stay so until the bus is opened again.
@@ -78,7 +82,8 @@ class I2C:
             processor.circuit.complain("I2C: a transfer began in the middle of another")
         too_long = (1 + length) * self._byte_us > self._surely_us  # not a limit for each byte
         if self._stuck() or too_long:
-            processor.wait(self._timeout_us)
+            stalls = processor.is_esp32 and self._stuck()
+            processor.wait(_ESP32_STUCK_US if stalls else self._timeout_us)
             raise OSError(_ESP32_ETIMEDOUT if processor.is_esp32 else _ETIMEDOUT)
         processor.wait(self._byte_us)
         if not self._bus.start(address, self._freq):
