@@ -9,6 +9,7 @@ import pytest
 from panels.bench import BOOT_MS, Operator
 from panels.visual16x2.host import alarms
 from tocsin.device import Device
+from tocsin.scheduler import Scheduler
 from tocsin_host.rig.processor import WDT_RESET, Halted, Processor
 from tocsin_host.rig.standins import asyncio, machine, time
 
@@ -28,7 +29,8 @@ class Saboteur:
         self._starved = None
         self._victim = None
         for task in PAUSES_MS:
-            monkeypatch.setattr(Device, task, self._wrap(task, getattr(Device, task)))
+            owner = Scheduler if task == "serve" else Device
+            monkeypatch.setattr(owner, task, self._wrap(task, getattr(owner, task)))
         sleep_ms = asyncio.sleep_ms
         monkeypatch.setattr(asyncio, "sleep_ms", lambda ms: sleep_ms(self._pause(ms)))
 
@@ -58,8 +60,8 @@ class Saboteur:
         return 3_600_000 if ms == self._starved and self._at_work() else ms
 
     def _wrap(self, task, work):
-        def turn(device):
-            work(device)
+        def turn(owner):
+            work(owner)
             if task in self._actions and self._at_work():
                 self._actions[task]()
 

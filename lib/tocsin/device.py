@@ -1,37 +1,24 @@
-"""Joins a panel to the parts of a board. The firmware's tasks call `serve`, `tick` and `check`.
+"""Joins a panel to the parts of a board. The firmware's tasks call `serve`, `tick` and `check`."""
 
-What is urgent is done by `_react`: between two transfers on the bus, and during one where the bus
-does not block. The end of a debounce and the end of a request can both be seen coming, and other
-work waits then.
-"""
-
-from tocsin.core.debounce import NEARLY, settle
 from tocsin.core.keys import RESET, RIGHT
 from tocsin.core.screen import Screen
-from tocsin.core.ticks import elapsed
 from tocsin.drivers.hd44780 import Hd44780
 from tocsin.health import Health
-from tocsin.kit import ACTED, AWAITING, DUE, EXPECTING, SOON, Kit
+from tocsin.kit import Kit
 from tocsin.panels import PANELS, create_panel
 from tocsin.recorder.recorder import Recorder
 from tocsin.recorder.timebase import Timebase
+from tocsin.scheduler import Scheduler
 from tocsin.storage.store import Store
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from tocsin import history
     from tocsin.core.keys import Keys
     from tocsin.interfaces import Config, Link
     from tocsin.modbus import common
     from tocsin.parts import Parts
-
-_STEPS_PER_TURN = const(2)
-_STEPS_WHILE_DRAWING = const(6)  # which leaves one for each row
-_LONGEST_EXPECTATION_US = const(10_000)  # those of two ports can follow one another
-_PATIENCE_MS = const(60)  # longer than a full redraw; twice that while a host's text is stored
 
 
 class Device:
@@ -42,100 +29,50 @@ class Device:
         dimmable = config["board"]["lcd"].get("fluorescent", False)
         self._parts = parts
         self._display = Hd44780(parts.lcd, screen, parts.ticks_us, dimmable)
-        self._store = Store(parts.memory, PANELS[name], parts.ticks_ms)
+        store = Store(parts.memory, PANELS[name], parts.ticks_ms)
         self.recorder = Recorder(Timebase(parts.ticks_us, parts.started_us))
-        kit = Kit(config["settings"], screen, self._store, parts, parts.ticks_ms, self.recorder)
+        kit = Kit(config["settings"], screen, store, parts, parts.ticks_ms, self.recorder)
         kit.queued = parts.queued is not None
         self._kit = kit
         self._panel = create_panel(name, kit)
-        self.recorder.attach(self._store, "eeprom" not in config["board"], parts.clock_chip)
+        self.recorder.attach(store, "eeprom" not in config["board"], parts.clock_chip)
         self._history: history.History | None = None
         self.health = Health(parts, kit, self._display)
         self._name = name
         self._panel_links: list[Link] = []
         self._common: common.Common | None = None
-        self._links = [link.serve for link in self._open_links(config)]
-        self._poll_inputs = parts.inputs.poll
-        self._debouncer = parts.inputs.debouncer
-        self._queued = parts.queued
-        self._waits_for = EXPECTING | SOON if parts.queued else EXPECTING
-        self._user: Store | Hd44780 = self._store  # of the bus, last
-        self._chores: list[Callable[[], int]] = []  # like links, but too deep for `_react`
-        self._open = False
-        self._steps = 0  # on the bus, in this turn
-        self._stood_up = False  # what was expected has not come
-        self._drawn_at = 0  # when the display was last seen up to date, in ms
-
-    def serve(self) -> None:
-        store = self._store
-        if not self._open:
-            # Edges and bytes wait in their queues for the settings that give them a meaning.
-            self._poll_inputs()
-            self._step(store)
-            self.finish_transfer()
-            self._open = store.ready or store.down()
-            self.tick()
-            return
-        self._steps = 0
-        spare = False  # a write cycle has just begun, and has room for one other piece of work
-        while True:
-            outcome = self._react()
-            for chore in self._chores:
-                outcome |= chore()
-                self._set_outputs()
-            if outcome & self._waits_for:
-                outcome = self._expect(outcome)
-                spare = spare and not self._queued
-            else:
-                self._stood_up = False
-            if (store.awaited or store.finishing) and not store.down():
-                if self._step(store, self._kit.hurry):
-                    self.finish_transfer()  # quicker, and over before a new request could be
-                    spare = True
-                elif spare or not store.memory.busy:
-                    spare = False
-                    if not (self._starved(2 * _PATIENCE_MS) and self._step(self._display, True)):
-                        return
-            else:
-                self._steps += 1
-                limit = _STEPS_WHILE_DRAWING if self._display.screen.changed else _STEPS_PER_TURN
-                more = self._steps <= limit or outcome & SOON
-                if not (more and self._use_bus(outcome)):
-                    return
+        links = self._open_links(config)
+        self._scheduler = Scheduler(parts, kit, self._panel, self._display, links, self.tick)
+        # Not methods that call those: every level takes from the stack.
+        self.serve = self._scheduler.serve
+        self.finish_transfer = self._scheduler.finish_transfer
 
     def tick(self) -> None:
         """Call about every 10 ms."""
-        if self._open:
+        if self._scheduler.open:
             parts = self._parts
             now_ms = parts.ticks_ms()
             parts.keypad.scan(now_ms)
             self._panel.tick(now_ms, self._share_keys(now_ms, parts.keypad.keys))
-            self._set_outputs()
+            self._scheduler.set_outputs()
 
     def check(self) -> None:
         """Call several times a second."""
         kit = self._kit
         if kit.hurry:  # a tick before or after this would make one long wait of the two
-            self._expect(self._react())
+            self._scheduler.catch_up()
         self.recorder.check()
-        if self._open:
+        if self._scheduler.open:
             self.health.check()
         if kit.hurry:
             kit.hurry -= 1
-            self._expect(self._react())
-
-    def finish_transfer(self) -> None:
-        """Also call this after an exception, which must not tear a write nor hold the bus."""
-        bus = self._queued
-        if bus and bus.busy:
-            while bus.feed():
-                pass
-            self._user.step()
+            self._scheduler.catch_up()
 
     def load_project(self, path: str) -> None:
         from tocsin.loader import Loader
 
-        Loader(self._panel, self._modbus(), self._store, self.health, self._chores).start(path)
+        chores = self._scheduler.chores
+        Loader(self._panel, self._modbus(), self._kit.store, self.health, chores).start(path)
 
     def _share_keys(self, now_ms: int, keys: "Keys") -> "Keys":
         """The keys as the panel is to see them: the history takes all but MUTE while it is open."""
@@ -174,81 +111,3 @@ class Device:
                 self._name, self._panel, self._kit, self.health, self._panel_links
             )
         return self._common
-
-    def _react(self) -> int:
-        """Take inputs and commands, until the bus is free. Returns the flags in `tocsin.kit`.
-
-        All deep calls start here, so this must stay near the top of an RP2040's 8 KB of stack.
-        """
-        debouncer = self._debouncer
-        bus = self._queued
-        while True:
-            if bus and bus.busy and not bus.feed():
-                self._user.step()
-            now_us = self._poll_inputs()
-            index = settle(debouncer.state, now_us)
-            while index >= 0:
-                self._panel.on_input(index, debouncer)
-                self._set_outputs()
-                index = settle(debouncer.state, now_us)
-            outcome = EXPECTING if index == NEARLY else 0
-            for serve in self._links:
-                outcome |= serve()
-            if outcome & ACTED:
-                self._set_outputs()
-            if not (bus and bus.busy):
-                return outcome
-
-    def _expect(self, outcome: int) -> int:
-        """Wait for what is about to happen. A queued bus works on until that is imminent."""
-        ticks_us = self._parts.ticks_us
-        began = ticks_us()
-        while outcome & self._waits_for and (outcome & DUE or not self._stood_up):
-            worked = not outcome & EXPECTING and self._use_pause(outcome)
-            outcome = self._react()
-            if worked:
-                began = ticks_us()
-            self._stood_up = elapsed(ticks_us(), began) > _LONGEST_EXPECTATION_US
-        return outcome
-
-    def _use_pause(self, outcome: int) -> bool:
-        """For an urgent write or a redraw. Ahead of a command, only for a write under way."""
-        store = self._store
-        free = not outcome & AWAITING
-        if store.awaited or (free and store.urgent()):
-            return self._step(store, True)
-        if free and self._display.screen.changed and self._steps < _STEPS_WHILE_DRAWING:
-            self._steps += 1
-            return self._step(self._display)
-        return store.memory.busy and self._step(store)
-
-    def _use_bus(self, outcome: int) -> bool:
-        """Give the store or the display a step. False if neither had anything to do.
-
-        A write that something waits for has the bus to itself, and otherwise the display goes
-        first. Once the display has been behind for long, it gets the pauses of the store instead.
-        """
-        store = self._store
-        display = self._display
-        brief = not self._queued and (outcome & SOON or self._kit.hurry)
-        if self._starved(_PATIENCE_MS):
-            return self._step(store, brief) or self._step(display, brief)
-        if outcome & AWAITING or store.urgent():
-            return self._step(store, brief)
-        return self._step(display, brief) or self._step(store, brief)
-
-    def _step(self, user: "Store | Hd44780", brief: int = False) -> bool:
-        """The next `_react` sees its transfer through."""
-        self._user = user
-        return user.step(brief)
-
-    def _starved(self, patience_ms: int) -> bool:
-        """Whether the display has been behind for so long."""
-        now_ms = self._parts.ticks_ms()
-        if not self._display.screen.changed:
-            self._drawn_at = now_ms
-        return elapsed(now_ms, self._drawn_at) >= patience_ms
-
-    def _set_outputs(self) -> None:
-        self._parts.relay.set(self._panel.relay())
-        self._parts.buzzer.set(self._panel.buzzer())

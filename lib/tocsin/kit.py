@@ -36,9 +36,7 @@ class Kit:
         self.faults = 0  # set by the panel, and cleared by whoever reports them
         self.covered = False  # a fault's notice is on the display, in place of `screen`
         self.erase_hint = ""  # a page on the panel's own way to erase the store, if it has one
-        # By these the device and the links of two ports make way for each other.
+        # By these the scheduler and the links of two ports make way for each other.
         self.queued = False  # the bus does not block
-        self.hurry = (
-            0  # checks for which steps on the bus are to be brief, as a fast Modbus master polls
-        )
+        self.hurry = 0  # checks for which steps are to be brief, as a fast Modbus master polls
         self.replying = False  # a fast master's reply is about to start

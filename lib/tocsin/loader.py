@@ -100,7 +100,7 @@ class FirstLevels:
 
 
 class Loader:
-    """Adds itself to `chores`, the device's, and leaves them when it is done."""
+    """Adds itself to `chores`, the scheduler's, and leaves them when it is done."""
 
     def __init__(
         self,
