@@ -101,7 +101,7 @@ class ModbusLink:
         if length >= _CHUNK and length % _CHUNK < 4:
             left_us += _CHUNK * self._character_us
         silent = left_us <= 0
-        may_be_echo = self._echo_at >= 0 and self._hears_echo(now, silent)
+        may_be_echo = self._echo_at >= 0 and self._hears_echo(now, length, silent)
         if (fresh or silent) and not may_be_echo:
             self._request_size = scanner.scan(silent)
             if self._request_size:
@@ -114,7 +114,7 @@ class ModbusLink:
             return 0
         return SOON if self._queued and length <= _EARLY else EXPECTING
 
-    def _hears_echo(self, now: int, silent: bool) -> bool:
+    def _hears_echo(self, now: int, in_line: int, silent: bool) -> bool:
         """True while the line may still turn out to be our own reply. Drops that once it is whole.
 
         A reply can equal a request, or the start of one. It is an echo if it began before we had
@@ -123,8 +123,8 @@ class ModbusLink:
         scanner = self.scanner
         at = self._echo_at
         size = self._reply_size
-        heard = scanner.length() - at
-        length = min(heard, size)
+        heard = in_line - at
+        length = heard if heard < size else size
         reply = self._server.reply
         if matching(scanner.line, at, reply, 0, length) < length:
             self._echoes = False

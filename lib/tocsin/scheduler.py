@@ -44,7 +44,7 @@ class Scheduler:
         self._panel = panel
         self._display = display
         self._first_tick = first_tick
-        self._links = [link.serve for link in links]
+        self._links = [link.serve for link in links]  # a Modbus server comes last
         self._poll_inputs = parts.inputs.poll
         self._debouncer = parts.inputs.debouncer
         self._queued = parts.queued
@@ -79,6 +79,9 @@ class Scheduler:
             if (store.awaited or store.finishing) and not store.down():
                 if self._step(store, self._kit.hurry):
                     self.finish_transfer()  # quicker, and over before a new request could be
+                    # A master's request that came meanwhile has less time left than the host's OK.
+                    if self._kit.hurry and not store.memory.busy and self._links[-1]() & ACTED:
+                        self.set_outputs()
                     spare = True
                 elif spare or not store.memory.busy:
                     spare = False
@@ -117,6 +120,8 @@ class Scheduler:
         while True:
             if bus and bus.busy and not bus.feed():
                 self._user.step()
+                if self._kit.replying:  # it cannot wait for the other port's turn as well
+                    self._links[-1]()
             now_us = self._poll_inputs()
             index = settle(debouncer.state, now_us)
             while index >= 0:

@@ -82,8 +82,8 @@ class Server:
 
     def _read(self, request: bytearray) -> int:
         space = request[1]
-        address = word(request, 2, 0)
-        count = word(request, 2, 1)
+        address = request[2] << 8 | request[3]  # quicker than `word`
+        count = request[4] << 8 | request[5]
         size = count + 7 >> 3 if space <= DISCRETE_INPUTS else 2 * count
         if not 0 < size <= 250:
             return BAD_VALUE

@@ -20,6 +20,8 @@ SCENARIOS: dict[str, Callable[[], Iterable[Figure]]] = {
     "setting": load_cell.setting_time,
     "modbus": modbus.reply_time,
     "modbus-redraw": modbus.during_redraws,
+    "modbus-texts": modbus.during_texts,
+    "modbus-stream": modbus.during_stream,
     "hammer": visual.hammered,
     "crc": routines.crc_speed,
     "start": visual.start_up,

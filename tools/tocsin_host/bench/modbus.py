@@ -8,6 +8,8 @@ from tocsin_host.bench.figure import Figure
 from tocsin_host.bench.stand import Stand
 
 _SAMPLES = 50
+_MANY_SAMPLES = 300
+_ORIGINALS_FASTEST = 38400
 
 
 def reply_time() -> Iterator[Figure]:
@@ -33,6 +35,22 @@ def during_redraws() -> Iterator[Figure]:
     yield Figure(what, max(_delays(stand, 0, 4)), "ms", 2.75)
 
 
+def during_texts() -> Iterator[Figure]:
+    """The worst load that is known. Its bad phase is narrow, so this takes more samples."""
+    stand = loads.loaded(loads.MODBUS)
+    stand.loads.append(stand.host("serial", loads.commands("T")))
+    _first_request(stand)
+    what = f"Modbus reply, 4 registers, while texts are stored, worst of {_MANY_SAMPLES}"
+    yield Figure(what, max(_delays(stand, 0, 4, _MANY_SAMPLES)), "ms", 2.75)
+
+
+def during_stream() -> Iterator[Figure]:
+    stand = terminal.streaming(_ORIGINALS_FASTEST)
+    _first_request(stand)
+    what = f"Modbus reply, 4 registers, during a QTP stream at {_ORIGINALS_FASTEST} baud"
+    yield Figure(f"{what}, worst of {_SAMPLES}", max(_delays(stand, 0, 4)), "ms", 2.75)
+
+
 def _first_request(stand: Stand) -> None:
     """It tells the panel that a master polls."""
     stand.run(10)
@@ -40,9 +58,9 @@ def _first_request(stand: Stand) -> None:
     stand.run(60)
 
 
-def _delays(stand: Stand, address: int, registers: int) -> list[float]:
+def _delays(stand: Stand, address: int, registers: int, samples: int = _SAMPLES) -> list[float]:
     delays = []
-    for _ in range(_SAMPLES):
+    for _ in range(samples):
         stand.run(loads.MODBUS_SILENCE_MS)
         stand.dither()
         delays.append(stand.exchange(*loads.read_registers(address, registers), "rs485")[1])

@@ -57,6 +57,29 @@ def _redraw(stand: Stand, turn: int) -> list[str]:
     return [chr(65 + first + row) * 20 for row in range(4)]
 
 
+def streaming(baud: int) -> Stand:
+    """In service, with two inputs chattering and a host that never pauses."""
+    stand = Stand(pico("qtp03", {"serial.baud": baud} | loads.MODBUS))
+    stand.run(BOOT_MS)
+
+    def host() -> Load:
+        for turn in count():
+            data = _mixture(turn % 97, b"%020d" % turn)
+            stand.rig.send(data)
+            end = stand.now + len(data) * 10_000 / baud
+            while stand.now < end:
+                yield
+
+    stand.loads += stand.chatter(2, 3), host()
+    return stand
+
+
+def _mixture(number: int, text: bytes) -> bytes:
+    """Stores that message and the presence byte, gives other commands, and draws 41 characters."""
+    commands = store_message(number, text) + b"\x1b6\x1bP\x07\x1b!N%c" % number
+    return commands + b"0123456789" * 4 + b"\x15\x06" * 5 + b"\x1bB\x01" + bytes(8) + b"."
+
+
 def stream() -> Iterator[Figure]:
     """Every byte draws or is part of a command, so the end state is wrong if one is lost."""
     stand = Stand(pico("qtp03", _FAST))
@@ -67,8 +90,7 @@ def stream() -> Iterator[Figure]:
     while len(data) < _STREAM_BYTES:
         number = len(texts) % 97
         texts[number] = b"%020d" % len(data)
-        data += store_message(number, texts[number]) + b"\x1b6\x1bP\x07\x1b!N%c" % number
-        data += b"0123456789" * 4 + b"\x15\x06" * 5 + b"\x1bB\x01" + bytes(8) + b"."
+        data += _mixture(number, texts[number])
         drawn += 41
     _, lag = stand.exchange(data + b"\x1bQ" + _VERSION, 3)
     stand.loads.clear()
