@@ -139,6 +139,7 @@ def test_mistakes(wired, arguments, complaint):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_port_that_is_missing_busy_or_not_listening(tmp_path):
     assert "There is no port" in tocsin("events", "--device", tmp_path / "ttyUSB9")[1][0]
+    assert "socket://127.0.0.1:4002" in tocsin("events", "--device", "tcp:4002")[1][0]
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         url = f"socket://127.0.0.1:{closed.getsockname()[1]}"

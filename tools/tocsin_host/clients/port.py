@@ -36,6 +36,8 @@ def _is_pseudo_terminal(device: str) -> bool:
 def why_not_open(device: str, error: Exception) -> str:
     # On Windows there is no errno, only the name of the cause in the text.
     number, text = getattr(error, "errno", None), str(error)
+    if device.startswith("tcp:"):  # as `tocsin sim` is given it
+        return f"There is no port {device}. The simulator's is socket://127.0.0.1:{device[4:]}."
     if number == errno.ENOENT or "FileNotFoundError" in text:
         others = sorted(port.device for port in list_ports.comports())
         advice = f", or use {one_of(others)}" if others else ""
