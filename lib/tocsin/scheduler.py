@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from tocsin.storage.store import Store
 
 _STEPS_PER_TURN = const(2)
-_STEPS_WHILE_DRAWING = const(6)  # which leaves one for each row
+_STEPS_WHILE_DRAWING = const(7)  # which leaves one for each row, and one for healing
 _LONGEST_EXPECTATION_US = const(10_000)  # those of two ports can follow one another
 _PATIENCE_MS = const(60)  # longer than a full redraw; twice that while a host's text is stored
 

@@ -19,7 +19,7 @@ def redraw_time(modbus: bool = False) -> Iterator[Figure]:
     if modbus:
         stand.loads.append(loads.master(stand, "S"))
     times = []
-    for turn in range(10):
+    for turn in range(30):
         stand.run(30)
         stand.dither()
         wanted = _redraw(stand, turn)

@@ -3,7 +3,7 @@
 from tocsin.core.buffers import copy
 from tocsin.core.screen import GLYPHS
 from tocsin.core.ticks import elapsed
-from tocsin.kit import ACTED
+from tocsin.kit import ACTED, EXPECTING
 from tocsin.panels.qtp03.buzzer import BEEP_MS
 from tocsin.panels.qtp03.data import KEY_CODES, KEYCLICK, LINES, MESSAGE, PRESENCE, ROLES
 from tocsin.panels.qtp03.lines import ALL, KEY, NO_CODE
@@ -89,7 +89,7 @@ class TerminalLink:
         panel.terminal.publish()
         if panel.terminal.rung():
             panel.sounder.blip(BEEP_MS)
-        return ACTED
+        return ACTED | EXPECTING if port.start < port.end and not self._held else ACTED
 
     def send_key(self, code: int) -> None:
         self._key = code if self._send_byte(code) else NO_CODE
