@@ -85,7 +85,10 @@ def _local_set_up(presses, ms, **changes):
 def _key_3(rig):
     rig.set_input(3, True)
     rig.run(60)
-    return rig.receive()
+    code = rig.receive()
+    rig.set_input(3, False)  # it would hide key 1, and its click would pass for that one's
+    rig.run(60)
+    return code
 
 
 def _clicks(rig):

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from tocsin.storage.store import Store
 
 _STEPS_PER_TURN = const(2)
-_STEPS_WHILE_DRAWING = const(7)  # which leaves one for each row, and one for healing
+_DRAWS_PER_TURN = const(5)  # one for each row, and one for healing. The keys wait meanwhile
 _LONGEST_EXPECTATION_US = const(10_000)  # those of two ports can follow one another
 _PATIENCE_MS = const(60)  # longer than a full redraw; twice that while a host's text is stored
 
@@ -50,7 +50,7 @@ class Scheduler:
         self._queued = parts.queued
         self._waits_for = EXPECTING | SOON if parts.queued else EXPECTING
         self._user: Store | Hd44780 = self._store  # of the bus, last
-        self._steps = 0  # on the bus, in this turn
+        self._draws = 0  # steps in this turn while the display was behind
         self._stood_up = False  # what was expected has not come
         self._drawn_at = 0  # when the display was last seen up to date, in ms
 
@@ -64,7 +64,7 @@ class Scheduler:
             self.open = store.ready or store.down()
             self._first_tick()
             return
-        self._steps = 0
+        steps = self._draws = 0
         spare = False  # a write cycle has just begun, and has room for one other piece of work
         while True:
             outcome = self._react()
@@ -88,10 +88,12 @@ class Scheduler:
                     if not (self._starved(2 * _PATIENCE_MS) and self._step(self._display, True)):
                         return
             else:
-                self._steps += 1
-                limit = _STEPS_WHILE_DRAWING if self._display.screen.changed else _STEPS_PER_TURN
-                more = self._steps <= limit or outcome & SOON
-                if not (more and self._use_bus(outcome)):
+                steps += 1
+                more = steps <= _STEPS_PER_TURN
+                if self._display.screen.changed:
+                    self._draws += 1
+                    more = self._draws <= _DRAWS_PER_TURN
+                if not ((more or outcome & SOON) and self._use_bus(outcome)):
                     return
 
     def catch_up(self) -> None:
@@ -154,8 +156,8 @@ class Scheduler:
         free = not outcome & AWAITING
         if store.awaited or (free and store.urgent()):
             return self._step(store, True)
-        if free and self._display.screen.changed and self._steps < _STEPS_WHILE_DRAWING:
-            self._steps += 1
+        if free and self._display.screen.changed and self._draws < _DRAWS_PER_TURN:
+            self._draws += 1
             return self._step(self._display)
         return store.memory.busy and self._step(store)
 

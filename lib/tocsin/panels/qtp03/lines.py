@@ -29,7 +29,8 @@ class Lines:
         self._kit = kit
         self._options = data.options.data
         self._debouncer = kit.wiring.inputs.debouncer
-        self._caught = self._caught_before = 0  # went closed in this tick, and in the last one
+        self._caught = 0  # went closed in this tick
+        self._sample = 0  # of the keys, in the last one
         self._live_keys = self._presenting = self._outputs = self._low = 0
         self._driven = 0
         self._rising = 0  # let go by us, and not yet seen at rest and high
@@ -65,9 +66,11 @@ class Lines:
         if self._rising:
             self._rising &= self.closed | self._debouncer.newest() | self._debouncer.restless()
         keys = (ALL if self._lent else self._live_keys) & ~self._rising
-        # Keys take two equal samples, which the shortest press might not last for.
-        self.keys.update((self.closed | self._caught | self._caught_before) & keys, now_ms)
-        self._caught_before = self._caught & keys
+        sample = (self.closed | self._caught) & keys
+        if sample != self._sample:  # keys take two equal samples, but these are debounced already
+            self._sample = sample
+            self.keys.update(sample, now_ms)
+        self.keys.update(sample, now_ms)
         self._caught = 0
 
     def key_code(self) -> int:
