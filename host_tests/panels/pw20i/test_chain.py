@@ -208,7 +208,7 @@ def test_the_trigger_takes_the_mean(host):
 
 
 def test_a_result_is_an_overflow_if_a_value_in_its_mean_was(host):
-    host.order("TRC1,0,100000,0,60").load(2, 100)
+    host.order("TRC1,0,100000,1,60").load(2, 100)
     host.load(0.5, 400)
     assert read(host, "MAV?")[1] == STILL | 0b111
     host.load(0)
