@@ -27,8 +27,10 @@ def pytest_addoption(parser):
     parser.addoption("--linked", action="store_true", help="run the firmware as a build has it")
 
 
-def pytest_collection_finish():
-    gc.freeze()  # or every boot of the firmware would sweep all that pytest has loaded
+def pytest_runtest_setup():
+    """Each boot collects garbage, and would spend most of its time on pytest's own objects."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture

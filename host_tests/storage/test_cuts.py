@@ -3,7 +3,6 @@
 `TOCSIN_CUT=<id> pytest host_tests/storage/test_cuts.py` makes only the cut that a failure named.
 """
 
-import gc
 import os
 
 import pytest
@@ -17,14 +16,6 @@ WRITES = {
 ONE_CUT = os.environ.get("TOCSIN_CUT")
 _SAMPLED = [name for name, write in WRITES.items() if write.stride == 1]
 sweeping = pytest.mark.skipif(bool(ONE_CUT), reason="TOCSIN_CUT asks for one cut")
-
-
-@pytest.fixture(autouse=True)
-def _quick_boots():
-    """Each boot collects garbage, and would spend most of its time on pytest's own objects."""
-    gc.freeze()
-    yield
-    gc.unfreeze()
 
 
 def sweep_of(make_rig, write):

@@ -1,7 +1,5 @@
 """What the handling keeps over a power cut, and its records under cuts at every write."""
 
-import gc
-
 import pytest
 
 from panels.handling.plant import HANDLING, OPTIONS, SETTINGS, Plant, options
@@ -148,11 +146,7 @@ WRITES = [
 
 @pytest.mark.parametrize("write", WRITES, ids=lambda write: write.name)
 def test_each_record_is_old_or_new_after_any_cut(make_virtual_rig, write):
-    gc.freeze()  # each boot collects garbage
-    try:
-        sweep = Sweep(make_virtual_rig(settings=write.settings), write)
-        sweep.everywhere()
-    finally:
-        gc.unfreeze()
+    sweep = Sweep(make_virtual_rig(settings=write.settings), write)
+    sweep.everywhere()
     print(f"{write.name}: {sweep.made} cuts")
     assert sweep.made >= write.cuts

@@ -1,7 +1,5 @@
 """What is saved and when, what a power cut leaves, and what damage does."""
 
-import gc
-
 import pytest
 
 from panels.pw20i.host import OK, PASSWORD, Host, switch_on
@@ -174,10 +172,6 @@ def _sweep_row(name, commands, new, stride):
 )
 def test_a_cut_leaves_the_old_set_or_the_new(make_virtual_rig, write):
     sweep = Sweep(make_virtual_rig(panel="pw20i", settings=write.settings), write)
-    gc.freeze()  # each boot collects garbage, and would spend its time on pytest's own objects
-    try:
-        sweep.everywhere()
-    finally:
-        gc.unfreeze()
+    sweep.everywhere()
     print(f"{write.name}: {sweep.made} cuts")
     assert sweep.made >= write.cuts

@@ -1,16 +1,6 @@
-import gc
-
 import pytest
 
 from panels.tly.room import Room
-
-
-@pytest.fixture(autouse=True)
-def _quick_boots():
-    """Each boot collects garbage, and would spend most of its time on pytest's own objects."""
-    gc.freeze()
-    yield
-    gc.unfreeze()
 
 
 @pytest.fixture
