@@ -172,7 +172,7 @@ def test_an_eeprom_that_comes_late_calls_up_only_the_true_combination(make_virtu
     assert terminal.lines() == ["ALARM", "", "", ""]
 
 
-def test_a_presentation_is_drawn_once_and_leaves_a_hidden_cursor_behind_it(terminal):
+def test_a_presentation_leaves_a_hidden_cursor_behind_it_and_then_leaves_it_alone(terminal):
     terminal.send(role(2, PRESENTING), store(0, LONG), presentation(5, 0, 1, row=3, column=5))
     terminal.send(go_to(1, 0), b"host", esc("!S", 0, 20))
     terminal.close(2)
@@ -182,8 +182,52 @@ def test_a_presentation_is_drawn_once_and_leaves_a_hidden_cursor_behind_it(termi
     assert terminal.cursor() is None
     terminal.send(esc("O"), ms=1500)
     assert (terminal.lines(), terminal.cursor()) == (shown, (0, 5))  # the scrolling has ended
+
+
+@pytest.mark.parametrize(
+    "spoiler",
+    [FF, go_to(3, 6) + b"x", go_to(0, 4) + b"x", esc("!S", 1, 20)],
+    ids=["erased", "overwritten", "overwritten where it wraps", "scrolled over"],
+)
+def test_a_presentation_returns_while_its_input_is_active(terminal, spoiler):
+    terminal.send(role(2, PRESENTING), store(0, LONG), presentation(5, 0, 1, row=3, column=5))
+    terminal.close(2)
+    terminal.rig.run(600)
+    for _ in range(2):
+        terminal.send(spoiler, ms=600)
+        assert (terminal.lines()[0][:5], terminal.lines()[3]) == (LONG[15:], " " * 5 + LONG[:15])
+    terminal.open(2)
     terminal.send(FF, ms=1500)
     assert terminal.cells().isspace()
+
+
+@pytest.mark.parametrize("spoiler", [esc("!S", 0, 0), esc("!S", 1, 20)], ids=["stop", "another"])
+def test_a_scrolling_presentation_returns_too_and_goes_on_scrolling(terminal, spoiler):
+    terminal.send(role(1, PRESENTING), store(0, LONG), presentation(6, 0, 20, 255))
+    terminal.close(1)
+    terminal.rig.run(600)
+    terminal.send(spoiler, FF, ms=2600)
+    assert terminal.lines()[0] in [LONG[steps:] + LONG[:steps] for steps in (4, 5)]
+
+
+def test_with_io1_and_io2_low_the_power_on_presentation_still_stays_until_the_first_byte(terminal):
+    terminal.save(all_lines(PRESENTING), store(0, "HELLO"), store(1, "TWO ALARMS"))
+    terminal.save(presentation(POWER_ON, 0, 1), presentation(4, 1, 1, row=2))
+    terminal.close(1, 2)
+    terminal.power_cycle().rig.run(1000)
+    assert terminal.lines() == ["HELLO", "", "TWO ALARMS", ""]
+    assert terminal.buzzer()  # the first step into the local set-up, whatever the lines' roles
+    terminal.rig.run(5000)
+    assert not terminal.buzzer()
+    terminal.send(b"hi", ms=600)
+    assert terminal.lines() == ["hi", "", "TWO ALARMS", ""]
+
+
+def test_without_a_power_on_presentation_the_first_byte_erases_nothing(terminal):
+    terminal.save(role(1, PRESENTING), store(0, "ALARM"), presentation(6, 0, 1))
+    terminal.power_cycle().pulse(1, 600)
+    terminal.send(go_to(1, 0), b"hi")
+    assert terminal.lines() == ["ALARM", "hi", "", ""]
 
 
 def test_scrolling_presentations_keep_the_cursors_place_and_length_0_stops_them(terminal):

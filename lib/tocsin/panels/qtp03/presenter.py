@@ -1,6 +1,6 @@
 """Shows stored messages by itself: the scrolling first row, and the nine presentations."""
 
-from tocsin.core.buffers import copy
+from tocsin.core.buffers import copy, matching
 from tocsin.core.screen import HIDDEN
 from tocsin.core.ticks import WRAP, elapsed
 from tocsin.panels.qtp03.data import MESSAGE, PRESENTATION
@@ -23,13 +23,14 @@ _SCROLLING = const(0xFF)
 
 class Presenter:
     def __init__(self, terminal: "Terminal", data: "Data", ticks_ms: "Clock") -> None:
-        self.greeting = True  # no host has spoken, and the lines have shown nothing
+        self.greeting = True  # the host's first byte is still to come, and will erase the page
+        self._greeted = False  # the power-on presentation has been drawn
         self._terminal = terminal
         self._data = data
         self._ticks_ms = ticks_ms
         self._due = POWER_ON  # a presentation that waits for its messages
         self._shown = self._combination = _NONE
-        self._stable_since = 0  # in µs
+        self._stable_since = 0  # in µs, or when the combination was last checked
         self._first = self._length = self._offset = 0  # of the scrolling text
         self._step_in_ms = self._stepped_at = 0
 
@@ -81,8 +82,10 @@ class Presenter:
     def follow(self, combination: int, until_us: int, since_us: int) -> None:
         """The last combination has lasted until one moment. A new one dates from the other."""
         lasted_us = until_us - self._stable_since & WRAP
-        if self._combination != self._shown and _STABLE_US <= lasted_us < WRAP >> 1:
-            self._due = self._shown = self._combination
+        if self._combination != _NONE and _STABLE_US <= lasted_us < WRAP >> 1:
+            self._stable_since = until_us
+            if self._combination != self._shown or self._overwritten(self._shown):
+                self._due = self._shown = self._combination
         if combination != self._combination:
             self._combination = combination
             self._stable_since = since_us
@@ -98,6 +101,26 @@ class Presenter:
         if self._due != _NONE and self._present(self._due):
             self._due = _NONE
 
+    def _overwritten(self, number: int) -> bool:
+        """Whether the display lacks any part of that presentation."""
+        record = self._data.presentations.data
+        at = number * PRESENTATION
+        if not self.valid(record, at):
+            return False
+        first = record[at]
+        length = record[at + 1]
+        if record[at + 2]:
+            return length != 0 and (first != self._first or length != self._length)
+        image = self._terminal.image
+        screen = self._terminal.screen
+        text = self._data.messages.data
+        cell = record[at + 3] * screen.columns + record[at + 4]
+        start = first * MESSAGE
+        length *= MESSAGE
+        count = min(length, screen.cells - cell)  # the rest wraps to the first cell
+        intact = matching(image, cell, text, start, count)
+        return intact + matching(image, 0, text, start + count, length - count) < length
+
     def _present(self, number: int) -> bool:
         """False if it has to wait for the EEPROM."""
         data = self._data
@@ -110,7 +133,8 @@ class Presenter:
         if not data.has_read(first, length):
             return False
         terminal = self._terminal
-        self.greeting = self.greeting and number == POWER_ON
+        self._greeted = self._greeted or number == POWER_ON
+        self.greeting = self.greeting and self._greeted
         if record[at + 2]:
             terminal.hide_cursor()
             self.scroll(first, length)
