@@ -67,7 +67,20 @@ def test_a_selection_waits_for_the_first_value_of_a_bus_format(bus):
 
 def test_a_broadcast_keeps_one_value_and_no_other_answer(bus):
     assert bus("S98;COF2;MSV?5;ASF?;") == [b"", b""]
-    assert bus("S01;S2;") == [HALF + b"\r\n" + REFUSED, b""]
+    assert bus("S01;S002;") == [HALF + b"\r\n" + REFUSED, b""]
+
+
+def test_a_selection_may_have_one_digit(bus):
+    assert bus("S2;ADR?;") == [b"", b"02\r\n"]
+    assert bus("s1;ADR?;") == [b"01\r\n", b""]
+    assert bus("S3;ADR?;") == [b"", b""]
+    assert bus("S98;COF18;ICR0;MSV?0;") == [b"", b""]
+    assert bus(b"\x4e\x20S1;") == [HALF, b""]  # another cell's value runs into it
+
+
+def test_tas1_for_another_cell_does_not_select_cell_1(bus):
+    assert bus("S2;TAS1;ADR?;") == [b"", OK + b"02\r\n"]
+    assert bus("S98;COF18;ICR0;MSV?0;S5;TAS1;") == [b"", b""]
 
 
 def test_the_example_of_giving_an_address(host):

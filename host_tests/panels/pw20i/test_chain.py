@@ -244,6 +244,29 @@ def test_the_input_triggers_with_imd1(host, imd, result):
     assert read(host, "MAV?")[0] == result
 
 
+@pytest.mark.parametrize("board", ["pico", "esp32"], ids=["stamped", "polled"])
+def test_a_pulse_of_5_ms_triggers_from_its_rising_edge(make_rig, board):
+    host = switch_on(make_rig, board=board).order("ASF0", "ICR0", "COF3", "IMD1", "TRC1,1,0,0,1")
+    for phase in range(5):
+        host.load(0.25, 50 + phase)
+        host.rig.set_input(1, True)
+        host.rig.set_input(1, False, after_ms=5)
+        host.rig.run(15)
+        host.load(0.75, 60)
+        assert [host.ask("MAV?"), host.ask("MAV?")] == [" 0250000", "-1638400"]
+
+
+def test_a_bouncing_contact_triggers_once_and_not_as_it_opens(host):
+    host.order("IMD1", "TRC1,1,0,0,1").load(0.25, 100)
+    for closing, result in ((True, 250_000), (False, NO_RESULT)):
+        for edge in range(7):
+            host.rig.set_input(1, closing == (edge % 2 == 0), after_ms=4 * edge)
+        host.rig.run(20)
+        assert read(host, "MAV?")[0] == result
+        host.rig.run(100)
+        assert read(host, "MAV?")[0] == NO_RESULT
+
+
 @pytest.mark.parametrize("runtime", ["micropython"], indirect=True)
 def test_no_stage_allocates(make_rig):
     host = unfiltered(make_rig, "FMD1", "ASF2", "ICR0", "LIC3,-999999", "LDW5", "LWT700000")

@@ -73,7 +73,7 @@ LIMITS = [
     ("NOV?", {"NOV1599999": " 1599999", "NOV1001000": " 1001000"}, ["NOV1600000", "NOV-1"]),
     ("RSN?", {f"RSN{step}": f"{step:03}" for step in (1, 2, 5, 10, 20, 50, 100)}, ["RSN0", "RSN3"]),
     ("TAS?", {"TAS0": "0", "TAS1": "1"}, ["TAS2", "TAR1"]),
-    ("TAV?", {"TAV1599999": " 1599999", "TAV-1599999": "-1599999"}, ["TAV1600000", "TAV"]),
+    ("TAV?", {"TAV1638399": " 1638399", "TAV-1638399": "-1638399"}, ["TAV1638400", "TAV"]),
     ("TEX?", {"TEX0": "000", "TEX255": "255"}, ["TEX256"]),
     ("TRC?", {"TRC1,0,1599999,99,99": "1,0, 1599999,99,99", "TRC1,1,0,20,5": "1,1, 0000000,20,05"},
      ["TRC2,0,0,0,0", "TRC0,2,0,0,0", "TRC0,0,1600000,0,0", "TRC0,0,-1,0,0", "TRC0,0,0,100,0",
@@ -212,6 +212,11 @@ def test_the_example_of_an_external_trigger_with_automatic_output(host):
     assert host.send("STP;COF3;TDD1;", 200) == OK * 2
     assert pulse() == b""
     assert [host.ask("MAV?"), host.ask("MAV?")] == [" 0250000", "-1638400"]
+
+
+def test_a_semicolon_ends_a_password_and_the_old_one_stays(host):
+    assert host.send('DPW"a;b";') == b"?\r\n" * 2
+    assert host.ask(PASSWORD) == "0"
 
 
 def test_the_trade_counter(host):

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 NAME = const(0)  # as `name_of` gives it, or 0 if the line has none
 QUERY = const(1)
 COUNT = const(2)  # of parameters, or -1 if they are malformed
-SELECTS = const(3)  # the number, if the line ends in S and two digits, or else -1
+SELECTS = const(3)  # the number, if the line ends in S and one or two digits, or else -1
 KINDS = const(4)  # one for each parameter, like the next two
 NUMBERS = const(9)  # for a text, where it starts in `Scanner.queue`
 SIZES = const(14)
@@ -194,6 +194,18 @@ def _parameters(line: ptr8, at: int, end: int, fields: ptr32) -> int:
 
 
 @micropython.viper
+def _selection(line: ptr8, end: int) -> int:
+    """The number behind an S at the line's end, or -1. The end of TAS0 or TAS1 is no selection."""
+    if end >= 3 and (line[end - 3] & _UPPER) == SELECT and line[end - 2] <= 0x39:
+        return int(_digits(line, end - 2, end))
+    if end < 2 or (line[end - 2] & _UPPER) != SELECT:
+        return -1
+    if end >= 4 and (line[end - 4] & _UPPER) == 0x54 and (line[end - 3] & _UPPER) == 0x41:
+        return -1
+    return int(_digits(line, end - 1, end))
+
+
+@micropython.viper
 def _parse(line: ptr8, fields: ptr32) -> int:
     """Fill the fields from the first command of the queue. Returns its length, with the `;`."""
     end = 0
@@ -201,9 +213,6 @@ def _parse(line: ptr8, fields: ptr32) -> int:
         end += 1
     for place in range(PARAMETERS):
         fields[KINDS + place] = OMITTED
-    selects = -1
-    if end >= 3 and (line[end - 3] & _UPPER) == SELECT:
-        selects = int(_digits(line, end - 2, end))
     name = at = 0
     while at < 3 and (line[at] & _UPPER) >= 0x41 and (line[at] & _UPPER) <= 0x5A:
         name = (name << 8) | (line[at] & _UPPER)
@@ -211,7 +220,7 @@ def _parse(line: ptr8, fields: ptr32) -> int:
     query = 1 if line[at] == _QUESTION else 0
     fields[NAME] = HEARSAY if line[0] == HEARSAY else name
     fields[QUERY] = query
-    fields[SELECTS] = selects
+    fields[SELECTS] = int(_selection(line, end))
     fields[COUNT] = int(_parameters(line, at + query, end, fields))
     return end + 1
 

@@ -72,7 +72,7 @@ _ACTIONS = {
     **dict.fromkeys(("ACL", "CAL", "COR", "STR"), "an old command without effect"),
 }
 _BARE_TEXT = re.compile(rb'(?i)\A(\s*(?:SPW|DPW|ENU|IDN))\s*+([^"?]+)\Z')
-_SELECT = re.compile(r"S(\d\d)")
+_SELECT = re.compile(r"S(\d\d?)")
 _LONGEST = 256  # bytes without an end, before they are given up
 
 

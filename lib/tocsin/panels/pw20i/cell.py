@@ -5,7 +5,7 @@ from tocsin.panels.pw20i.alarms import OVER, Alarms
 from tocsin.panels.pw20i.chain.chain import Chain
 from tocsin.panels.pw20i.chain.status import LIMIT_1, LIMIT_2
 from tocsin.panels.pw20i.memory import MOST_CHANGES, Memory
-from tocsin.panels.pw20i.values import LDW, factory
+from tocsin.panels.pw20i.values import IMD, LDW, factory
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
@@ -37,6 +37,7 @@ class Cell:
         self.unlocked = False
         self.dead_load = 0  # LDW, which comes into force with the next LWT
         self.void = False  # no weight can be trusted
+        self._debouncer = kit.wiring.inputs.debouncer
         self._ticks_us = kit.wiring.ticks_us
         self._sensed = UNSET if self._sensor else 0
         self._watched = 0  # those bits of the last value's status
@@ -72,10 +73,11 @@ class Cell:
             self.errors |= DEVICE_ERROR
 
     def input_high(self) -> int:
-        return self.kit.wiring.inputs.debouncer.levels() & 1
+        return self._debouncer.levels() & 1
 
     def take_input(self) -> None:
-        self.chain.set_input(self.input_high() == 1)
+        """To the trigger, IN1 is high from its first edge until it has come to rest low."""
+        self.chain.set_input((self._debouncer.levels() | self._debouncer.restless()) & 1 == 1)
 
     def sense(self) -> None:
         if self._sensor:
@@ -95,6 +97,8 @@ class Cell:
             for output in self.outputs:
                 if output.left:
                     output.offer(entry >> 8, entry & 0xFF)
+        if self.values[IMD]:
+            self.take_input()
 
     def _raise_alarms(self) -> None:
         self.alarms.follow(self._watched | (OVER if self.void else 0))

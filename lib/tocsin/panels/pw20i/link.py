@@ -161,7 +161,8 @@ class CellLink:
     def _is_selection(self) -> bool:
         """On two wires, a cell that is silent hears another's value run into the next selection."""
         fields = self._scanner.fields
-        if fields[NAME] == syntax.SELECT and self._scanner.queue[3] == 0x3B:
+        queue = self._scanner.queue
+        if fields[NAME] == syntax.SELECT and (queue[2] == 0x3B or queue[3] == 0x3B):
             return True
         output = self.output
         return output.muted and (output.left < 0 or fields[NAME] != _TAS or fields[COUNT] != 1)

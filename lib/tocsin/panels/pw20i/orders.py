@@ -34,6 +34,7 @@ SILENT = const(2)
 LATER = const(3)  # to be run again
 
 _SETTLING_MS = const(1000)  # before LDW or LWT takes the load
+_LARGEST_TARE = const(1_638_399)  # with NOV0
 
 # A command's traits. Its low bits are the record that it saves at once, or 0.
 _RECORD = const(7)
@@ -241,7 +242,7 @@ class Orders:
         return DONE if self._cell.chain.tare() else EXECUTION_ERROR
 
     def _tare_value(self) -> int:
-        largest = self._values[v.NOV] * 3 // 2 or LARGEST
+        largest = self._values[v.NOV] * 3 // 2 or _LARGEST_TARE
         if not self._is_number(-largest, largest):
             return EXECUTION_ERROR
         self._cell.chain.set_tare(self._fields[NUMBERS])

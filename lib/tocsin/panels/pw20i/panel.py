@@ -44,6 +44,8 @@ class Pw20i:
 
     def on_input(self, index: int, inputs: "Debouncer") -> None:
         if index == 0:
+            # A pulse may have come and gone while the loop was held up.
+            self._cell.chain.set_input(True)
             self._cell.measure()
             self._cell.take_input()
 

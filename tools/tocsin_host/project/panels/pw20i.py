@@ -27,7 +27,7 @@ _NUMBERS: dict[str, tuple[Sequence[int], ...]] = {
     "MTD": (range(6),),
     "ZSE": (range(5),),
     "ZTR": (_FLAG,),
-    "TAV": (_SIGNED_LOAD,),
+    "TAV": (range(-1_638_399, 1_638_400),),
     "TAS": (_FLAG,),
     "LIV1": _LIMIT,
     "LIV2": _LIMIT,
