@@ -10,9 +10,12 @@ STUBS_VERSION := 1.29.0.post1
 STDLIB_STUBS_VERSION := 1.29.0.post2
 STUBS := .venv/stubs/$(STUBS_VERSION)
 
-.PHONY: test lint types layers boards pytest format docs demo bench pico-image
+.PHONY: test quick lint types layers boards pytest format docs demo bench pico-image
 
 test: lint types layers boards pytest
+
+quick: lint types
+	$(BIN)/pytest -n 2 -m "not (emulator or micropython or browser or slow)"
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

@@ -2,6 +2,11 @@
 
 import gc
 import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import hypothesis
 import pytest
@@ -19,12 +24,23 @@ from tocsin_host.rig.remote import (
 )
 from tocsin_host.rig.virtual import VirtualRig
 
+ROOT = Path(__file__).parents[1]
+
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
     parser.addoption("--linked", action="store_true", help="run the firmware as a build has it")
+
+
+def pytest_itemcollected(item):
+    """A test gets the marks of the tools that its fixtures and its runtime bring in."""
+    for fixture, mark in (("uf2", "emulator"), ("browser", "browser")):
+        if fixture in item.fixturenames:
+            item.add_marker(mark)
+    if hasattr(item, "callspec") and item.callspec.params.get("runtime") == "micropython":
+        item.add_marker("micropython")
 
 
 def pytest_runtest_setup():
@@ -106,6 +122,47 @@ def make_rig(runtime, shared_interpreter, tmp_path_factory):
 def make_virtual_rig(tmp_path_factory):
     """`make_rig` on CPython alone."""
     yield from rig_factory(tmp_path_factory, VirtualRig)
+
+
+@pytest.fixture
+def add_panel(tmp_path):
+    """Adds a panel's files to a copy of the project, and registers it as docs/architecture.md says.
+
+    It returns a function that runs Python in that copy, and gives what it has printed.
+    """
+    copy = tmp_path / "project"
+    sources = ("lib", "firmware", "tools")
+
+    def python(*arguments):
+        path = {"PYTHONPATH": os.pathsep.join(str(copy / folder) for folder in sources)}
+        result = subprocess.run(
+            [sys.executable, *arguments],
+            cwd=copy,
+            env=os.environ | path,
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+        assert result.returncode == 0, result.stdout + result.stderr
+        return result.stdout
+
+    def add(name, files):
+        for folder in (*sources, "boards", "host_tests"):
+            shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("*.pyc*"))
+        shutil.copy(ROOT / "pyproject.toml", copy)
+        panels = copy / "lib/tocsin/panels"
+        (panels / name).mkdir()
+        for file, text in {"__init__.py": "", **files}.items():
+            (panels / name / file).write_text(text, "utf-8")
+        branch = f'    elif name == "{name}":\n'
+        branch += f"        from tocsin.panels.{name}.panel import create\n"
+        registry = (panels / "__init__.py").read_text("utf-8")
+        registry = registry.replace("PANELS = {", f'PANELS = {{"{name}": 99, ')
+        registry = registry.replace("    else:\n", branch + "    else:\n")
+        (panels / "__init__.py").write_text(registry, "utf-8")
+        return python
+
+    return add
 
 
 @pytest.fixture(scope="session")
