@@ -3,10 +3,11 @@
 MicroPython's compiler knows these names and never calls the definitions below. CPython runs the
 same functions as plain Python, where an index out of bounds raises, so the tests catch it.
 
-Rules for viper functions, some of which avoid faults in MicroPython 1.26 to 1.28:
+Rules for viper functions, some of which avoid faults in MicroPython 1.26 to 1.29:
 - return an int, and take no keywords or defaults;
 - mask what is stored through a pointer;
 - index a `ptr16` or `ptr32` with a constant or a sum, never with a bare variable;
+- never store at a constant index of 256 or more, which mpy-cross 1.29 miscompiles for Xtensa;
 - write `0 - x` and `x ^ -1`, never `-x` or `~x`.
 """
 

@@ -38,14 +38,16 @@ HEARSAY = const(1)  # no letter first and CRLF last: a reply, ours or another ce
 XON = const(0x11)
 XOFF = const(0x13)
 
-# The queue holds whole commands, each closed by `;`, then the one under way. Its state follows.
+# The queue holds whole commands, each closed by `;`, then the one under way.
 _QUEUE = const(250)
-_BEGUN = const(250)  # where the command under way starts
-_END = const(251)
-_QUOTED = const(252)
-_PREVIOUS = const(253)
-_PAUSED = const(254)
-_NEWEST = const(255)  # where the last whole command starts
+
+# Its state has an array of its own, since viper must not store at a constant index above 255.
+_BEGUN = const(0)  # where the command under way starts
+_END = const(1)
+_QUOTED = const(2)
+_PREVIOUS = const(3)
+_PAUSED = const(4)
+_NEWEST = const(5)  # where the last whole command starts
 
 _LONGEST = const(64)
 _LONGEST_NUMBER = const(10)
@@ -71,38 +73,38 @@ def name_of(letters: bytes) -> int:
 
 
 @micropython.viper
-def _collect(queue: ptr8, data: ptr8, at: int, stop: int) -> int:
+def _collect(queue: ptr8, state: ptr8, data: ptr8, at: int, stop: int) -> int:
     """Add bytes to the queue, up to the end of a command. Returns where it stopped."""
-    begun = queue[_BEGUN]
-    end = queue[_END]
+    begun = state[_BEGUN]
+    end = state[_END]
     while at < stop:
         byte = data[at]
         at += 1
-        previous = queue[_PREVIOUS]
-        queue[_PREVIOUS] = byte
+        previous = state[_PREVIOUS]
+        state[_PREVIOUS] = byte
         if byte == XON or byte == XOFF:
-            queue[_PAUSED] = (byte >> 1) & 1
+            state[_PAUSED] = (byte >> 1) & 1
         elif byte == _SEMICOLON or byte == _LF:
-            queue[_QUOTED] = 0
+            state[_QUOTED] = 0
             if end > begun and end + _LONGEST + 2 < _QUEUE:
                 first = queue[begun] & _UPPER
                 if byte == _LF and previous == _CR and (first < 0x41 or first > 0x5A):
                     queue[begun] = HEARSAY
                 queue[end] = _SEMICOLON
-                queue[_NEWEST] = begun
+                state[_NEWEST] = begun
                 end += 1
-                queue[_BEGUN] = end
+                state[_BEGUN] = end
                 break
             end = begun  # empty, or the next would have no room
-        elif byte > _BLANK or queue[_QUOTED]:
+        elif byte > _BLANK or state[_QUOTED]:
             if end - begun == _LONGEST:  # keep only what could be the start of a selection
                 queue[begun] = _JUNK
                 end = int(copy(queue, begun + 1, queue, end - 2, 2))
             if byte == _QUOTE:
-                queue[_QUOTED] = queue[_QUOTED] ^ 1
+                state[_QUOTED] = state[_QUOTED] ^ 1
             queue[end] = byte
             end += 1
-    queue[_END] = end
+    state[_END] = end
     return at
 
 
@@ -227,29 +229,30 @@ def _parse(line: ptr8, fields: ptr32) -> int:
 
 class Scanner:
     def __init__(self) -> None:
-        self.queue = bytearray(_NEWEST + 1)
+        self.queue = bytearray(_QUEUE)
+        self._state = bytearray(_NEWEST + 1)
         self.fields = array("i", bytes(4 * (SIZES + PARAMETERS)))
         self.waiting = 0  # whole commands
         self._length = 0  # of the first, once it is parsed
 
     def scan(self, port: "Port") -> bool:
         """Take bytes from the port's inbox. True if they ended a command."""
-        queue = self.queue
-        begun = queue[_BEGUN]
-        port.start = _collect(queue, port.inbox, port.start, port.end)
-        if queue[_BEGUN] == begun:
+        state = self._state
+        begun = state[_BEGUN]
+        port.start = _collect(self.queue, state, port.inbox, port.start, port.end)
+        if state[_BEGUN] == begun:
             return False
         self.waiting += 1
         return True
 
     def has_room(self) -> bool:
         """Whether the next command is sure of a place."""
-        return self.queue[_BEGUN] + 2 * _LONGEST + 2 < _QUEUE
+        return self._state[_BEGUN] + 2 * _LONGEST + 2 < _QUEUE
 
     def newest_is(self, name: int) -> bool:
         """Whether the command that `scan` has just ended is that name alone."""
-        at = self.queue[_NEWEST]
-        return self.queue[_BEGUN] == at + 4 and self._name_at(at) == name
+        at = self._state[_NEWEST]
+        return self._state[_BEGUN] == at + 4 and self._name_at(at) == name
 
     def parse(self) -> None:
         """Fill `fields` from the oldest command that waits."""
@@ -262,16 +265,17 @@ class Scanner:
     def drop(self) -> None:
         """The command in `fields` is done with."""
         queue = self.queue
+        state = self._state
         length = self._length
-        queue[_END] = copy(queue, 0, queue, length, queue[_END] - length)
-        queue[_BEGUN] -= length
+        state[_END] = copy(queue, 0, queue, length, state[_END] - length)
+        state[_BEGUN] -= length
         self.waiting -= 1
 
     def paused(self) -> bool:
-        return self.queue[_PAUSED] == 1
+        return self._state[_PAUSED] == 1
 
     def resume(self) -> None:
-        self.queue[_PAUSED] = 0
+        self._state[_PAUSED] = 0
 
     def _name_at(self, at: int) -> int:
         queue = self.queue
