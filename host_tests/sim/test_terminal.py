@@ -67,12 +67,28 @@ def test_a_character_that_the_terminal_lacks_is_replaced(start):
 
 
 def test_a_reader_that_is_stuck_does_not_hold_up_the_writer():
-    released = threading.Event()
-    writer = BackgroundWriter(lambda data: released.wait())
-    for _ in range(2 * BACKLOG_WRITES):
-        writer.write(b"face")
-    writer.close()
+    stuck, released, drained = threading.Event(), threading.Event(), threading.Event()
+    faces = [b"%d" % number for number in range(2 * BACKLOG_WRITES)]
+    read = []
+
+    def reader(data):
+        stuck.set()
+        if not released.wait(TIMEOUT_S):
+            released.set()  # the writer is held up: let it go on to the assertions
+        read.append(data)
+        if len(read) > BACKLOG_WRITES:
+            drained.set()
+
+    writer = BackgroundWriter(reader)
+    writer.write(b"first")
+    assert stuck.wait(TIMEOUT_S)
+    for face in faces:
+        writer.write(face)
+    assert read == []
     released.set()
+    assert drained.wait(TIMEOUT_S)
+    writer.close()
+    assert read == [b"first", *faces[:BACKLOG_WRITES]]
 
 
 @unix_only

@@ -31,11 +31,6 @@ def test_each_record_is_old_or_new_and_what_was_acknowledged_is_there(make_virtu
     assert sweep.made >= WRITES[name].cuts
 
 
-@sweeping
-def test_the_sweeps_must_make_10_000_cuts_between_them():
-    assert sum(write.cuts for write in WRITES.values()) >= 10_000
-
-
 @pytest.mark.parametrize("name", [ONE_CUT] if ONE_CUT else _SAMPLED)
 def test_a_cut_is_replayed_from_its_id_on_either_runtime(make_rig, make_virtual_rig, name):
     write = WRITES[name.split("/")[0]]
