@@ -108,7 +108,7 @@ def test_the_transcripts_have_every_command_of_the_manuals():
 
 
 @pytest.mark.parametrize(
-    ("step", "words"), [("signal lode 1", "Did you mean load"), ("signal pr1 nan", "-70 to 170")]
+    ("step", "words"), [("signal laod 1", "Did you mean load"), ("signal pr1 nan", "-70 to 170")]
 )
 def test_a_bad_signal_is_found_before_anything_is_sent(step, words):
     with pytest.raises(UserError, match=words):

@@ -89,7 +89,7 @@ def test_other_forms_pass(name, changes):
         ("pico", "lcd.rs", 23, "lcd.rs: unknown key."),
         ("pico", "inputs.driver", "GPIO", "Did you mean gpio?"),
         ("pico", "inputs.driver", ["gpio"], "inputs.driver: ['gpio'] is not known."),
-        ("pico", "chip", "rp2400", "Did you mean rp2040?"),
+        ("pico", "chip", "rp2400", "is not known. Use rp2040,"),
         ("pico", "relay.pin", "22", "relay.pin: must be a whole number"),
         ("pico", "relay.pin", True, "relay.pin: must be a whole number"),
         ("pico", "inputs.pins", [], "has 0 entries, but takes 1 to 16."),

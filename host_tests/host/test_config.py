@@ -111,7 +111,7 @@ def test_a_port_that_the_board_lacks_is_absent(board_without):
         ({"settings": {"serial.baud": "fast"}}, "from 1200 to 115200"),
         ({"settings": {"serial.stop": True}}, "Use 1 or 2."),
         ({"settings": {"rs485.protocol": "profibus"}}, "Use panel, modbus, poll or off."),
-        ({"settings": {"eeprom": "24lc512"}}, "Did you mean 24c512?"),
+        ({"settings": {"eeprom": "24lc512"}}, "is not available. Use 24c32,"),
     ],
 )
 def test_a_mistake_comes_with_advice(options, message):

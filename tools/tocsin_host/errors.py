@@ -1,20 +1,31 @@
 """Mistakes that the user can put right, and the wording that they share."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 import click
 
+from tocsin_host.spelling import meant
+from tocsin_host.terminal import printable
+
+MOST_LISTED = 100  # problems, or notes
+_LONGEST_PROBLEM = 2000  # characters
+
 
 class UserError(click.ClickException):
-    """One or more problems. The command line prints them all, without a traceback."""
+    """One or more problems. The command line lists them, without a traceback."""
 
     def __init__(self, *problems: str) -> None:
         self.problems = list(problems)
-        if len(problems) == 1:
-            super().__init__(problems[0])
-        else:
-            super().__init__("\n  ".join([f"{len(problems)} problems", *problems]))
+        listed = [printable(shortened(it, _LONGEST_PROBLEM)) for it in problems[:MOST_LISTED]]
+        if len(problems) > 1:
+            cut = f", of which the first {MOST_LISTED} follow" if problems[MOST_LISTED:] else ""
+            listed.insert(0, f"{len(problems)} problems{cut}")
+        super().__init__("\n  ".join(listed))
+
+
+def shortened(text: str, most: int) -> str:
+    """The middle goes, since a problem starts with its place and ends with advice."""
+    return text if len(text) <= most else f"{text[: most // 2]}...{text[-most // 2 :]}"
 
 
 def one_of(choices: Iterable[object]) -> str:
@@ -24,9 +35,8 @@ def one_of(choices: Iterable[object]) -> str:
 
 
 def suggest(given: object, choices: Iterable[object]) -> str:
-    """What to write in place of `given`: the nearest choice if one is near, and all of them."""
+    """What to write in place of `given`: the choice that it misspells, if any, and all of them."""
     names = [str(choice) for choice in choices]
-    near = get_close_matches(str(given).lower(), names, n=1)
-    if near and len(names) > 1:
-        return f"Did you mean {near[0]}? Use {one_of(names)}."
+    if len(names) > 1 and (near := meant(str(given), names)):
+        return f"Did you mean {near}? Use {one_of(names)}."
     return f"Use {one_of(names)}."

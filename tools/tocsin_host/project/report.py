@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from tocsin_host.errors import UserError
+from tocsin_host.errors import MOST_LISTED, UserError, shortened
+from tocsin_host.terminal import escaped
+
+_LONGEST_PLACE = 600  # characters, of which a key may have any number
 
 
 @dataclass(frozen=True)
@@ -11,7 +14,7 @@ class Remark:
     text: str
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.text}"
+        return escaped(f"{self.place}: {self.text}")
 
 
 @dataclass
@@ -20,10 +23,10 @@ class Report:
     notes: list[Remark] = field(default_factory=list)  # what was assumed, changed or left out
 
     def problem(self, place: str, text: str) -> None:
-        self.problems.append(Remark(place, text))
+        _add(self.problems, Remark(place, text), "problems")
 
     def note(self, place: str, text: str) -> None:
-        self.notes.append(Remark(place, text))
+        _add(self.notes, Remark(place, text), "notes")
 
     def refuse(self) -> None:
         """Raise one `UserError` with all the problems, if there are any."""
@@ -31,8 +34,16 @@ class Report:
             raise UserError(*map(str, self.problems))
 
 
+def _add(remarks: list[Remark], remark: Remark, kind: str) -> None:
+    """The last place in the list is kept for saying that there are more."""
+    if len(remarks) < MOST_LISTED:
+        remarks.append(Remark(shortened(remark.place, _LONGEST_PLACE), remark.text))
+    else:
+        remarks[-1] = Remark(remarks[-1].place, f"from here on, further {kind} are not listed.")
+
+
 def quoted(value: object) -> str:
     """A user's value, short and harmless enough for one line of a terminal."""
     text = str(value).lower() if isinstance(value, bool) else str(value)
     text = text if len(text) <= 40 else text[:37] + "..."
-    return '"' + "".join(char if char.isprintable() else repr(char)[1:-1] for char in text) + '"'
+    return f'"{escaped(text)}"'

@@ -1,7 +1,5 @@
 """What the simulator prints at its start: where it listens, and commands to paste."""
 
-import shlex
-import subprocess
 import sys
 from collections.abc import Mapping
 from itertools import chain
@@ -9,6 +7,7 @@ from typing import Any
 
 from tocsin_host.sim.endpoints.base import Endpoint
 from tocsin_host.sim.panels import example_of
+from tocsin_host.terminal import shell_line
 
 
 def welcome(config: Mapping[str, Any], endpoints: Mapping[str, Endpoint], web_url: str) -> str:
@@ -45,7 +44,7 @@ def describe_port(port: Mapping[str, Any]) -> str:
 
 
 def _close_input_command(web_url: str) -> str:
-    return _shell_line(["curl", "-d", '{"closed": true}', f"{web_url}/api/inputs/1"])
+    return shell_line("curl", "-d", '{"closed": true}', f"{web_url}/api/inputs/1")
 
 
 def _send_frame_command(url: str, frame: bytes, reply_end: bytes) -> str:
@@ -72,8 +71,4 @@ def _count_alarms_command(url: str, address: int) -> str:
 
 def _python_line(script: str) -> str:
     # This Python has pyserial, whereas netcat is often missing. Double quotes suit sh and cmd.
-    return f'{_shell_line([sys.executable])} -c "{script}"'
-
-
-def _shell_line(words: list[str]) -> str:
-    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+    return f'{shell_line(sys.executable)} -c "{script}"'
