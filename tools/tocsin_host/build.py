@@ -12,6 +12,7 @@ from tocsin.panels import PANELS
 from tocsin_host import sources
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
+from tocsin_host.files import TooLargeError, read_limited
 from tocsin_host.link import legend, link, slim
 from tocsin_host.program import file as project_file
 from tocsin_host.project.model import Project
@@ -101,7 +102,7 @@ def compile_module(name: str, source: str, arch: str) -> bytes:
 
 def _is_our_config(path: Path) -> bool:
     try:
-        config = json.loads(path.read_bytes())
-    except (OSError, ValueError):
+        config = json.loads(read_limited(path))
+    except (OSError, RecursionError, TooLargeError, ValueError):
         return False
     return isinstance(config, dict) and {"version", "panel", "ports", "board"} <= config.keys()

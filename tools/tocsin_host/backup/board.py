@@ -87,7 +87,7 @@ def read_config(board: SerialTransport) -> Config | None:
             raise UserError(f"{name} reads differently each time. Try another cable.")
         try:
             config: Config = json.loads(data)
-        except ValueError:
+        except (ValueError, RecursionError):
             continue
         if not config_problems(config):
             return config

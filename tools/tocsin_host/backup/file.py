@@ -19,12 +19,12 @@ from tocsin_host.boards import board_problems
 from tocsin_host.config import VERSION as CONFIG_VERSION
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
+from tocsin_host.files import read_limited
 
 FORMAT = "tocsin-backup"
 VERSION = 1
 
 _ROW_BYTES = 32  # keeps a line under the 78 characters at which mail is folded
-_LARGEST_FILE = 2_000_000
 _PADDING = " \t\r\n\0\x1a"  # 0x1A ends a file under DOS
 
 
@@ -59,16 +59,16 @@ def load(path: Path) -> Backup:
             f"{path} is a backup of version {version}, and this Tocsin reads version {VERSION}. "
             "Update Tocsin."
         )
-    if content.pop("sha256", None) != _checksum(content):
-        raise UserError(
-            f"{path} is damaged or was edited: its checksum is wrong. Use another copy."
-        )
     try:
+        if content.pop("sha256", None) != _checksum(content):
+            raise UserError(
+                f"{path} is damaged or was edited: its checksum is wrong. Use another copy."
+            )
         config = content["config"]
         if problems := config_problems(config):
             raise UserError(*(f"{path}: {problem}" for problem in problems))
         return Backup(config, _image(content["store"], size_of(config)), content["made"])
-    except (AttributeError, KeyError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
         raise UserError(f"{path} was not written by `tocsin backup`: {error!r}.") from error
 
 
@@ -104,12 +104,9 @@ def write_whole(path: Path, data: bytes) -> None:
 
 def _parse(path: Path) -> Any:
     try:
-        with path.open("rb") as file:
-            data = file.read(_LARGEST_FILE + 1)
+        data = read_limited(path)
     except OSError as error:
         raise UserError(f"Cannot read {path}: {error.strerror}.") from error
-    if len(data) > _LARGEST_FILE:
-        raise UserError(f"{path} is not a backup: none is over {_LARGEST_FILE // 10**6} MB.")
     text = data.decode(json.detect_encoding(data), errors="replace")
     text = text.replace("\N{NO-BREAK SPACE}", " ").lstrip("\ufeff").rstrip(_PADDING)
     try:

@@ -47,7 +47,7 @@ def fit(config: Config, board: str | None, eeprom: str | None) -> Config:
     return config
 
 
-def options(config: Config) -> str:
+def options(config: Config) -> list[str]:
     """What to give `tocsin sim` or `tocsin flash` for this configuration."""
     hardware = config["board"]
     known = hardware["name"] in board_names()
@@ -57,12 +57,12 @@ def options(config: Config) -> str:
     usual = _settings(draft or config) | {key: plain[key] for key in protocols}
     changed = {key: it for key, it in _settings(config).items() if it != usual.get(key)}
     changed["eeprom"] = hardware.get("eeprom", {}).get("part", "none")
-    project = "PROJECT " if "instruments" in config else ""  # no option can list them
-    return (
-        f"{project}--board {hardware['name'] if known else 'BOARD_FILE'} --panel {config['panel']} "
-        f"--display {config['display']} "
-        + " ".join(f"--set {key}={value}" for key, value in changed.items())
-    )
+    return [
+        *(["PROJECT"] if "instruments" in config else []),  # no option can list them
+        *("--board", hardware["name"] if known else "BOARD_FILE"),
+        *("--panel", config["panel"], "--display", config["display"]),
+        *(word for key, value in changed.items() for word in ("--set", f"{key}={value}")),
+    ]
 
 
 def _settings(config: Config) -> Config:

@@ -8,10 +8,11 @@ import codecs
 import tomllib
 from pathlib import Path
 
-from tocsin_host import sources
+from tocsin_host import sources, toml
 from tocsin_host.boards import form, wiring
 from tocsin_host.boards.form import Board
 from tocsin_host.errors import UserError, suggest
+from tocsin_host.files import read_limited
 
 
 def board_names() -> list[str]:
@@ -35,9 +36,11 @@ def find_board(board: str | Path) -> Path:
 def read_board(path: Path) -> Board:
     """The contents of a board file, not yet checked."""
     try:
-        return tomllib.loads(_decode(path.read_bytes()))
+        return toml.Parser().loads(_decode(read_limited(path)))
     except OSError as error:
         raise UserError(f"{path}: cannot be read: {error.strerror}.") from error
+    except toml.LimitError as error:
+        raise UserError(f"{path}: {error}") from error
     except tomllib.TOMLDecodeError as error:
         raise UserError(f"{path}: not valid TOML: {error}.") from error
 

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import click
 
-from tocsin_host.commands.output import conclude, say
+from tocsin_host.commands.output import conclude
 from tocsin_host.errors import UserError
 from tocsin_host.options import reading_options
 from tocsin_host.project import Overrides, writing
 from tocsin_host.project.reading import read
+from tocsin_host.terminal import say, shell_line
 
 
 @click.command("import")
@@ -40,4 +41,4 @@ def import_(file: Path, overrides: Overrides, out: Path | None, force: bool) -> 
         writing.messages_section(draft, draft.messages),
         replace=force,
     )
-    say(f"Wrote {path}. To see its screens, run: tocsin check {path}")
+    say(f"Wrote {path}. To see its screens, run: tocsin check {shell_line(path)}")

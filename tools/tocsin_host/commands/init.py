@@ -4,12 +4,13 @@ from pathlib import Path
 
 import click
 
-from tocsin_host.commands.output import conclude, say
+from tocsin_host.commands.output import conclude
 from tocsin_host.errors import UserError
 from tocsin_host.options import reading_options
 from tocsin_host.project import Overrides, writing
 from tocsin_host.project.panels import contents_of
 from tocsin_host.project.reading import blank, read
+from tocsin_host.terminal import say, shell_line
 
 
 @click.command()
@@ -47,4 +48,4 @@ def init(project: Path, overrides: Overrides, sheet: Path | None, force: bool) -
     if sheet and contents and is_new:
         writing.write(sheet, writing.starter_sheet(draft.form.lines, contents.MESSAGES))
         say(f"Wrote {sheet}.")
-    say(f"Wrote {path}. Edit it, and then run: tocsin check {path}")
+    say(f"Wrote {path}. Edit it, and then run: tocsin check {shell_line(path)}")

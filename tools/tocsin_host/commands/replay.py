@@ -18,6 +18,8 @@ from tocsin_host.commands.line import device_option, echo_option, line_options, 
 from tocsin_host.config import DEFAULT_PANEL, Config, make_config
 from tocsin_host.dialects import NAMES, Decoder, dialect_of
 from tocsin_host.errors import UserError, one_of
+from tocsin_host.files import read_limited
+from tocsin_host.terminal import say
 from tocsin_host.transcripts import player, steps
 from tocsin_host.transcripts.junit import junit
 from tocsin_host.transcripts.reader import SHIPPED, find_transcript, read_transcript, shipped_names
@@ -83,7 +85,7 @@ def replay(name: str, report: Path | None, **options: Any) -> None:
             results.append(result)
             if result.failed:
                 heading = f"{name}, line {result.step.line}: {result.verdict}"
-                click.echo(_printable("\n  ".join([heading, *result.details])))
+                say("\n  ".join([heading, *result.details]), errors="backslashreplace")
     except UserError as error:
         trouble = error
     if results:
@@ -189,7 +191,7 @@ def _port(config: Config, dialect: str) -> str:
 def _eeprom(state: Path, config: Config) -> bytes:
     path = state / "eeprom.bin"
     try:
-        data = path.read_bytes()
+        data = read_limited(path)
     except OSError as error:
         raise UserError(f"--state: cannot read {path}: {error.strerror}.") from error
     part = config["board"].get("eeprom", {}).get("part")
@@ -203,9 +205,3 @@ def _summary(results: Sequence[player.Result]) -> str:
     verdicts = (player.DIFFERS, player.MISSING, player.UNEXPECTED, player.SKIPPED)
     others = "".join(f", {counts[verdict]} {verdict}" for verdict in verdicts if counts[verdict])
     return f"{len(results)} checked: {counts[player.SAME]} same{others}."
-
-
-def _printable(text: str) -> str:
-    """A display's rows hold characters that a Windows code page lacks."""
-    encoding = sys.stdout.encoding or "ascii"
-    return text.encode(encoding, "backslashreplace").decode(encoding)

@@ -6,6 +6,7 @@ import click
 
 from tocsin_host.boards.form import EEPROM_PARTS
 from tocsin_host.commands.backup import FILE, check_place, place_options
+from tocsin_host.terminal import say, shell_line
 
 
 @click.command(short_help="Make a spare into the panel of a backup.")
@@ -40,13 +41,13 @@ def restore(
     check_place(device, state)
     saved = load(file)
     config = spare.fit(saved.config, board, eeprom)
-    options = spare.options(config)
+    options = shell_line(*spare.options(config))
     done = f"Restored the {config['panel']} of {saved.made}."
     if state:
         transfer.to_folder(config, saved.image, state, force)
-        click.echo(f'{done} Start it with:\n  tocsin sim --state "{state}" {options}')
+        say(f"{done} Start it with:\n  tocsin sim --state {shell_line(state)} {options}")
     else:
         transfer.to_board(config, saved.image, device, force)
-        click.echo(f"{done} The board is restarting. For a later update:\n  tocsin flash {options}")
+        say(f"{done} The board is restarting. For a later update:\n  tocsin flash {options}")
     if "instruments" in config:
         click.echo("PROJECT stands for the project that lists this panel's instruments.")

@@ -9,9 +9,8 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from tocsin_host.files import TooLargeError, read_limited
 from tocsin_host.project.report import Report, quoted
-
-LIMIT = 2_000_000  # bytes; 512 full messages take 40,000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,20 +33,13 @@ def read_file(path: Path, report: Report, place: str = "") -> bytes | None:
         if path.exists() and not path.is_file():
             report.problem(place or str(path), f"{path.name} is not a file.")
             return None
-        with path.open("rb") as file:
-            data = file.read(LIMIT + 1)
+        return read_limited(path)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         report.problem(place or str(path), f"cannot read {path}: {reason}.")
-        return None
-    if len(data) > LIMIT:
-        report.problem(
-            str(path),
-            f"the file is too large: the limit is {LIMIT // 10**6} MB. "
-            "Save a copy with only the messages in it.",
-        )
-        return None
-    return data
+    except TooLargeError as error:
+        report.problem(str(path), f"{error.reason} Save a copy with only the messages in it.")
+    return None
 
 
 def as_unicode(data: bytes) -> str | None:

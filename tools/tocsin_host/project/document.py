@@ -4,18 +4,18 @@
 """
 
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, TypeVar
 
+from tocsin_host import toml
 from tocsin_host.errors import suggest
 from tocsin_host.project.report import Report, quoted
 
 _LONGEST = 200  # lines of one statement
 _MOST_MISTAKES = 50
-_STATEMENT = re.compile(r"""\s*(\[+[\w. "'-]+\]|[\w. "'-]+=)""")
+_STATEMENT = re.compile(r"""\s*+(\[+[\w. "'-]+\]|[\w. "'-]+=)""")
 _WHERE = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)")
 _YES_NO = {"true": True, "false": False, "yes": True, "no": False}
 
@@ -173,13 +173,18 @@ def _statements(
     lines: list[str], name: str, report: Report
 ) -> Iterator[tuple[int, str, dict[str, Any]]]:
     """Each statement's line number, source and content."""
+    parser = toml.Parser()
     start = mistakes = 0
     while start < len(lines) and mistakes < _MOST_MISTAKES:
         source = lines[start].strip()
         if not source or source.startswith("#"):
             start += 1
             continue
-        end, outcome = _statement(lines, start)
+        try:
+            end, outcome = _statement(parser, lines, start)
+        except toml.LimitError as error:
+            report.problem(f"{name}, line {start + 1}", f"{error} The rest is not read.")
+            return
         if isinstance(outcome, dict):
             yield start + 1, source, outcome
             start = end
@@ -191,16 +196,19 @@ def _statements(
             start += 1
 
 
-def _statement(lines: list[str], start: int) -> tuple[int, dict[str, Any] | str]:
+def _statement(
+    parser: toml.Parser, lines: list[str], start: int
+) -> tuple[int, dict[str, Any] | str]:
     """Where it ends, and its content or what is wrong with it."""
-    for end in range(start + 1, min(start + _LONGEST, len(lines)) + 1):
-        try:
-            return end, tomllib.loads("\n".join(lines[start:end]).lstrip() + "\n")
-        except (ValueError, RecursionError) as error:
-            if "end of document" not in str(error):
-                reason = _WHERE.sub("", str(error))
-                return end, reason[:1].lower() + reason[1:]
-    return start + 1, "a bracket or a quote is never closed"
+    source = toml.first_statement("\n".join(lines[start : start + _LONGEST]))
+    end = start + source.count("\n") + 1
+    try:
+        return end, parser.loads(source.lstrip() + "\n")
+    except ValueError as error:
+        if "end of document" in str(error):
+            return end, "a bracket or a quote is never closed"
+        reason = _WHERE.sub("", str(error))
+        return end, reason[:1].lower() + reason[1:]
 
 
 def _hint(source: str) -> str:

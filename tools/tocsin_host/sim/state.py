@@ -17,6 +17,7 @@ from typing import Any, BinaryIO
 from tocsin_host.chips.eeprom import PARTS
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
+from tocsin_host.files import read_limited
 
 BLANK = b"\xff"
 
@@ -26,7 +27,7 @@ class StateFolder:
         self.flash = flash
         self._file = eeprom_file
         self.eeprom = eeprom_file.read() if eeprom_file else None  # as found at the start
-        stored = [self.eeprom] if self.eeprom else map(Path.read_bytes, flash.glob("store/*"))
+        stored = [self.eeprom] if self.eeprom else map(read_limited, flash.glob("store/*"))
         self.held_data = any(image.strip(BLANK) for image in stored)
 
     def save(self, writes: Iterable[list[Any]]) -> None:

@@ -2,7 +2,9 @@
 
 import codecs
 import re
-from collections.abc import Mapping
+from array import array
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ from tocsin_host.clients.port import PARITIES
 from tocsin_host.clients.wire import within
 from tocsin_host.dialects import NAMES, dialect_of, notation
 from tocsin_host.errors import UserError, one_of, suggest
+from tocsin_host.files import read_limited
 from tocsin_host.rig.base import INPUTS, KEYS
 from tocsin_host.rig.signals import Signals
 from tocsin_host.transcripts import steps
@@ -18,8 +21,12 @@ from tocsin_host.transcripts.steps import HEADING, VERSION, Step, Transcript
 LARGEST_MB = 32
 SHIPPED = Path(__file__).with_name("shipped")
 
+_MOST_LINES = 1_000_000
+_LONGEST_LINE = 100_000  # characters
+_MOST_SHARED = 10_000  # different steps
 _MOST_PROBLEMS = 20
 _LONGEST_WAIT_MS = 7 * 24 * 3600 * 1000
+_COMMENT = re.compile(r"(?:^|[ \t])#")
 _NUMBERS = {"baud": (1200, 115200), "stop": (1, 2), "address": (0, 999)}
 _HEADER = ("panel", "display", "set", "parity", *_NUMBERS)
 _OUTPUTS = ("relay", "buzzer", "healthy")
@@ -43,16 +50,13 @@ def find_transcript(name: str) -> Path:
 def read_transcript(name: str, line: Mapping[str, Any] | None = None) -> Transcript:
     """`line` overrides the transcript's own baud, parity, stop and address."""
     try:
-        with find_transcript(name).open("rb") as file:
-            data = file.read((LARGEST_MB << 20) + 1)
+        text = _decode(read_limited(find_transcript(name), LARGEST_MB, 2**20))
     except FileNotFoundError as error:
         advice = f"Give a transcript's path, or {one_of(shipped_names())}."
         raise UserError(f"There is no file {name}. {advice}") from error
     except OSError as error:
         raise UserError(f"Cannot read {name}: {error.strerror}.") from error
-    if len(data) > LARGEST_MB << 20:
-        raise UserError(f"{name} is larger than {LARGEST_MB} MB. Split it.")
-    return parse_transcript(_decode(data), name, line or {})
+    return parse_transcript(text, name, line or {})
 
 
 def _decode(data: bytes) -> str:
@@ -67,16 +71,30 @@ def _decode(data: bytes) -> str:
         return data.decode("cp1252", "replace")
 
 
+def _lines(text: str, name: str) -> Iterator[tuple[int, str]]:
+    """Those that say something, one at a time, with their numbers and without their comments."""
+    text = text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if text.count("\n") > _MOST_LINES:
+        raise UserError(f"{name} has too many lines: the limit is {_MOST_LINES}. Split it.")
+    for number, found in enumerate(re.finditer(r"(?m)^.*", text), start=1):
+        if len(found[0]) > _LONGEST_LINE:
+            raise UserError(
+                f"{name}, line {number} is too long: the limit is {_LONGEST_LINE} characters."
+            )
+        if row := _COMMENT.split(found[0], maxsplit=1)[0].strip(" \t"):
+            yield number, row
+
+
 def parse_transcript(text: str, name: str, line: Mapping[str, Any]) -> Transcript:
-    rows = (
-        (number, re.split(r"(?:^|[ \t])#", row, maxsplit=1)[0].strip(" \t"))
-        for number, row in enumerate(re.split(r"\r\n|\r|\n", text.rstrip("\x1a")), start=1)
-    )
-    lines = [(number, row) for number, row in rows if row]
-    _check_heading(name, *(lines[0] if lines else (1, "")))
+    lines = _lines(text, name)
+    _check_heading(name, *next(lines, (1, "")))
     transcript = Transcript(name, line=dict(line))
     problems: list[str] = []
-    for number, row in lines[1:]:
+    shared: dict[str, Step] = {}  # a recording repeats a few frames, whose bytes are kept once
+    for number, row in lines:
+        if row in shared:
+            transcript.steps.append(replace(shared[row], line=number))
+            continue
         word, *rest = (
             [row[0], row[1:].lstrip(" \t")] if row[0] in "<>" else row.split(None, 1) or [row]
         )
@@ -89,6 +107,8 @@ def parse_transcript(text: str, name: str, line: Mapping[str, Any]) -> Transcrip
                 raise UserError(f"{word[:40]!r} is no step. {suggest(word, _STEPS + _HEADER)}")
             elif transcript.panel:
                 transcript.steps.append(_step(transcript, number, row, word, value))
+                if len(shared) < _MOST_SHARED:
+                    shared[row] = transcript.steps[-1]
             elif not problems:
                 raise UserError(f"Name the panel before the first step, as in: panel {NAMES[0]}")
         except UserError as error:
@@ -135,7 +155,7 @@ def _step(transcript: Transcript, number: int, row: str, word: str, value: str) 
     if not value:
         raise UserError(f"Something must follow `{word}`.")
     if word == "<":
-        return steps.Reply(number, row, tuple(notation.parse(value)))
+        return steps.Reply(number, row, array("h", notation.parse(value)))
     if word == ">":
         codes = notation.parse(value)
         if min(codes) < 0:

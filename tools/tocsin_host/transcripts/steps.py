@@ -1,6 +1,7 @@
 """What a transcript holds."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
@@ -11,31 +12,31 @@ VERSION = 1
 HEADING = "tocsin transcript"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Step:
     line: int
     text: str  # as written, without its comment
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Request(Step):
     data: bytes
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Reply(Step):
-    codes: tuple[int, ...]  # bytes and wildcards
+    codes: Sequence[int] = field(hash=False)  # bytes and wildcards, in an array to save memory
 
     def matches(self, data: bytes) -> bool:
         return matches(self.codes, data)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Wait(Step):
     ms: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Action(Step):
     """What the plant or the operator does: an `input`, a `key`, the `power` or a `signal`."""
 
@@ -45,7 +46,7 @@ class Action(Step):
     value: float = 0  # of a signal
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Look(Step):
     """What the panel must show: an output `on` or `off`, or a row's text, by the row's number."""
 
@@ -53,7 +54,7 @@ class Look(Step):
     wanted: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class SimulatorOnly(Step):
     """On a real port, the transcript ends here."""
 
@@ -68,7 +69,7 @@ class Transcript:
     steps: list[Step] = field(default_factory=list)
 
 
-def matches(codes: tuple[int, ...], data: bytes) -> bool:
+def matches(codes: Sequence[int], data: bytes) -> bool:
     pieces = [b""]
     for is_run, run in groupby(codes, lambda code: code == ANY_RUN):
         if is_run:
