@@ -197,7 +197,7 @@ def test_a_senseless_command_is_explained(name, command, words):
         ("visual16x2", b"%D\r", "the BCC is missing"),
         ("visual16x2", b"%002D****\r", "it is for address 2, and this is 1"),
         ("visual16x2", b"%X****\r", "unknown command X"),
-        ("visual16x2", b"%W017****\r", "alarm 17 is out of range: 1 to 16 in ON/OFF mode"),
+        ("visual16x2", b"%W512****\r", "alarm 512 is out of range: 0 to 511"),
         ("visual16", b"$I(N)\r", "N is out of range: O or B"),
         ("qtp03", b"\x1bY$ ", "row 4 is out of range: 0 to 3"),
         ("qtp03", b"\x1b!E\x61", "message 97 is out of range: 0 to 96"),
@@ -209,3 +209,17 @@ def test_an_ignored_frame_says_why(name, data, problem):
     decoder = dialect_of(name).decoder(1, config)
     [frame] = decoder.feed(data, True) + decoder.pause()
     assert frame.problem.startswith(problem)
+
+
+@pytest.mark.parametrize(
+    ("frame", "problem"),
+    [
+        (b"%W511", ""),
+        (b"%Q000", ""),
+        (b"%T0161(A)", ""),
+        (b"%T0171(A)", "the EEPROM has no room for the text of message 17"),
+    ],
+)
+def test_only_a_text_needs_room_in_the_eeprom(frame, problem):
+    decoder = dialect_of("visual16x2").decoder(1, make_config(settings={"eeprom": "24c32"}))
+    assert [it.problem for it in decoder.feed(frame + b"****\r", True)] == [problem]

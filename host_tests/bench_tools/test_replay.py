@@ -69,8 +69,8 @@ def test_a_host_that_does_not_wait_for_its_replies(tocsin, saved):
 
 
 def test_settings_reach_the_simulated_panel(tocsin, saved):
-    path = saved(HEAD + "send W123\n< &WOK0417<CR>\n")
-    assert "ON/OFF mode" in tocsin("replay", path, "--timeout", 50).output
+    path = saved(HEAD + "send T1231(FAR)\n< &TOK<*>\n")
+    assert "no room" in tocsin("replay", path, "--timeout", 50, "--set", "eeprom=24c32").output
     assert tocsin("replay", path, "--set", "mode=bcd").exit_code == 0
     assert tocsin("replay", path, "--panel", "qtp03").exit_code == 2
 

@@ -34,7 +34,7 @@ def test_modbus(tocsin, panel_at):
     [
         ("D", b"", "at 9600 baud, 8N1. Check the power"),
         ("%D0268", b"", "BCC is 0269, got 0268"),
-        ("W123", b"", "alarm 123 exists only in BCD or binary mode"),
+        ("W512", b"", "alarm 512 is out of range: 0 to 511"),
         ("D", b"\xf8\x80", "A garbled answer"),
         ("D", b"%D0269\r", "add --echo"),
         ("D", None, "Lost the port"),

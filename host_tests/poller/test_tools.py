@@ -9,8 +9,6 @@ import pytest
 from backup.spares import tocsin
 from poller.plant import sealed
 from program.test_apply import apply  # noqa: F401  a fixture
-from sim.harness import framed
-from tocsin_host.dialects import dialect_of
 from tocsin_host.dialects.polled import PolledDecoder
 from tocsin_host.project import load_project
 from tocsin_host.rig import VirtualRig
@@ -50,12 +48,6 @@ def test_apply_sends_the_instruments_messages_without_modbus(config, tmp_path, a
     assert any(frame.startswith(b"%T0221") for frame in result.sent)
     assert "--modbus, since" not in result.output
     assert result.output.endswith("the instruments.\n")
-
-
-@pytest.mark.parametrize(("number", "problem"), [(22, ""), (23, "1 to 22 in ON/OFF mode")])
-def test_the_decoder_takes_the_watched_numbers(config, number, problem):
-    [frame] = dialect_of("visual16x2").decoder(1, config).feed(framed(f"%W{number:03}"), True)
-    assert frame.problem.partition(": ")[2] == problem
 
 
 @pytest.mark.parametrize("size", [1, 3, 100])

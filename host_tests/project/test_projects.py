@@ -1,4 +1,5 @@
 import random
+import re
 import shutil
 from pathlib import Path
 
@@ -70,7 +71,7 @@ def test_every_problem_at_once():
         '     "5 €"]\n'
         '1 = ["AGAIN"]\n'
         '01 = ["AND AGAIN"]\n'
-        '17 = ["BEYOND"]\n'
+        '512 = ["BEYOND"]\n'
         '2 = ["a", "b", "c", "d", "e"]\n'
     )
     assert_problems(
@@ -84,7 +85,7 @@ def test_every_problem_at_once():
         ("line 11", "too long", "by 1"),
         ("line 11", "text 2", "€", "EUR"),
         ("line 14", "twice"),
-        ("line 15", "out of range", "bcd"),
+        ("line 15", "out of range", "0 to 511"),
         ("line 16", "too many lines"),
         ("line 2", "Did you mean display?"),
     )
@@ -165,9 +166,54 @@ def test_init_writes_what_passes_with_every_example_in_use(panel, sheet):
     assert len(messages(save("site/tocsin.toml", "\n".join(lines)))) == 2
 
 
-def test_init_takes_the_settings_that_a_sheet_needs():
-    run("init", "--sheet", save("m.csv", "number,line1\n300,Velocità"))
-    assert load_project(".").messages[300][0] == b"Velocit\xe0"
+def test_init_takes_the_charset_that_a_sheet_needs_and_leaves_the_contacts_as_they_are():
+    rows = "".join(f"{number},Velocità\n" for number in range(1, 41))
+    assert "no input mode" in run("init", "--sheet", save("m.csv", "number,line1\n" + rows)).output
+    found = load_project(".")
+    assert (found.messages[40][0], found.config["settings"]["mode"]) == (b"Velocit\xe0", "onoff")
+    assert "message 17 and 23 more" in run("check").output
+
+
+@pytest.mark.parametrize(
+    ("text", "part"),
+    [
+        ('[inputs.1]\nsequence = "A"\nfirst_out_group = 2', "have a first-out"),
+        ("[inputs.1]\nfirst_out_group = 2", "have a first-out"),
+        ('[inputs.1]\nsequence = "F2M"\nfirst_out_group = 2', None),
+        ('[inputs.2]\ncontact = "NC"', "no text for message 2"),
+        ('[inputs.2]\nbutton = "mute"', None),
+        ('[texts]\nidle1 = "DAIRY"', 'set idle2 = ""'),
+        ('[texts]\nidle2 = "DAIRY"', 'set idle1 = ""'),
+        ('[texts]\nidle1 = "DAIRY"\nidle2 = ""', None),
+    ],
+)
+def test_a_note(text, part):
+    found = check(project(f'{text}\n[messages]\n1 = "PUMP"'))
+    assert found["ok"]
+    assert [part in note["text"] for note in found["notes"]] == ([True] if part else [])
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ('[inputs.1]\nsequence = "F4A"', None),
+        ('[inputs.1]\nsequence = "F1"', None),
+        ('[inputs.1]\ncontact = "N"', None),
+        ("[inputs.1]\non_delay_s = 2", None),
+        ('[inputs.1]\nchatter = "unshelve"', None),
+        ('display = "16x4"', None),
+        ('board = "esp32c3"', None),
+        ('[settings]\ncharset = "latin2"', None),
+        ('[settings]\neeprom = "24c16"', None),
+        ('[inputs.1]\nchatter = "shelfe"', "shelve"),
+        ('[inputs.1]\nbutton = "acknowlege"', "acknowledge"),
+        ("[inputs.1]\nondelay_ms = 2", "on_delay_ms"),
+        ('[settings]\nmode = "bdc"', "bcd"),
+    ],
+)
+def test_a_hint_mends_a_spelling_and_never_changes_a_meaning(text, hint):
+    [problem] = check(project(text))["problems"]
+    assert re.findall(r"Did you mean (\w+)", problem["text"]) == ([hint] if hint else [])
 
 
 def test_init_never_overwrites_unasked():

@@ -59,11 +59,69 @@ def test_an_ambiguous_code_page_is_not_guessed():
     assert messages(project)["1"][0] == "Velocit..."
 
 
-@pytest.mark.parametrize(("number", "mode"), [(16, "onoff"), (0, "bcd"), (200, "binary")])
-def test_a_bare_sheet_gets_the_mode_that_it_needs(number, mode):
-    found = check(save("m.csv", f"number,line1\n{number},A"))
-    assert (found["ok"], found["settings"]["mode"]) == (True, mode)
-    assert (mode in str(found["notes"])) == (mode != "onoff")
+@pytest.mark.parametrize("number", [0, 16, 40, 511])
+def test_the_input_mode_is_never_guessed(number):
+    name = save("m.csv", f"number,line1\n{number},A")
+    found = check(name)
+    assert (found["messages"], found["settings"]["mode"]) == (
+        {f"{number}": ["A", *[""] * 3]},
+        "onoff",
+    )
+    assert ("only a host can raise" in str(found["notes"])) == (number != 16)
+    for mode in ("onoff", "bcd", "binary"):
+        found = check(name, "--set", f"mode={mode}")
+        assert (found["ok"], found["settings"]["mode"], found["notes"]) == (True, mode, [])
+
+
+def test_a_message_needs_room_in_the_eeprom():
+    name = save("m.csv", "number,line1\n16,A\n17,B")
+    assert_problems(name, ["17", "0 to 16", "fit a 24c256"], options=["--set", "eeprom=24c32"])
+
+
+def test_a_text_under_a_blank_heading():
+    name = save("m.csv", "number,line1,,line2\n1,PUMP,,OFF\n2,FAN,LOST,OFF")
+    assert_problems(name, ["row 3, column C", '"LOST" is under no heading'])
+    found = check(save("m.csv", ",number,line1\n0,1,PUMP"))
+    assert found["messages"]["1"][0] == "PUMP"
+    assert "has no heading" in found["notes"][0]["text"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "place"),
+    [
+        ('1,A\n2,"FAN,OFF', "row 3"),
+        ('1,A\n2,"FAN,OFF\n', "row 3"),
+        ('1,A,B,"ask Ugo\n2,"FAN",OFF', "row 2"),
+        ('1,"A" 5" PIPE', "row 2, column B"),
+    ],
+)
+def test_a_quote_that_is_never_closed(rows, place):
+    assert_problems(save("m.csv", f"number,line1,line2,remark\n{rows}"), [place, "never closed"])
+
+
+@pytest.mark.parametrize(
+    ("cell", "text"),
+    [
+        ('"A" PUMP', '"A" PUMP'),
+        ('"""A"" PUMP"', '"A" PUMP'),
+        ('PUMP "A"', 'PUMP "A"'),
+        ('"A, B" ', "A, B"),
+        ('5" PIPE', '5" PIPE'),
+        ("IRMÃ”", 'IRMÃ"'),
+    ],
+)
+def test_quotes_that_are_part_of_a_text(cell, text):
+    name = save("m.csv", f'number,line1,line2\n1,{cell},"X,Y"')
+    assert check(name)["messages"]["1"][:2] == [text, "X,Y"]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "latin-1"])
+@pytest.mark.parametrize(
+    ("text", "char"), [("72°C", "°"), ("Velocità", "à"), ("È", "È"), ("€", "€")]
+)
+def test_a_text_that_was_encoded_twice(text, char, encoding):
+    name = save("m.csv", f"number,line1\n1,{text.encode().decode(encoding)}")
+    assert_problems(name, ["column B", "encoded twice", f'is "{char}"'])
 
 
 def test_every_problem_has_its_cell():
@@ -86,6 +144,7 @@ def test_every_problem_has_its_cell():
     [
         (b"", "empty"),
         (b"number,line1\n" + b"1,A\n" * 5000, "too many rows"),
+        (b"number,line1\n1" + b",A" * 256, "too many columns"),
         (b"1,PUMP\n", "headings"),
         (b"number,line1\n#N/A,A", "no message number"),
         (b"number,line1\n1.000,A", "no message number"),
@@ -116,6 +175,82 @@ def test_a_workbook():
     book["Texts"]["D4"].number_format = "0%"
     book.save("m.xlsx")
     assert messages("m.xlsx") == {"7": ["400", "50%", "", ""], "8": ["  A", "", "", ""]}
+
+
+def test_merged_cells():
+    rows = [["number", "line1", "line2"], [1, "PUMP", "LOW"], [2, None, "HIGH"], [3, "FAN"], []]
+    book = workbook(S=[*rows, [4, "WIDE"]])
+    for cells in ("B2:B3", "A4:A5", "B4:B5", "B6:C6"):
+        book["S"].merge_cells(cells)
+    book.save("m.xlsx")
+    assert {number: lines[:2] for number, lines in messages("m.xlsx").items()} == {
+        "1": ["PUMP", "LOW"],
+        "2": ["PUMP", "HIGH"],
+        "3": ["FAN", ""],
+        "4": ["WIDE", ""],
+    }
+
+
+def formatted(value, style):
+    book = workbook(S=[["number", "line1"], [7, value]])
+    book["S"]["A2"].number_format = '"AL-"000'
+    book["S"]["B2"].number_format = style
+    book.save("m.xlsx")
+    return "m.xlsx"
+
+
+@pytest.mark.parametrize(
+    ("value", "style", "shown"),
+    [
+        (5, '0" bar"', "5 bar"),
+        (-5, r"0.0\ \°\C", "-5.0 °C"),
+        (2.25, '"MAX "0.0', "MAX 2.3"),
+        (1.5, 'General" V"', "1.5 V"),
+        (7, "000", "007"),
+        (7, "@", "7"),
+        (0.125, "0.0%", "12.5%"),
+        (0.5, "#.##", ".5"),
+        (-3, "0_);[Red](0)", "(3)"),
+        (0, '0;-0;"OFF"', "OFF"),
+        (12, "#,##0.00 [$EUR-410]", "12.00 EUR"),
+        ("LOW", '@" bar"', "LOW bar"),
+        ("LOW", '0" bar"', "LOW"),
+    ],
+)
+def test_a_cell_is_read_as_its_format_shows_it(value, style, shown):
+    assert messages(formatted(value, style)) == {"7": [shown, "", "", ""]}
+
+
+@pytest.mark.parametrize("style", ["# ?/?", "0.00E+00", "00-00", '[>9]"HIGH";0', "0,"])
+def test_a_format_that_cannot_be_followed_is_named(style):
+    assert_problems(formatted(1500, style), ["column B", "number format"])
+
+
+def test_a_separator_of_thousands_is_not_guessed():
+    found = check(formatted(1500, "#,##0"))
+    assert found["messages"]["7"][0] == "1500"
+    assert "thousands" in found["notes"][0]["text"]
+
+
+@pytest.mark.parametrize(
+    ("xml", "part"),
+    [
+        (b"<row>" + b"<c/>" * 2_000_000 + b"</row>", "too many cells"),
+        (b'<row r="5000"><c r="IV5000"><v>1</v></c></row>', "too many cells"),
+        (b'<row r="1048576"><c r="A1048576"><v>1</v></c></row>', "too many rows"),
+        (b'<row r="3"><c r="XFD3"><v>1</v></c></row>', "too many columns"),
+    ],
+    ids=["empty cells", "far corner", "last row", "last column"],
+)
+def test_workbooks_beyond_the_limits(xml, part):
+    workbook(S=[["number", "line1"], [1, "A"]])
+    with (
+        zipfile.ZipFile("m.xlsx") as source,
+        zipfile.ZipFile("big.xlsx", "w", zipfile.ZIP_DEFLATED) as big,
+    ):
+        for name in source.namelist():
+            big.writestr(name, source.read(name).replace(b"</sheetData>", xml + b"</sheetData>"))
+    assert_problems("big.xlsx", [part])
 
 
 def test_several_worksheets_with_messages():

@@ -6,7 +6,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Protocol, TypeVar, cast
 
-from tocsin.core.debounce import INPUTS
 from tocsin.modbus.map import ACCESS, OPERATE
 from tocsin.panels import PANELS
 from tocsin_host.boards import board_problems, find_board, read_board
@@ -135,12 +134,6 @@ def draft_config(
 
 def polling_ports(config: Config) -> list[str]:
     return [name for name, port in config["ports"].items() if port["protocol"] == "poll"]
-
-
-def on_off_numbers(config: Config) -> range:
-    """With ON/OFF inputs: the inputs' alarms, and all up to the highest that is watched."""
-    watched = [alarm[0] for it in config.get("instruments", ()) for alarm in it["alarms"]]
-    return range(1, max([INPUTS, *watched]) + 1)
 
 
 def _check_polling(config: Config, choices: _Choices) -> None:

@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 
 from tocsin.panels.visual16x2.capacity import NUMBERS, numbers_for
-from tocsin.panels.visual16x2.spec import PORT, SETTINGS
+from tocsin.panels.visual16x2.spec import PORT
 from tocsin.storage.layout import FLASH_PART, PARTS
 from tocsin_host.clients.visual16x2 import PARAMETERS, POSITIONS, bcc, framed, reply_body
-from tocsin_host.config import Config, on_off_numbers
+from tocsin_host.config import Config
 from tocsin_host.dialects import visual
 from tocsin_host.dialects.base import Buffered, Decoder, Frame, outside
 from tocsin_host.dialects.notation import quoted, spell, typed
@@ -97,15 +97,10 @@ class _Decoder(Buffered):
     def __init__(self, address: int, config: Config | None) -> None:
         super().__init__()
         self._address = address
-        self._mode: int | None = None
-        self._modes = len(NUMBERS)
-        self._numbers = (on_off_numbers(config or {}), *NUMBERS[1:])  # of each mode
-        self._asked = b""  # the letter of the last command
-        self._mode_blamed = False
+        self._modes = len(NUMBERS)  # that the EEPROM has room for
         if config:
             part = config["board"].get("eeprom", {}).get("part", FLASH_PART)
             self._modes = len(numbers_for(PARTS[part][0]))
-            self._mode = SETTINGS["mode"].index(config["settings"]["mode"])
 
     def _request(self, data: bytes, silent: bool) -> Frame | None:
         text, end, _ = data.partition(b"\r")
@@ -114,7 +109,6 @@ class _Decoder(Buffered):
                 return self._noise(data)
             # The end stays, because a frame may start in it.
             return self._noise(data[:-32]) if len(data) > visual.LONGEST_NOISE else None
-        self._mode_blamed = False
         starts = [found.start() for found in re.finditer(b"%", text)]
         bodies = [text[at:-4] for at in starts if at < len(text) - 4]
         sound = [body for body in bodies if not _bad_bcc(body, text[-4:])]
@@ -141,9 +135,6 @@ class _Decoder(Buffered):
         if address not in (None, self._address):
             problem = f"it is for address {address}, and this is {self._address}"
             return replace(frame, problem=problem)
-        self._asked = letter
-        if letter == b"s" and not frame.problem:
-            self._mode = list(visual.MODES).index(chr(arguments[16]))
         return replace(frame, answered=not frame.problem)
 
     def _describe(self, frame: Frame, letter: bytes, arguments: bytes) -> Frame:
@@ -172,22 +163,11 @@ class _Decoder(Buffered):
                 number = int(arguments[:3])
                 meaning = f"store line {row} of message {number}: {quoted(text)}"
                 problem = outside("line", row, 1, 4)
-        frame = replace(frame, meaning=meaning, problem=problem)
-        return frame if problem or number is None else self._in_mode(frame, number)
-
-    def _in_mode(self, frame: Frame, number: int) -> Frame:
-        if self._mode is None:
-            if number in self._numbers[0]:
-                return frame
-            if number not in NUMBERS[-1]:
-                return replace(frame, problem=outside("alarm", number, 0, NUMBERS[-1][-1]))
-            modes = "BCD or binary" if number in NUMBERS[1] else "binary"
-            return replace(frame, doubt=f"alarm {number} exists only in {modes} mode")
-        numbers = self._numbers[self._mode]
-        if problem := outside("alarm", number, numbers[0], numbers[-1]):
-            self._mode_blamed = True
-            problem += f" in {list(visual.MODES.values())[self._mode]} mode"
-        return replace(frame, problem=problem)
+        if number is not None and not problem:
+            problem = outside("alarm", number, 0, NUMBERS[-1][-1])
+            if letter == b"T" and not problem and number >= NUMBERS[self._modes - 1].stop:
+                problem = f"the EEPROM has no room for the text of message {number}"
+        return replace(frame, meaning=meaning, problem=problem)
 
     def _parameters(self, letters: str) -> tuple[str, str]:
         if not re.fullmatch(PARAMETERS, letters):
@@ -208,8 +188,6 @@ class _Decoder(Buffered):
             shaped = re.fullmatch(rb"(&.+)(....)\r", data, re.DOTALL)
             problem = shaped and _bad_bcc(shaped[1], shaped[2])
             return Frame(data, False, "a bad reply", problem or "a reply is &, a body, BCC and CR")
-        if self._mode_blamed and body == self._asked + b"OK":
-            self._mode = None  # the menu or Modbus has changed it
         if re.fullmatch(rb"[AC]{16}", body):
             return Frame(data, False, visual.closed_inputs(body))
         if re.fullmatch(rb"\d{3}", body):

@@ -1,6 +1,5 @@
 """Programming a VISUAL16. It acknowledges nothing, so polls show that it is still listening."""
 
-import re
 from collections.abc import Iterator
 
 import serial
@@ -14,7 +13,6 @@ from tocsin_host.project.model import Project
 
 _ATTEMPTS = 5
 _COMMANDS_PER_POLL = 16
-_LIKE_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]")  # with charset=latin1, read as one character
 
 
 def steps(project: Project, route: Route) -> Iterator[Step]:
@@ -27,12 +25,7 @@ def steps(project: Project, route: Route) -> Iterator[Step]:
             ("the alarm memory", MEMORY, commands.set_memory(memory)),
         ):
             yield parameter_step(what, record, at, at + 1, command)
-    latin1 = project.config["settings"]["charset"] == "latin1"
-    for line in lines(project):
-        if latin1 and _LIKE_UTF8.search(line.text):
-            yield line.over_modbus("a VISUAL16 would read two of the characters as one")
-        else:
-            yield _text_step(line)
+    yield from map(_text_step, lines(project))
 
 
 def _text_step(line: Line) -> Step:

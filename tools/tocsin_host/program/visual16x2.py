@@ -4,11 +4,9 @@ from collections.abc import Iterator
 
 import serial
 
-from tocsin.panels.visual.parameters import MODE, ON_OFF, SIZE
-from tocsin.panels.visual16x2.capacity import NUMBERS
+from tocsin.panels.visual.parameters import SIZE
 from tocsin_host.clients import visual16x2 as frames
 from tocsin_host.clients.wire import NoAnswerError
-from tocsin_host.config import on_off_numbers
 from tocsin_host.errors import UserError
 from tocsin_host.program.plan import Route, Session, Step
 from tocsin_host.program.visual import Line, letters, lines, parameter_step
@@ -18,19 +16,11 @@ _ATTEMPTS = 5
 
 
 def steps(project: Project, route: Route) -> Iterator[Step]:
-    """The parameters go first, since `T` takes only the numbers of the present input mode."""
+    """The parameters go first, since Tocsin 0.1.0 takes only the numbers of its input mode."""
     if (record := project.parameters) is not None:
         command = frames.configure(*letters(record))
         yield parameter_step("the parameters", record, 0, SIZE, command, frames.framed("&sOK"))
-        on_off = record[MODE] == ON_OFF
-        numbers = on_off_numbers(project.config) if on_off else NUMBERS[record[MODE]]
-    else:  # the panel may be in any mode
-        numbers = NUMBERS[ON_OFF] if route.modbus else NUMBERS[-1]
-    for line in lines(project):
-        if line.number is None or line.number in numbers:
-            yield _text_step(line)
-        else:
-            yield line.over_modbus("the input mode lacks that number")
+    yield from map(_text_step, lines(project))
 
 
 def _text_step(line: Line) -> Step:
@@ -57,9 +47,8 @@ class _Session:
         except NoAnswerError as error:
             self._client.inputs()  # raises if the panel has fallen silent altogether
             raise UserError(
-                f"The panel answers, but does not take {step.what}. It may be in another input "
-                "mode than the project, lack the project's instruments until `tocsin flash`, or "
-                "have an EEPROM that is too small or faulty."
+                f"The panel answers, but does not take {step.what}. Its EEPROM may be too small or "
+                "faulty. On a Tocsin panel, also bring the firmware up to date with `tocsin flash`."
             ) from error
 
     def settle(self) -> None:

@@ -1,5 +1,6 @@
 """From what people type to the codes that a display with ROM A00 shows, and back."""
 
+import re
 import unicodedata
 from dataclasses import dataclass
 
@@ -22,6 +23,21 @@ _PLAIN = str.maketrans(
     | {"…": "...", "º": "°", "˚": "°", "℃": "°C", "μ": "µ", "×": "x"}
 )
 _SPELT = {"€": "EUR", "£": "GBP", "\\": "/", "~": "-", "±": "+/-", "≥": ">=", "≤": "<=", "Ø": "D"}
+
+# UTF-8 that was read as Windows-1252 or Latin-1, and saved as UTF-8 again. A Portuguese word may
+# end in Ã, before a closing quote.
+_WINDOWS = {
+    bytes([code]).decode("cp1252", "ignore") or chr(code): code for code in range(0x80, 0xA0)
+}
+_FOLLOWER = f"[\x80-\xbf{''.join(_WINDOWS)}]"
+_TWICE_ENCODED = re.compile(rf"(?!Ã[”»…](?!\w))[ÂÃÎÏ]{_FOLLOWER}|â{_FOLLOWER}{{2}}")
+
+
+def twice_encoded(text: str) -> tuple[str, str] | None:
+    """The first such sequence, as "Â°", and the character that it once was."""
+    if not (found := _TWICE_ENCODED.search(text)):
+        return None
+    return found[0], bytes(_WINDOWS.get(char, ord(char)) for char in found[0]).decode()
 
 
 def plain(text: str) -> str:

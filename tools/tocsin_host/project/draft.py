@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tocsin_host.config import Config
-from tocsin_host.project.characters import Charset, plain
+from tocsin_host.project.characters import Charset, plain, twice_encoded
 from tocsin_host.project.document import whole_number
 from tocsin_host.project.model import Project, Registers, Values
 from tocsin_host.project.report import Report, quoted
@@ -82,6 +82,14 @@ class Draft:
 
     def checked(self, line: Text, label: str = "the text") -> str:
         form, text = self.form, plain(line.value)
+        if garbled := twice_encoded(line.value) or twice_encoded(text):
+            found, meant = map(quoted, garbled)
+            self.report.problem(
+                line.place,
+                f"{label} was encoded twice: {found} is {meant} in UTF-8, read in another "
+                "encoding. Type it again, and save the file as UTF-8.",
+            )
+            return text
         if len(text) > form.width:
             self.report.problem(
                 line.place,

@@ -6,7 +6,7 @@ from pathlib import Path
 from tocsin.panels.visual.parameters import MODE, MODES
 from tocsin_host.config import DEFAULT_BOARD, DEFAULT_PANEL, draft_config
 from tocsin_host.errors import one_of
-from tocsin_host.project import document
+from tocsin_host.project import document, visual
 from tocsin_host.project.characters import Charset, plain
 from tocsin_host.project.decoding import decode, outline, read_file
 from tocsin_host.project.document import Node, whole_number
@@ -116,6 +116,9 @@ def _read_project(data: bytes, draft: Draft, overrides: Overrides) -> None:
             section(root, draft)
         instruments.read_values()
         root.refuse_unknown()
+        settings = root.value.get("settings")
+        named = settings.value if settings and isinstance(settings.value, dict) else {}
+        visual.note_gaps(draft, "mode" in {*named, *(overrides.get("settings") or {})})
 
 
 def _configure(root: Node, draft: Draft, overrides: Overrides) -> bool:
@@ -147,16 +150,14 @@ def _read_programming(data: bytes, draft: Draft, overrides: Overrides) -> None:
 def _read_bare(
     messages: list[Message], fixed: dict[int, Text], draft: Draft, overrides: Overrides
 ) -> None:
-    """Without a project, the settings are whichever let the texts be valid."""
+    """Without a project, the charset is whichever lets the texts be valid."""
     texts = [*fixed.values(), *(line for message in messages for line in message.lines)]
-    given = overrides.get("settings") or {}
-    assumed = _assumptions(overrides.get("panel") or DEFAULT_PANEL, messages, texts)
-    assumed = {key: value for key, value in assumed.items() if key not in given}
-    for key, value in assumed.items():
-        reason = "numbers" if key == "mode" else "characters"
-        draft.report.note(str(draft.path), f'assumed {key} = "{value}", which its {reason} need.')
+    settings = dict(overrides.get("settings") or {})
+    if "charset" not in settings and _needs_latin1(overrides.get("panel") or DEFAULT_PANEL, texts):
+        settings["charset"] = "latin1"
+        draft.report.note(str(draft.path), 'assumed charset = "latin1", which its characters need.')
     root = Node({}, str(draft.path), draft.report)
-    if not _configure(root, draft, {**overrides, "settings": {**assumed, **given}}):
+    if not _configure(root, draft, {**overrides, "settings": settings}):
         return
     if not draft.form.lines:
         root.problem(f"the panel {draft.config['panel']} holds no messages.")
@@ -164,23 +165,13 @@ def _read_bare(
     draft.fixed = {line: draft.checked(text) for line, text in fixed.items()}
     for message in messages:
         draft.add_message(message)
+    visual.note_gaps(draft, "mode" in settings)
 
 
-def _assumptions(panel: str, messages: list[Message], texts: list[Text]) -> dict[str, str]:
-    """The settings that leave fewer problems than the defaults do."""
+def _needs_latin1(panel: str, texts: list[Text]) -> bool:
+    """Whether the panel has that charset, and it leaves fewer problems than the ROM's does."""
     config, _ = draft_config(DEFAULT_BOARD, panel, None, {})
-    if not config or not (contents := contents_of(config["panel"])):
-        return {}
-    defaults = config["settings"]
-    numbers = [whole_number(message.number.value) for message in messages]
+    if not config or "charset" not in config["settings"]:
+        return False
     characters = plain("".join(text.value for text in texts))
-
-    def outside(mode: str) -> int:
-        allowed = contents.form({"settings": defaults | {"mode": mode}}).numbers
-        return sum(number not in allowed for number in numbers)
-
-    best = {
-        "mode": min(MODES, key=outside),
-        "charset": min(("rom", "latin1"), key=lambda name: len(Charset(name).lacks(characters))),
-    }
-    return {key: value for key, value in best.items() if defaults.get(key, value) != value}
+    return len(Charset("latin1").lacks(characters)) < len(Charset("rom").lacks(characters))

@@ -1,26 +1,18 @@
 """Messages from a table with the columns `number` and `line1` to `line4`, in CSV or xlsx."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
-from itertools import islice
 
 from tocsin_host.errors import one_of, suggest
+from tocsin_host.project.cells import Cell, Rows, Table
 from tocsin_host.project.characters import plain
 from tocsin_host.project.decoding import decode
+from tocsin_host.project.delimited import read_csv
 from tocsin_host.project.document import whole_number
 from tocsin_host.project.draft import Message, Text
 from tocsin_host.project.report import Report, quoted
-from tocsin_host.project.workbook import (
-    MOST_ROWS,
-    TOO_MANY_ROWS,
-    Cell,
-    Rows,
-    is_workbook,
-    read_workbook,
-)
+from tocsin_host.project.workbook import is_workbook, read_workbook
 from tocsin_host.spreadsheet import revived
 
 _NUMBER = 0  # the role of a column; a line's is its own number
@@ -47,21 +39,21 @@ def read_sheet(
     if "\0" in text and not has_headings(text):
         report.problem(name, "this is no text file. Save the messages as CSV or .xlsx.")
         return []
-    return list(_messages(_csv_rows(text, name, report), name, report))
+    return list(_messages(_csv_table(text, name, report), name, report))
 
 
 def has_headings(text: str) -> bool:
     return any(_find_headings(_top(text, delimiter)) is not None for delimiter in _DELIMITERS)
 
 
-def _choose(sheets: dict[str, Rows], wanted: str | None, name: str, report: Report) -> str | None:
+def _choose(sheets: dict[str, Table], wanted: str | None, name: str, report: Report) -> str | None:
     if wanted is not None:
         for title in sheets:
             if title.strip().lower() == wanted.strip().lower():
                 return title
         report.problem(name, f"there is no worksheet {quoted(wanted)}. {suggest(wanted, sheets)}")
         return None
-    titles = [title for title, rows in sheets.items() if _find_headings(rows) is not None]
+    titles = [title for title, it in sheets.items() if _find_headings(it.rows) is not None]
     if len(titles) > 1:
         report.problem(
             name,
@@ -77,7 +69,7 @@ def _top(text: str, delimiter: str) -> Rows:
     return [[Cell(cell.strip(' "')) for cell in line[:2000].split(delimiter)] for line in lines]
 
 
-def _csv_rows(text: str, name: str, report: Report) -> Rows:
+def _csv_table(text: str, name: str, report: Report) -> Table:
     """The delimiter is the one that separates the headings, since texts may hold any of them."""
     declared = re.match(r'(?i)"?sep=(.)', text)
     delimiters = (declared[1] if declared and declared[1] != '"' else "") + _DELIMITERS
@@ -88,15 +80,7 @@ def _csv_rows(text: str, name: str, report: Report) -> Rows:
             gaps = text.split("\n", index + 1)[index].rstrip(" " + delimiter).split(delimiter)[1:]
             padded = all(gap.startswith(" ") for gap in gaps)  # typed as `1, PUMP, TRIPPED`
             break
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=padded)
-    rows: Rows = []
-    try:
-        rows.extend([Cell(cell) for cell in row] for row in islice(reader, MOST_ROWS))
-        if any(any(row) for row in reader):
-            rows.append([Cell("", TOO_MANY_ROWS)])
-    except csv.Error:
-        report.problem(f"{name}, row {len(rows) + 1}", "a cell never ends. Close its quote.")
-    return rows
+    return read_csv(text, delimiter, padded, name, report)
 
 
 def _heading(cell: Cell) -> str:
@@ -149,28 +133,34 @@ def _columns(row: Sequence[Cell], place: str, report: Report) -> dict[int, int]:
     return columns
 
 
-def _messages(rows: Rows, name: str, report: Report) -> Iterator[Message]:
+def _messages(table: Table, name: str, report: Report) -> Iterator[Message]:
+    if table.excess:
+        report.problem(name, table.excess)
+        return
+    rows = table.rows
     top = _find_headings(rows)
     if top is None:
         _explain_headings(rows, name, report)
         return
-    if rows[-1] == [Cell("", TOO_MANY_ROWS)]:
-        report.problem(name, TOO_MANY_ROWS)
-        return
     columns = _columns(rows[top], f"{name}, row {top + 1}", report)
     if not any(cell.text.strip() for row in rows[top + 1 :] for cell in row):
         report.note(name, "there are no messages under the headings.")
-    last_heading = max(at for at, cell in enumerate(rows[top]) if cell.text.strip())
+    headed = {at for at, cell in enumerate(rows[top]) if cell.text.strip()}
+    first = min(headed)
+    for column in range(first):  # such as the row numbers that some programs write
+        if any(cell.text.strip() for row in rows[top + 1 :] for cell in row[column : column + 1]):
+            at = f"{name}, column {_letters(column)}"
+            report.note(at, "the column has no heading, and is not used.")
     for row_number, row in enumerate(rows[top + 1 :], top + 2):
         place = f"{name}, row {row_number}"
-        if not any(plain(cell.text) or cell.problem for cell in row) or row == rows[top]:
+        if not any(map(_says_something, row)) or row == rows[top]:
             continue
+        cells = {role: row[at] if at < len(row) else Cell("") for role, at in columns.items()}
+        if cells[_NUMBER].merged and not any(map(_says_something, cells.values())):
+            continue  # the lower part of the message above
         texts = [Text("", place)] * (max(columns) + 1)
-        for role, column in columns.items():
-            cell = row[column] if column < len(row) else Cell("")
-            texts[role] = Text(revived(cell.text), f"{place}, column {_letters(column)}")
-            if cell.problem:
-                report.problem(texts[role].place, cell.problem)
+        for role, cell in cells.items():
+            texts[role] = _text(cell, role, f"{place}, column {_letters(columns[role])}", report)
         number, *lines = texts
         if not any(plain(line.value) for line in lines):
             if whole_number(number.value) is None:
@@ -179,13 +169,28 @@ def _messages(rows: Rows, name: str, report: Report) -> Iterator[Message]:
         elif number.value.startswith("# "):  # unlike #N/A
             report.note(place, "left out: it starts with #.")
             continue
-        if stray := [cell.text for cell in row[last_heading + 1 :] if cell.text.strip()]:
+        strays = [at for at in range(first, len(row)) if at not in headed and row[at].text.strip()]
+        if strays:
             report.problem(
-                place,
-                f"{quoted(stray[0])} is under no heading. If a text holds a comma or a semicolon, "
-                "put it in quotes. If this is a remark, give its column a heading.",
+                f"{place}, column {_letters(strays[0])}",
+                f"{quoted(row[strays[0]].text)} is under no heading. Give its column one. If a "
+                "text holds a comma or a semicolon, put it in quotes.",
             )
         yield Message(number, lines)
+
+
+def _says_something(cell: Cell) -> bool:
+    return not cell.merged and bool(cell.problem or (cell.text and plain(cell.text)))
+
+
+def _text(cell: Cell, role: int, place: str, report: Report) -> Text:
+    if role == _NUMBER and cell.number:  # 7 is message 7, also where it is shown as AL-007
+        return Text(cell.number, place)
+    if cell.problem:
+        report.problem(place, cell.problem)
+    if cell.note:
+        report.note(place, cell.note)
+    return Text(revived(cell.text), place)
 
 
 def _explain_headings(rows: Rows, name: str, report: Report) -> None:
@@ -193,7 +198,9 @@ def _explain_headings(rows: Rows, name: str, report: Report) -> None:
         roles = _roles(row)
         if len(row) > 1 and roles and _NUMBER not in roles.values():
             others = [it.text for at, it in enumerate(row) if at not in roles and it.text.strip()]
-            advice = f"Did you mean number for {quoted(others[0])}?" if others else "Add one."
+            advice = (
+                f"Add one, or rename {quoted(others[0])} if it is that." if others else "Add one."
+            )
             report.problem(f"{name}, row {row_number}", f"no column is headed number. {advice}")
             return
     report.problem(name, _NO_HEADINGS)

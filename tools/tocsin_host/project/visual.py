@@ -62,9 +62,17 @@ MESSAGES = {
 }
 
 
-def _read_inputs(root: Node, draft: Draft) -> None:
+def _read(root: Node, draft: Draft) -> None:
     alarms = root.table("alarms")
     inputs = _numbered(root.table("inputs"))
+    _read_inputs(root, alarms, inputs, draft)
+    _read_texts(root, draft)
+    messages.read(root, draft)
+    if draft.config["settings"]["mode"] == "onoff":
+        _note_nameless(inputs, draft)
+
+
+def _read_inputs(root: Node, alarms: Node, inputs: list[Node], draft: Draft) -> None:
     mode = parameters.MODES.index(draft.config["settings"]["mode"])
     record = [
         mode,
@@ -114,6 +122,9 @@ def _options(table: Node) -> tuple[int, ...]:
     horn_only, no_lock_in = table.flag("mute_horn_only"), not table.flag("lock_in", True)
     if (horn_only or no_lock_in) and "sequence" not in table.value:
         table.problem('mute_horn_only and lock_in are options of a sequence. Add sequence = "A".')
+    if (group := table.value.get("first_out_group")) and not _SEQUENCES[sequence].startswith("F"):
+        text = "this has no effect: only the sequences F1A to F3M have a first-out."
+        table.report.note(group.place, text)
     return (
         sequence,
         int(horn_only),
@@ -164,4 +175,37 @@ def _read_texts(root: Node, draft: Draft) -> None:
     texts.refuse_unknown()
 
 
-SECTIONS = (_read_inputs, _read_texts, messages.read)
+def _note_nameless(inputs: list[Node], draft: Draft) -> None:
+    for number, table in enumerate(inputs, 1):
+        if table.value and "button" not in table.value and not any(draft.messages.get(number, ())):
+            draft.report.note(
+                table.place,
+                f"input {number} has options, but the project has no text for message {number}. "
+                "Add one, or correct the input's number.",
+            )
+
+
+def note_gaps(draft: Draft, names_mode: bool) -> None:
+    """Note what the panel would do unexpectedly, whichever kind of file the draft is from."""
+    name = str(draft.path)
+    for given, absent in (("idle1", "idle2"), ("idle2", "idle1")):
+        if FIXED_KEYS[given] in draft.fixed and FIXED_KEYS[absent] not in draft.fixed:
+            draft.report.note(
+                name,
+                f"{given} is set and {absent} is not, so the idle screen keeps its other line, "
+                f'which is the factory\'s on a new panel. To blank it, set {absent} = "".',
+            )
+    if names_mode or "mode" not in draft.config["settings"]:
+        return
+    watched = {alarm[0] for it in draft.config.get("instruments", ()) for alarm in it["alarms"]}
+    if beyond := sorted(draft.messages.keys() - watched - set(range(1, INPUTS + 1))):
+        others = f" and {len(beyond) - 1} more" if beyond[1:] else ""
+        draft.report.note(
+            name,
+            f"no input mode is given, so each input is a contact, and only a host can raise "
+            f'message {beyond[0]}{others}. If the inputs carry a code, set mode to "bcd" or '
+            '"binary". If they are contacts, mode = "onoff" ends this note.',
+        )
+
+
+SECTIONS = (_read,)

@@ -1,30 +1,32 @@
 """The cells of an xlsx file, as the spreadsheet shows them."""
 
 import io
-import re
 import warnings
 import zipfile
 from typing import Any, NamedTuple
 
+from tocsin_host.project.cells import MOST_COLUMNS, MOST_ROWS, Cell, Rows, Table, excess
+from tocsin_host.project.number_formats import number_cell, text_cell
 from tocsin_host.project.report import Report
 
-MOST_ROWS = 5000
-TOO_MANY_ROWS = f"there are too many rows: the limit is {MOST_ROWS}."
-_MOST_COLUMNS = 100
 _MOST_SHEETS = 30
 _MOST_UNPACKED = 10_000_000  # bytes
+_MOST_ELEMENTS = 250_000  # of XML, which is what takes the time; a cell has one to three
+_MOST_CELLS = 1_000_000  # up to each worksheet's last text, empty ones included
 
 _ZIP = b"PK\x03\x04"
 _OLE = b"\xd0\xcf\x11\xe0"
 _SAVE = "Save it as .xlsx or CSV."
+_COPY = "Save a copy with only the messages in it."
+_EMPTY = Cell("")
 
 
-class Cell(NamedTuple):
-    text: str
-    problem: str = ""
+class _Extent(NamedTuple):
+    """How far a worksheet's values reach, and its merged cells."""
 
-
-Rows = list[list[Cell]]
+    rows: int
+    columns: int
+    merges: list[tuple[int, range]]  # the column and the rows of each, from 0
 
 
 class _RefusedError(Exception):
@@ -35,7 +37,7 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLE))
 
 
-def read_workbook(data: bytes, name: str, report: Report) -> dict[str, Rows]:
+def read_workbook(data: bytes, name: str, report: Report) -> dict[str, Table]:
     """The worksheets by their titles. None at all, if the file has a problem."""
     try:
         _inspect(data)
@@ -56,13 +58,19 @@ def _inspect(data: bytes) -> None:
         if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED:
             raise _RefusedError(
                 f"the file is too large: the limit is {_MOST_UNPACKED // 10**6} MB unpacked. "
-                "Save a copy with only the messages in it."
+                + _COPY
+            )
+        members = map(archive.read, archive.infolist())
+        if sum(it.count(b"<") - it.count(b"</") for it in members) > _MOST_ELEMENTS:
+            raise _RefusedError(
+                "there are too many cells, counting empty ones with a format: the limit is "
+                f"{_MOST_ELEMENTS} elements of XML. {_COPY}"
             )
         if "content.xml" in archive.namelist():
             raise _RefusedError(f"an OpenDocument file (.ods) is not supported. {_SAVE}")
 
 
-def _worksheets(data: bytes) -> dict[str, Rows]:
+def _worksheets(data: bytes) -> dict[str, Table]:
     from openpyxl import load_workbook
 
     values, formulas = (
@@ -71,19 +79,51 @@ def _worksheets(data: bytes) -> dict[str, Rows]:
     )
     if not 0 < len(values) <= _MOST_SHEETS:
         raise _RefusedError(f"it must have 1 to {_MOST_SHEETS} worksheets. Save a simpler copy.")
-    return {sheet.title: _rows(sheet, twin) for sheet, twin in zip(values, formulas)}
+    extents = list(map(_extent, values))
+    cells = sum(it.rows * it.columns for it in map(_clipped, extents))
+    cells += sum(len(rows) for it in extents for _, rows in it.merges)
+    if cells > _MOST_CELLS:
+        raise _RefusedError(f"there are too many cells: the limit is {_MOST_CELLS}. {_COPY}")
+    return {
+        sheet.title: Table(_rows(sheet, twin, _clipped(extent)), excess(*extent[:2]))
+        for sheet, twin, extent in zip(values, formulas, extents)
+    }
 
 
-def _rows(values: Any, formulas: Any) -> Rows:
-    for sheet in (values, formulas):
-        sheet.reset_dimensions()  # some programs state them wrongly
-    rows: Rows = []
-    for number, (row, twins) in enumerate(zip(values.iter_rows(), formulas.iter_rows()), 1):
-        if number <= MOST_ROWS:
-            rows.append(list(map(_cell, row[:_MOST_COLUMNS], twins)))
-        elif number > 2**20 or any(cell.value is not None for cell in row):
-            rows.append([Cell("", TOO_MANY_ROWS)])
-            break
+def _extent(sheet: Any) -> _Extent:
+    """From the XML itself: read-only, openpyxl drops merges and believes a stated size."""
+    from openpyxl.utils import coordinate_to_tuple, range_boundaries
+    from openpyxl.xml.functions import fromstring
+
+    with sheet._get_source() as source:
+        root = fromstring(source.read())
+    rows = columns = number = 0
+    for row in root.iterfind("{*}sheetData/{*}row"):
+        number, column = int(float(row.get("r", number + 1))), 0
+        for cell in row:
+            column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
+            if len(cell):
+                rows, columns = max(rows, number), max(columns, column)
+    merges = []
+    for merge in root.iterfind("{*}mergeCells/{*}mergeCell"):
+        left, top, _, bottom = range_boundaries(merge.get("ref"))
+        if left and top and bottom and left <= min(columns, MOST_COLUMNS):
+            merges.append((left - 1, range(top - 1, min(bottom, rows, MOST_ROWS))))
+    return _Extent(rows, columns, merges)
+
+
+def _clipped(extent: _Extent) -> _Extent:
+    return _Extent(min(extent.rows, MOST_ROWS), min(extent.columns, MOST_COLUMNS), extent.merges)
+
+
+def _rows(values: Any, formulas: Any, extent: _Extent) -> Rows:
+    if not extent.rows:
+        return []
+    both = (it.iter_rows(max_row=extent.rows, max_col=extent.columns) for it in (values, formulas))
+    rows = [list(map(_cell, row, twins)) for row, twins in zip(*both)]
+    for column, span in extent.merges:
+        for row in span[1:]:
+            rows[row][column] = rows[span[0]][column]._replace(merged=True)
     return rows
 
 
@@ -92,7 +132,7 @@ def _cell(cell: Any, twin: Any) -> Cell:
     if value is None:
         if twin.data_type == "f" and cell.data_type not in ("s", "str"):
             return Cell("", "the formula has no stored result. Open the file in Excel and save it.")
-        return Cell("")
+        return _EMPTY
     if cell.data_type == "e":
         return Cell(value, f"the cell shows the error {value}. Correct it, or type the text.")
     if cell.data_type == "d":
@@ -100,15 +140,5 @@ def _cell(cell: Any, twin: Any) -> Cell:
     if isinstance(value, bool):
         return Cell(str(value).upper())
     if isinstance(value, int | float):
-        return _number(value, cell.number_format)
-    return Cell(str(value).replace("_x000D_", ""))
-
-
-def _number(value: float, style: str) -> Cell:
-    """Typing 50% or 007 leaves a bare number and a format."""
-    if match := re.fullmatch(r"(0+)(?:\.(0+))?(%?)", style):
-        places = len(match[2] or "")
-        width = len(match[1]) + places + bool(places)
-        if match[3] or value == round(value, places):
-            return Cell(f"{value * (100 if match[3] else 1):0{width}.{places}f}{match[3]}")
-    return Cell(f"{value:.15g}")
+        return number_cell(value, cell.number_format)
+    return text_cell(str(value).replace("_x000D_", ""), cell.number_format)

@@ -1,6 +1,5 @@
 """The VISUAL16, whose commands cannot carry every text."""
 
-import re
 from itertools import accumulate
 
 from tocsin.panels.visual.texts import LINES, WIDTH
@@ -25,6 +24,4 @@ def _uncarried(text: str) -> str | None:
     depths = [0, *accumulate((char == "(") - (char == ")") for char in text)]
     if depths[-1] or min(depths) < 0:
         return "a VISUAL16 takes parentheses only in pairs."
-    if match := re.search("[ÂÃ][\xa0-\xbf]", text):
-        return f'a VISUAL16 takes "{match[0]}" for one character in UTF-8.'
     return None

@@ -1,8 +1,8 @@
-"""The VISUAL16X2, whose input mode decides its message numbers."""
+"""The VISUAL16X2, whose EEPROM decides its message numbers."""
 
-from tocsin.panels.visual.parameters import MODES
 from tocsin.panels.visual.texts import LINES, WIDTH
-from tocsin.panels.visual16x2.capacity import NUMBERS
+from tocsin.panels.visual16x2.capacity import numbers_for
+from tocsin.storage.layout import FLASH_PART, PARTS
 from tocsin_host.config import Config
 from tocsin_host.project import visual
 from tocsin_host.project.characters import Charset
@@ -14,7 +14,8 @@ MESSAGES = visual.MESSAGES
 
 
 def form(config: Config) -> Form:
-    mode = MODES.index(config["settings"]["mode"])
-    larger = [f'"{name}" (0 to {it[-1]})' for name, it in zip(MODES, NUMBERS)][mode + 1 :]
-    more = f", or set mode to {' or '.join(larger)}" if larger else ""
-    return Form(NUMBERS[mode], LINES, WIDTH, Charset(config["settings"]["charset"]), more)
+    room = {name: numbers_for(size)[-1].stop for name, (size, _) in PARTS.items()}
+    part = (config["board"] or {}).get("eeprom", {}).get("part", FLASH_PART)
+    larger = [name for name in room if room[name] > room[part]]
+    more = f", or fit a {' or a '.join(larger)}, which has room for more" if larger else ""
+    return Form(range(room[part]), LINES, WIDTH, Charset(config["settings"]["charset"]), more)
