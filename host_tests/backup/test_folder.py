@@ -1,11 +1,14 @@
 """Backup and restore with a simulator's folder, and the sheet of messages."""
 
 import csv
+import json
+import os
 import shlex
+from itertools import count
 
 import pytest
 
-from backup.spares import SAMPLE, assert_commissioned, tocsin
+from backup.spares import SAMPLE, Place, assert_commissioned, tocsin
 from panels.visual16x2.host import order
 from sim.conftest import start  # noqa: F401
 from sim.harness import board_without, framed
@@ -87,6 +90,53 @@ def test_the_sheet_has_the_messages_and_no_formula(old, file):
 )
 def test_the_sheet_of_other_panels(old, file, panel, command, row):
     assert exported(old.use(lambda rig: rig.send(command), panel), file)[0] == [row]
+
+
+def test_the_sheet_reads_back_as_the_same_texts(old, file):
+    texts = ["█" * 16, "'=1+1", "''-", "'TIS"]
+    lines = [f"T001{row}({text})" for row, text in enumerate(texts, 1)]
+    exported(old.use(lambda rig: order(rig, *(it.replace("█", "\xff") for it in lines))), file)
+    found = json.loads(tocsin("check", "--json", file.with_suffix(".csv")).output)
+    assert (found["ok"], found["messages"]) == (True, {"1": texts})
+
+
+@pytest.mark.parametrize("eeprom", ["24c32", "none"])
+def test_a_restore_that_is_killed_at_any_file_can_be_repeated(
+    old, file, tmp_path, monkeypatch, eeprom
+):
+    class KilledError(Exception):
+        pass
+
+    def restore(path, files, *options):
+        """True if it was killed, after that many files."""
+        left = iter(range(files - 1))
+
+        def replace(*paths, really=os.replace):
+            really(*paths)
+            if next(left, None) is None:
+                raise KilledError
+
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "replace", replace)
+            try:
+                assert tocsin("restore", file, "--state", path, *options).exit_code == 0
+            except KilledError:
+                return True
+        return False
+
+    def store(path):
+        assert tocsin("backup", tmp_path / "copy.json", "--state", path, "--force").exit_code == 0
+        return json.loads((tmp_path / "copy.json").read_text())["store"]
+
+    tocsin("backup", file, "--state", old.use(eeprom=eeprom).path)
+    for files in count(1):
+        spare = Place(tmp_path / f"spare{files}")
+        spare.eeprom.write_bytes(b"other data")
+        if not restore(spare.path, files, "--force"):
+            break
+        assert not restore(spare.path, 100)
+        assert store(spare.path) == store(old.path)
+    assert files > 2
 
 
 def test_the_sheet_mends_what_the_panel_would_and_names_the_rest(old, file):

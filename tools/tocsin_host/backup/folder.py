@@ -10,6 +10,7 @@ from tocsin_host.backup.file import config_problems, write_whole
 from tocsin_host.backup.image import BLANK, UNFINISHED, size_of
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
+from tocsin_host.files import read_limited
 from tocsin_host.sim.state import try_lock
 
 _SEGMENT = 4096  # bytes in each of the flash's files
@@ -26,30 +27,38 @@ class Folder:
 
     def read(self) -> tuple[Config, bytes]:
         try:
-            config = json.loads(self._config.read_bytes())
-        except ValueError as error:
+            config = json.loads(read_limited(self._config))
+        except (ValueError, RecursionError) as error:
             raise UserError(f"{self._config} is damaged. Start the simulator once.") from error
         if problems := config_problems(config):
             raise UserError(*(f"{self._config}: {problem}" for problem in problems))
-        image = self._eeprom.read_bytes() if "eeprom" in config["board"] else self._files()
+        image = self.image(config)
         if len(image) != size_of(config):
             raise UserError(f"The store has {len(image)} bytes, and should have {size_of(config)}.")
         return config, image
+
+    def image(self, config: Config) -> bytes:
+        """The store that a board built as `config` says would use."""
+        return _contents(self._eeprom) if "eeprom" in config["board"] else self._files()
 
     def images(self) -> list[bytes]:
         """Both places where a store can be, whatever the folder was last used for."""
         return [_contents(self._eeprom), self._files()]
 
     def write(self, config: Config, image: bytes) -> None:
+        """The file with the labels is spoilt first, and made whole last."""
         self._config.parent.mkdir(exist_ok=True)
         if "eeprom" in config["board"]:
-            write_whole(self._eeprom, image)
+            pieces = [(self._eeprom, image)]
         else:
             self._segments[0].parent.mkdir(exist_ok=True)
-            write_whole(self._segments[0], UNFINISHED)
-            for at, path in reversed(self._segments.items()):
-                write_whole(path, image[at : at + _SEGMENT])
+            pieces = [(path, image[at : at + _SEGMENT]) for at, path in self._segments.items()]
+        (labelled, start), *others = pieces
+        write_whole(labelled, UNFINISHED + start[len(UNFINISHED) :])
+        for path, data in others:
+            write_whole(path, data)
         write_whole(self._config, json.dumps(config).encode())
+        write_whole(labelled, start)
 
     def _files(self) -> bytes:
         return b"".join(_contents(path).ljust(_SEGMENT, BLANK) for path in self._segments.values())
@@ -72,4 +81,4 @@ def claim(path: Path, create: bool = False) -> Iterator[Folder]:
 
 
 def _contents(path: Path) -> bytes:
-    return path.read_bytes() if path.exists() else b""
+    return read_limited(path) if path.exists() else b""

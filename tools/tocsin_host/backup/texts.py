@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from tocsin.panels.visual16x2.capacity import numbers_for
 from tocsin.storage import layout, slots
 from tocsin_host.backup.file import Backup
-from tocsin_host.backup.image import BLANK, examine, is_foreign, part_of
+from tocsin_host.backup.image import examine, is_foreign, part_of
 from tocsin_host.chips import rom
 from tocsin_host.errors import UserError
 from tocsin_host.spreadsheet import inert
@@ -58,7 +58,7 @@ def sheet(backup: Backup) -> tuple[bytes, list[str]]:
             address += slot
             if verdict == slots.BAD:
                 damaged.append(f"message {number} line {line + 1}")
-            elif record.strip(BLANK):
+            elif verdict == slots.GOOD:
                 lines[line] = _spell(record, config["settings"].get("charset"))
         if lines:
             writer.writerow([number, *(inert(lines.get(line, "")) for line in range(4))])

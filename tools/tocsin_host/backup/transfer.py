@@ -75,7 +75,9 @@ def to_board(config: Config, image: bytes, device: str | None, force: bool) -> N
 
 def to_folder(config: Config, image: bytes, path: Path, force: bool) -> None:
     with claim(path, create=True) as folder:
-        if not force and any(map(holds_data, folder.images())):
+        present = folder.image(config)
+        is_repeated = present.startswith(UNFINISHED) or present == image
+        if not (force or is_repeated) and any(map(holds_data, folder.images())):
             raise _occupied(str(path))
         folder.write(config, image)
 
