@@ -178,6 +178,47 @@ def test_a_visual16_that_dies_midway_is_an_error(make_virtual_rig, apply):
     assert "part of the project" in result.output
 
 
+def test_a_visual16_s_line_cannot_confirm_what_a_short_power_cut_loses(make_virtual_rig, apply):
+    rig = running(make_virtual_rig, "visual16")
+
+    def cut(data):
+        if b"FEED" not in data:
+            return data
+        plant.restart(rig)
+        return b""
+
+    result = apply(rig, "visual16", "--device", "serial", spoil=cut)
+    assert plant.message(Master(rig), 1)[0] != "FEED PUMP"
+    assert "this line cannot confirm" in result.stderr
+    assert "repeat the command with --modbus" in result.stderr
+    assert "cannot confirm" not in apply(rig, "visual16", *BOTH).output
+    plant.check(rig, "visual16")
+
+
+@pytest.mark.parametrize(
+    ("at", "state"), [(b"$D", "Nothing was stored"), (b"FEED", "part of the project. Repeat")]
+)
+def test_ctrl_c_says_how_the_panel_is_left(make_virtual_rig, apply, at, state):
+    def interrupt(data):
+        if at in data:
+            raise KeyboardInterrupt
+        return data
+
+    rig = running(make_virtual_rig, "visual16")
+    result = apply(rig, "visual16", "--device", "serial", spoil=interrupt)
+    assert result.exit_code == 1
+    assert "Interrupted" in result.stderr
+    assert state in result.stderr
+
+
+def test_any_message_goes_over_the_panel_s_own_line_in_any_mode(make_virtual_rig, apply):
+    rig = running(make_virtual_rig, "visual16x2")
+    text = 'version = 1\n[settings]\nmode = "onoff"\n[messages]\n0 = "NEAR"\n511 = "FAR"\n'
+    result = apply(rig, "visual16x2", "--device", "serial", text=text)
+    assert result.exit_code == 0, result.output
+    assert [plant.message(Master(rig), number)[0] for number in (0, 511)] == ["NEAR", "FAR"]
+
+
 def test_a_port_that_may_not_configure_is_named(make_virtual_rig, apply):
     rig = running(make_virtual_rig, "visual16x2", **{"rs485.access": "operate"})
     result = apply(rig, "visual16x2", *BOTH)

@@ -3,7 +3,7 @@
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,13 @@ _LINE = {
     "stop": click.IntRange(1, 2),
 }
 _NAMED = 8  # steps in a list, before the rest are only counted
+_PARTLY = "The panel may hold part of the project. Repeat the command."
+_UNCONFIRMED = (
+    "Warning: this line cannot confirm that those items were stored. The panel acknowledges none "
+    "of them, so a short power cut or noise loses some without a sign.\n"
+    "To verify them, repeat the command with --modbus PORT added, which reads a Tocsin panel back "
+    "and sends again what differs. On an original, read each in the panel's menus."
+)
 
 
 def _line_options(prefix: str, addresses: click.IntRange) -> Callable[[Any], Any]:
@@ -75,7 +82,7 @@ def apply(
         _list_not_sent(project, left)
         return
 
-    with ExitStack() as stack:
+    with _if_interrupted("Nothing was stored."), ExitStack() as stack:
         session = client = None
         if device:
             port = open_port(device, line["baud"], line["parity"], line["stop"])
@@ -90,12 +97,20 @@ def apply(
             if not yes and sys.stdin.isatty():
                 click.confirm("Go on?", abort=True)
         try:
-            outcome = sender.send(sendable, _progress)
+            with _if_interrupted():
+                outcome = sender.send(sendable, _progress)
         except UserError as error:
-            raise UserError(
-                f"{error.message}\nThe panel may hold part of the project. Repeat the command."
-            ) from error
+            raise UserError(f"{error.message}\n{_PARTLY}") from error
     _report(outcome, project, left)
+
+
+@contextmanager
+def _if_interrupted(*consequences: str) -> Iterator[None]:
+    """Ctrl-C becomes an error, which can say how the panel was left."""
+    try:
+        yield
+    except (KeyboardInterrupt, click.Abort) as error:
+        raise UserError(" ".join(["Interrupted.", *consequences])) from error
 
 
 def _line(config: Config, protocol: str, given: dict[str, Any], prefix: str) -> dict[str, Any]:
@@ -132,7 +147,8 @@ def _report(outcome: Outcome, project: Project, left: Sequence[Step]) -> None:
     if acknowledged:
         click.echo(f"  Acknowledged: {_names(acknowledged)}.")
     if unknown:
-        click.echo(f"  Not acknowledged either, so check in the panel's menus: {_names(unknown)}.")
+        click.echo(f"  Not acknowledged either: {_names(unknown)}.")
+        click.echo(_UNCONFIRMED, err=True)
     _list_not_sent(project, left)
 
     refusals = defaultdict(list)
