@@ -90,6 +90,39 @@ def test_reading_goes_round_the_end_of_the_registers(wired):
     assert [int(line.split()[0]) for line in lines[1:]] == list(range(2007, 2072))
 
 
+def test_events_that_are_overwritten_during_the_reading_are_counted(wired, monkeypatch):
+    rig = wired({"eeprom": "24c32"}, eeprom=logged(100, alarm, size=4096)).rig
+    whole = tocsin("events", "--device", "COM3")[1][1:]
+    log_state = command.PanelClient.log_state
+
+    def busy(client):
+        state = log_state(client)
+        for number in (4, 5):
+            Operator(rig).close(number)
+        rig.run(300)
+        return state
+
+    monkeypatch.setattr(command.PanelClient, "log_state", busy)
+    code, (_, *rows, warning) = tocsin("events", "--device", "COM3")
+    lost = len(whole) - len(rows)
+    assert (code, rows) == (0, whole[lost:])
+    assert warning.startswith(f"Warning: {lost} of {len(whole)} events are missing.")
+
+
+def test_an_export_replaces_only_an_earlier_one_unasked(wired, tmp_path):
+    wired()
+    path = tmp_path / "messages.csv"
+    path.write_text("number,line1\n1,PUMP\n")
+    export = ("events", "--device", "COM3", "--csv", path)
+    code, lines = tocsin(*export)
+    assert (code, path.read_text()) == (1, "number,line1\n1,PUMP\n")
+    assert "--force" in lines[-1]
+    assert tocsin(*export, "--force")[0] == 0
+    first = path.read_text()
+    path.write_text(first + "stale\n")
+    assert (tocsin(*export)[0], path.read_text()) == (0, first)
+
+
 def test_following_outlasts_a_power_cut(wired, monkeypatch):
     rig = wired().rig
 

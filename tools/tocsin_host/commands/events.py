@@ -1,14 +1,16 @@
 """`tocsin events`."""
 
+import codecs
 import csv
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from time import sleep
+from typing import NamedTuple
 
 import click
 
-from tocsin_host.clients.modbus import NoAnswerError, PanelClient
+from tocsin_host.clients.modbus import LogState, NoAnswerError, PanelClient
 from tocsin_host.commands.line import modbus_options
 from tocsin_host.errors import UserError
 from tocsin_host.events import Dater, Event, describe
@@ -19,6 +21,11 @@ _COLUMNS = ("sequence", "boot", "seconds_since_boot", "time", "kind", "number", 
 _ROW = "{:>8}  {:>5}  {:>17}  {:<23}  {}"
 
 
+class _Batch(NamedTuple):
+    events: list[Event]
+    lost: int
+
+
 @click.command()
 @modbus_options
 @click.option("--follow", "-f", is_flag=True, help="Go on printing new events, until Ctrl-C.")
@@ -27,32 +34,51 @@ _ROW = "{:>8}  {:>5}  {:>17}  {:<23}  {}"
     "path",
     type=click.Path(dir_okay=False, path_type=Path),
     metavar="FILE",
-    help="Also write the events to this file, in place of what it holds.",
+    help="Also write the events to this file, which may be an earlier export.",
 )
-def events(client: PanelClient, follow: bool, path: Path | None) -> None:
+@click.option("--force", is_flag=True, help="Let --csv replace a file of any other kind too.")
+def events(client: PanelClient, follow: bool, path: Path | None, force: bool) -> None:
     """Print a panel's event log, oldest first."""
+    if path and not force and _holds_other_data(path):
+        raise UserError(
+            f"--csv: {path} exists, and is no export of events. "
+            "Choose another name, or add --force to replace it."
+        )
     panel = client.panel()
     state = client.log_state()
     dater = Dater()
-    history = dater.date(list(client.events(state.oldest, state.newest)))
+    history = _read(client, state.oldest, state)
     with ExitStack() as stack:
         export = _open_csv(path, stack) if path else None  # now that there is something for it
 
-        def report(batch: Sequence[Event]) -> None:
-            for event in batch:
+        def report(batch: _Batch) -> None:
+            for event in dater.date(batch.events):
                 if export:
                     export(_cells(event, panel))
                 click.echo(_line(event, panel))
+            if batch.lost:
+                total = len(batch.events) + batch.lost
+                click.echo(
+                    f"Warning: {batch.lost} of {total} events are missing. "
+                    "The panel overwrote them before they could be read.",
+                    err=True,
+                )
 
         click.echo(_ROW.format("Event", "Boot", "Since boot", "Time", "What"))
         report(history)
         if follow:
             with suppress(KeyboardInterrupt):
                 for batch in _news(client, state.newest):
-                    report(dater.date(batch))
+                    report(batch)
 
 
-def _news(client: PanelClient, seen: int) -> Iterator[list[Event]]:
+def _read(client: PanelClient, first: int, state: LogState) -> _Batch:
+    """From `first` on. A full log drops its oldest event for each new one, also meanwhile."""
+    found = list(client.events(max(first, state.oldest), state.newest))
+    return _Batch(found, len(range(first, state.newest + 1)) - len(found))
+
+
+def _news(client: PanelClient, seen: int) -> Iterator[_Batch]:
     """Outlasts a restart of the panel."""
     silent = False
     while True:
@@ -60,8 +86,7 @@ def _news(client: PanelClient, seen: int) -> Iterator[list[Event]]:
         try:
             state = client.log_state()
             renewed = state.newest < seen
-            first = state.oldest if renewed else seen + 1
-            batch = list(client.events(max(first, state.oldest), state.newest))
+            batch = _read(client, state.oldest if renewed else seen + 1, state)
         except NoAnswerError:
             if not silent:
                 click.echo("The panel does not answer. Waiting for it.", err=True)
@@ -70,8 +95,6 @@ def _news(client: PanelClient, seen: int) -> Iterator[list[Event]]:
         silent = False
         if renewed:
             click.echo("The log has begun anew.", err=True)
-        if lost := state.newest + 1 - first - len(batch):
-            click.echo(f"{lost} events were overwritten before they could be read.", err=True)
         seen = state.newest
         yield batch
 
@@ -95,6 +118,19 @@ def _cells(event: Event, panel: str) -> Sequence[object]:
     seconds = None if event.uptime is None else f"{event.uptime.total_seconds():.3f}"
     what = (event.kind_name, event.number, describe(event, panel))
     return (event.sequence, event.boot, seconds, _time(event), *what)
+
+
+def _holds_other_data(path: Path) -> bool:
+    """An empty file, a pipe and a device have nothing to lose."""
+    heading = ",".join(_COLUMNS).encode()
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            start = file.readline(2 * len(heading))
+    except OSError as error:
+        raise UserError(f"--csv: cannot read {path}: {error.strerror}.") from error
+    return bool(start) and start.removeprefix(codecs.BOM_UTF8).rstrip() != heading
 
 
 def _open_csv(path: Path, stack: ExitStack) -> Callable[[Sequence[object]], None]:
