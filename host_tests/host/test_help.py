@@ -21,3 +21,9 @@ def test_each_command_has_its_help(name):
 def test_no_panel_is_said_to_stand_still_on_a_missing_port(command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert tocsin(*command, "--device", tmp_path / "absent").output.startswith("Error: There is no")
+
+
+def test_mpremote_needs_no_place_on_the_path(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert tocsin("mpremote", "version").output.startswith("mpremote 1.")
+    assert tocsin("mpremote", "no-such-command", "-r").exit_code == 1

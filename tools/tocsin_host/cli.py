@@ -12,6 +12,7 @@ from tocsin_host.commands.events import events
 from tocsin_host.commands.flash import flash_command
 from tocsin_host.commands.import_ import import_
 from tocsin_host.commands.init import init
+from tocsin_host.commands.mpremote import mpremote
 from tocsin_host.commands.record import record
 from tocsin_host.commands.replay import replay
 from tocsin_host.commands.restore import restore
@@ -41,3 +42,4 @@ main.add_command(restore)
 main.add_command(send)
 main.add_command(record)
 main.add_command(replay)
+main.add_command(mpremote)
