@@ -15,6 +15,7 @@ from tocsin_host.backup.board import BoardStore
 from tocsin_host.backup.file import load
 
 pytestmark = [
+    pytest.mark.micropython,
     pytest.mark.skipif(not MICROPYTHON, reason="needs the unix micropython"),
     pytest.mark.usefixtures("small_firmware"),
 ]

@@ -155,6 +155,7 @@ def test_a_bus_that_stays_low_stops_no_alarm(make_rig, board):
 
 @pytest.mark.parametrize("lcd", [{}, {"lcd": DIRECT_LCD}], ids=["pcf8574", "gpio"])
 @pytest.mark.parametrize("busy", [False, True], ids=["idle", "drawing"])
+@pytest.mark.slow
 def test_a_display_out_of_step_heals_within_5_s(make_virtual_rig, board_with, lcd, busy):
     rig = make_virtual_rig(board_with(**lcd), "qtp03", settings={"serial.baud": 2400}, strict=False)
     Operator(rig).start()

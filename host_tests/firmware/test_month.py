@@ -247,6 +247,7 @@ class Plant:
         self.compare(event.__name__)
 
 
+@pytest.mark.slow
 def test_thirty_days_agree_with_the_model(make_virtual_rig):
     plant = Plant(make_virtual_rig, seed=1)
     rig, dice = plant.rig, plant.random

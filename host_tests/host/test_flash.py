@@ -87,6 +87,7 @@ def flash(device, *options):
     return CliRunner().invoke(main, ["flash", "--device", device, *options], catch_exceptions=False)
 
 
+@pytest.mark.micropython
 def test_a_new_board_gets_the_whole_build_and_restarts(board):
     result = board.flash()
     assert result.exit_code == 0, result.output
@@ -96,6 +97,7 @@ def test_a_new_board_gets_the_whole_build_and_restarts(board):
 
 
 @pytest.mark.usefixtures("small_firmware")
+@pytest.mark.micropython
 class TestWithSmallFirmware:
     def test_a_flash_without_a_project_removes_an_earlier_one(self, board, tmp_path_factory):
         project = tmp_path_factory.mktemp("project") / "plant.toml"

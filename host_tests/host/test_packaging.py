@@ -17,6 +17,8 @@ from tocsin_host.boards import board_names
 from tocsin_host.build import board_files
 from tocsin_host.config import make_config
 
+pytestmark = pytest.mark.slow
+
 CHECKOUT = Path(__file__).parents[2]
 ENVIRONMENT = {
     name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "GIT_"))

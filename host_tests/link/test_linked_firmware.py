@@ -14,7 +14,7 @@ from tocsin_host.cli import main
 BOARDS = ["pico", "pico2", "esp32", "esp32s3"]
 SENSORS = [("pico-probes", "tly"), ("pico-hx711", "pw20i")]
 
-pytestmark = pytest.mark.usefixtures("linked_firmware")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("linked_firmware")]
 
 
 @pytest.mark.parametrize("name", [*PANELS, "modbus"])

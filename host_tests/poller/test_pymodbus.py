@@ -71,6 +71,7 @@ async def stop(server, cable):
     await cable
 
 
+@pytest.mark.slow
 def test_values_alarms_and_the_loss_of_the_server(simulate, call, tmp_path):
     (tmp_path / "tocsin.toml").write_text(HEAD + PROJECT)
     panel = simulate(tmp_path, "--rs485", "tcp:0")

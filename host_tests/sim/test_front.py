@@ -10,6 +10,8 @@ import pytest
 
 from sim.harness import ALL_OPEN, HOST, TIMEOUT_S, framed, read_reply, wait_until
 
+pytestmark = pytest.mark.slow
+
 
 def await_live(sim, name, wanted):
     """The first message of that name in the live feed that is `wanted`."""

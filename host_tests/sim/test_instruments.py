@@ -12,6 +12,8 @@ from sim.harness import HOST, TIMEOUT_S
 from sim.test_front import await_live
 from tocsin_host.clients.modbus import connect
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("panel", "address", "signal", "value", "command", "meaning"),

@@ -10,6 +10,8 @@ import pytest
 
 from sim.harness import TIMEOUT_S, wait_until
 
+pytestmark = pytest.mark.slow
+
 COMMAND = [sys.executable, "-m", "tocsin_host", "line", "--no-browser"]
 
 

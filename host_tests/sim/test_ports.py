@@ -21,6 +21,8 @@ from sim.harness import (
 from tocsin_host.sim.endpoints.tcp import BUFFER_BYTES, Client
 from tocsin_host.sim.network import TcpPort, listen
 
+pytestmark = pytest.mark.slow
+
 unix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 
 

@@ -1,5 +1,9 @@
+import pytest
+
 from sim.harness import board_without, framed, refusal
 from tocsin_host.sim.panels import example_of
+
+pytestmark = pytest.mark.slow
 
 EEPROM_BYTES = 65536
 

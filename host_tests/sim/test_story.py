@@ -1,6 +1,10 @@
 """From programming a text to finding its alarm after a power cut, on both runtimes."""
 
+import pytest
+
 from sim.harness import ALL_OPEN, framed, wait_until
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_bcc_of_these_tests_matches_the_manual():

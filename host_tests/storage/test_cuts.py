@@ -10,6 +10,8 @@ import pytest
 from storage import log_writes, qtp03_writes, visual_writes
 from storage.cuts import Step, Sweep, Write
 
+pytestmark = pytest.mark.slow
+
 WRITES = {
     write.name: write for write in visual_writes.WRITES + qtp03_writes.WRITES + log_writes.WRITES
 }

@@ -100,6 +100,7 @@ class Model:
 @pytest.mark.parametrize(("part", "capacity"), [("24c32", 17), ("24c256", 200), ("24c512", 512)])
 @settings(max_examples=60)
 @given(operations=_OPERATIONS)
+@pytest.mark.slow
 def test_the_store_agrees_with_a_simple_model(part, capacity, operations):
     model = Model(part, capacity)
     for name, *arguments in operations:

@@ -42,6 +42,7 @@ def years(bare, story):
         ("24c512", 512, 511, None, 6),
     ],
 )
+@pytest.mark.slow
 def test_a_change_every_10_s(part, capacity, standing, changes_per_start, least):
     bare = Bare(part, capacity)
     for number in range(standing):
@@ -205,6 +206,7 @@ def _strobe_and_reset(rig):
         ("visual16", "bcd", "S", _strobe_and_reset, [3, 5], [16, 4], 6),
     ],
 )
+@pytest.mark.slow
 def test_chatter_writes_next_to_nothing_and_delays_no_new_alarm(
     make_rig, panel, mode, memory, turn, first_time, stored, most
 ):

@@ -145,6 +145,7 @@ WRITES = [
 
 
 @pytest.mark.parametrize("write", WRITES, ids=lambda write: write.name)
+@pytest.mark.slow
 def test_each_record_is_old_or_new_after_any_cut(make_virtual_rig, write):
     sweep = Sweep(make_virtual_rig(settings=write.settings), write)
     sweep.everywhere()

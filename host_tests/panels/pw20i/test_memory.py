@@ -170,6 +170,7 @@ def _sweep_row(name, commands, new, stride):
     ],
     ids=lambda write: write.name,
 )
+@pytest.mark.slow
 def test_a_cut_leaves_the_old_set_or_the_new(make_virtual_rig, write):
     sweep = Sweep(make_virtual_rig(panel="pw20i", settings=write.settings), write)
     sweep.everywhere()

@@ -67,6 +67,7 @@ def assert_alike(terminal, model, replies):
 @pytest.mark.parametrize("display", SIZES)
 @settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(PIECES, min_size=10, max_size=40), PAUSES_MS, st.sampled_from([19, 96]))
+@pytest.mark.slow
 def test_random_commands_in_any_split(start, display, pieces, pauses, last_message):
     data = b"".join(pieces)
     model = Model(*SIZES[display], last_message)

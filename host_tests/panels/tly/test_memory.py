@@ -137,6 +137,7 @@ def test_alarms_and_settings_are_logged(room):
     assert [divmod(word, 1024) for word in words] == [(10, 0x2E), (1, 6), (4, 1023), (2, 6)]
 
 
+@pytest.mark.slow
 def test_after_any_cut_the_set_is_the_old_one_or_the_new_one(make_virtual_rig):
     def prepare(rig):
         Room(rig).start().set(SP1=1, PASS=1).save()

@@ -95,6 +95,7 @@ def test_the_mode_setting_holds_only_until_a_mode_is_stored(start):
     assert panel.lines() == IDLE
 
 
+@pytest.mark.slow
 def test_all_512_messages_last_over_a_power_cut(make_virtual_rig):
     def lines(number):
         return [f"{number:03} LINE {row} {number * 7919 + row:05X}"[:16] for row in range(1, 5)]
