@@ -126,7 +126,9 @@ class Plant(Operator):
         frame, self._frame = self._frame, b""
         self.frames.append(frame)
         for it in self.instruments:
-            if it.alive and (reply := it.hear(frame)):
+            if hasattr(it, "replies"):
+                self._due += it.replies(frame, self.board.now_us())
+            elif it.alive and (reply := it.hear(frame)):
                 due = self.board.now_us() + 1000 * it.delay_ms
                 self._due.append((max([due, *(at for at, _ in self._due)]), reply))
 

@@ -216,3 +216,27 @@ def test_alarm_0_left_over_from_a_code_mode_does_not_upset_a_bouncing_contact(st
         plant.set_input(number, closed, after_ms=at_ms)
     plant.run(100)
     assert [plant.command(f"A0{place}") for place in (1, 2, 3)] == ["000", "001", "002"]
+
+
+def test_a_muted_alarm_whose_condition_returns_sounds_again(start):
+    room = tly()
+    plant = start(ROOM, room)
+    after(plant, room, 0x207, HI)
+    plant.tap("MUTE")
+    after(plant, room, 0x207, 0)
+    assert not plant.relay()
+    after(plant, room, 0x207, HI)
+    assert plant.relay()
+
+
+def test_a_condition_that_ends_while_the_power_is_off_is_recorded(start):
+    room = tly()
+    plant = start('[ports.serial]\nprotocol = "modbus"\n' + ROOM, room)
+    room.registers[0x207] = HI
+    plant.run(400)
+    room.registers[0x207] = 0
+    plant.power_cycle().run(ROUND_MS)
+    assert [kind for kind, number in Reader(plant.board, "serial").story() if number == 17] == [
+        1,
+        2,
+    ]

@@ -72,7 +72,7 @@ def test_the_line_is_that_of_new_instruments(load, section, parity):
         (HEAD + CELL + "alarms.17 = { register = 1, bit = 1 }", 'Use value = "weight"'),
         (
             HEAD + SERVER + 'alarms.17 = { register = 1, format = "f32", above = 5 }',
-            "is not available(?!.*Did you mean)",
+            "floating-point registers are not supported(?!.*u32)",
         ),
         (HEAD + SERVER, "nothing is watched"),
         (HEAD + SERVER + 'alarms.17 = "no answer"', "nothing to ask"),
@@ -102,3 +102,7 @@ def test_each_problem_is_told_once_with_its_place(load, text, problem):
 def test_poll_is_refused_on_the_command_line(panel, problem):
     with pytest.raises(UserError, match=f"^--set rs485.protocol: .*{problem}"):
         make_config(panel=panel, settings={"rs485.protocol": "poll"})
+
+
+def test_a_message_needs_no_instrument_that_raises_it(load):
+    assert 300 in load(HEAD + TLY + '[messages]\n300 = "X"').messages

@@ -15,3 +15,5 @@ MENDED = const(0x080)
 RESTARTED = const(0x100)
 NO_TARGET = const(0x200)  # this board cannot be an I2C target
 NO_OUTPUTS = const(0x400)  # nor drive its inputs
+
+INSTRUMENT = const(0x800)  # one that has no alarm for its silence does not answer

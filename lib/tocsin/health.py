@@ -71,7 +71,7 @@ class Health:
             self._kit.faults = 0
         if self._passing and elapsed(now_ms, self._passing_since) >= _PASSING_MS:
             self._passing = 0
-        standing = self.lasting | self._passing
+        standing = self.lasting | self._passing | self._kit.standing_faults
         if self._parts.inputs.failed:
             standing |= faults.INPUTS
         if self._parts.keypad.failed:

@@ -28,12 +28,14 @@ class Kit:
         recorder: "Recorder",
     ) -> None:
         self.settings = settings
+        self.fallback: Config = {}  # what the flashed project would have the EEPROM hold
         self.screen = screen
         self.store = store
         self.wiring = wiring
         self.ticks_ms = ticks_ms
         self.recorder = recorder
         self.faults = 0  # set by the panel, and cleared by whoever reports them
+        self.standing_faults = 0  # set and cleared by whoever finds them
         self.covered = False  # a fault's notice is on the display, in place of `screen`
         self.erase_hint = ""  # a page on the panel's own way to erase the store, if it has one
         # By these the scheduler and the links of two ports make way for each other.

@@ -21,6 +21,7 @@ _AFTER_KEYS_MS = const(5000)
 _PAGES = (
     (faults.INPUTS, "GUASTO INGRESSI|non rispondono", "INPUT FAULT|no answer"),
     (faults.KEYS, "GUASTO TASTIERA|non risponde", "KEYPAD FAULT|no answer"),
+    (faults.INSTRUMENT, "GUASTO STRUMENTO|non risponde", "INSTRUMENT FAULT|no answer"),
     (faults.MEMORY, "GUASTO EEPROM|dati non salvati", "EEPROM FAULT|nothing is saved"),
     (faults.CONFIG, "GUASTO CONFIG.|reinstallare", "CONFIG FAULT|install again"),
     (faults.MENDED, "EEPROM: dato|ripristinato", "EEPROM: record|repaired"),

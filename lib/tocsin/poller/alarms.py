@@ -39,7 +39,7 @@ class WatchedAlarms:
         alarms.restore = self._restore  # type: ignore[method-assign]
         modes = list(annunciator.numbers)
         for number in numbers:
-            if number >= alarms.order.capacity:
+            if number >= modes[-1].stop:
                 raise ValueError("the EEPROM is too small")
             modes[ON_OFF] = range(1, max(modes[ON_OFF].stop, number + 1))
             annunciator.watched |= 1 << (number - 1 if 1 <= number <= INPUTS else INPUTS)
@@ -54,8 +54,11 @@ class WatchedAlarms:
         alarms = self._list
         before = self._states[number]
         self._states[number] = _ABNORMAL if abnormal else _NORMAL
-        if abnormal and before < _PRESUMED:
+        if before == _PRESUMED:
+            annunciator.episodes.decide(number, abnormal)
+        elif abnormal and before < _PRESUMED:
             annunciator.log(events.ALARM_ON, number, _NOW)
+            alarms.sound_again(number)
         elif not abnormal and before == _ABNORMAL:
             annunciator.log(events.ALARM_OFF, number, _NOW)
         if abnormal == alarms.order.has(number):
@@ -96,6 +99,7 @@ class WatchedAlarms:
             number = saved.item(position) & KEY
             if self._states.get(number) == _UNKNOWN:
                 self._states[number] = _PRESUMED
+                annunciator.episodes.keep(number)
             if self.stands(number):
                 dropped[number] = 0
             elif not (latching or annunciator.sequenced << 1 >> number & 1):

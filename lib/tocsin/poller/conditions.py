@@ -9,17 +9,16 @@ if TYPE_CHECKING:
     from tocsin.poller.alarms import WatchedAlarms
     from tocsin.poller.reads import Read
 
-_NO_VERDICT = const(-1)
-
 
 class Silence:
     def __init__(self, alarms: "WatchedAlarms", reads: "list[Read]", row: list[int]) -> None:
+        self.agreeing = 0
         self._alarms = alarms
         self._reads = reads
         self._number = row[0]
         self._relay = row[1] != 0
 
-    def update(self) -> None:
+    def update(self, agreement: int) -> None:
         fresh = True
         for read in self._reads:
             if read.misses == LOST:
@@ -32,27 +31,32 @@ class Silence:
 
 class Condition:
     def __init__(self, alarms: "WatchedAlarms", reads: "list[Read]", row: list[int]) -> None:
-        self._number, relay, self._test, on, off, read, word, form = row
+        self._number, relay, self._test, on, off = row[:5]
+        self.agreeing = 0
         self._alarms = alarms
         self._relay = relay != 0
-        self._source = Source(reads[read], word, form)
+        self._source = Source(reads, row[5:])
         self._on = (on >> 16, on & 0xFFFF)
         self._off = (off >> 16, off & 0xFFFF)
-        self._last = _NO_VERDICT
 
-    def update(self) -> None:
+    def update(self, agreement: int) -> None:
         source = self._source
-        if source.read.misses or not source.load():
+        if not agreement:
             return
+        if not source.load():
+            self.agreeing = 0
+            return
+        stands = self._alarms.stands(self._number)
         if self._test == BITS:
             abnormal = (source.low ^ self._off[1]) & self._on[1] != 0
         else:
-            high, low = self._off if self._alarms.stands(self._number) else self._on
+            high, low = self._off if stands else self._on
             excess = source.high - high or source.low - low
             abnormal = excess > 0 if self._test == ABOVE else excess < 0
-        if source.read.checked or abnormal == self._last:
+        self.agreeing += 1
+        if abnormal == stands or self.agreeing >= agreement:
+            self.agreeing = 0
             self._alarms.judge(self._number, abnormal, self._relay)
-        self._last = abnormal
 
 
 def conditions_of(

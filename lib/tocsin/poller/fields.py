@@ -27,13 +27,15 @@ _OVERFLOW = const(1_000_000_001)
 class Field:
     def __init__(self, viewer: "Viewer", reads: "list[Read]", row: list[int]) -> None:
         self.line, self._column, width, self._decimals, self._times, self._per = row[:6]
-        self._source = Source(reads[row[6]], row[7], row[8])
+        self._source = Source(reads, row[6:])
+        self.agreeing = 0
         self._viewer = viewer
         self._text = bytearray(b"-" * width)
         self._value = _STALE
         self._drawn = False  # since it last changed, so it may be on the screen
 
-    def update(self) -> None:
+    def update(self, agreement: int) -> None:
+        """A value is shown at once."""
         value = self._scaled() if self._source.load() else _STALE
         if value == self._value:
             return

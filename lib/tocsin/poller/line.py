@@ -32,9 +32,14 @@ _EXCEPTION = const(5)  # bytes
 
 
 class Line:
-    def __init__(self, port: "Port", settings: "Config", ticks_us: "Clock") -> None:
+    """`twins` has a read for each kind of reply that several reads share."""
+
+    def __init__(
+        self, port: "Port", settings: "Config", ticks_us: "Clock", twins: "list[Read]"
+    ) -> None:
         self.state = UNANSWERED
         self._port = port
+        self._twins = twins
         self._ticks_us = ticks_us
         bits = 9 + (settings["parity"] != "none") + settings["stop"]
         self._character_us = bits * 1_000_000 // settings["baud"]
@@ -43,24 +48,20 @@ class Line:
         self._length = 0
         self._frame: Bytes = b""
         self._read: Read | None = None
-        self._timeout_us = 0
+        self._timeout_us = self._rest_us = 0
         self._since = self._heard_at = ticks_us()  # of the state, and of the last byte
         port.drops_echo = False  # it could take the start of the reply for one
 
-    def begin(self, frame: "Bytes", read: "Read | None" = None, timeout_us: int = 0) -> None:
+    def begin(
+        self, frame: "Bytes", read: "Read | None" = None, timeout_ms: int = 0, rest_ms: int = 0
+    ) -> None:
         """Without a read, the exchange ends once the frame has gone."""
         self._frame = frame
         self._read = read
-        self._timeout_us = timeout_us + (read.size * self._character_us if read else 0)
+        self._timeout_us = 1000 * timeout_ms + (read.size * self._character_us if read else 0)
+        self._rest_us = max(1000 * rest_ms, self._silence_us)
         self._since = self._ticks_us()
         self.state = _PAUSING
-
-    def ignore(self, timeout_us: int) -> None:
-        """Drop whatever comes for so long."""
-        self._read = None
-        self._timeout_us = timeout_us
-        self._since = self._ticks_us()
-        self.state = _LISTENING
 
     def step(self) -> int:
         """Call at every turn, also between exchanges. Returns the flags in `tocsin.kit`."""
@@ -72,10 +73,7 @@ class Line:
         now = self._ticks_us()
         if fresh:
             self._heard_at = now
-            if state > _PAUSING and self._read:
-                self._gather()
-            else:
-                port.start = port.end
+            self._gather()
         if state == _PAUSING:
             return self._pause(now)
         if state == _SENDING:
@@ -85,13 +83,13 @@ class Line:
         return 0
 
     def _pause(self, now: int) -> int:
-        waited_us = elapsed(now, self._since) - self._silence_us
-        if elapsed(now, self._heard_at) < self._silence_us and waited_us < _PATIENCE_US:
+        waited_us = elapsed(now, self._since) - self._rest_us
+        if elapsed(now, self._heard_at) < self._rest_us and waited_us < _PATIENCE_US:
             return 0
         if not self._port.has_room(len(self._frame)):
             return 0
         self._port.send(self._frame, len(self._frame))
-        self._length = 0
+        self._drop(self._length)
         self._since = now
         self.state = _SENDING
         return self._watch_sending(now)
@@ -127,7 +125,7 @@ class Line:
         frame = self._frame
         at = heard.find(frame, 0, self._length)
         if at >= 0:
-            self._drop(at + len(frame))
+            self._drop(at, len(frame))
         length = self._length
         at = heard.find(read.mark, read.offset, length) - read.offset
         if at < 0:
@@ -144,8 +142,15 @@ class Line:
                 return
             if read.take(heard, at):
                 self.state = ANSWERED
+                self._drop(at, read.size)
             else:
-                self._drop(at + 1)
+                self._drop(at, 1)
 
-    def _drop(self, count: int) -> None:
-        self._length = copy(self._heard, 0, self._heard, count, self._length - count)
+    def _drop(self, unexpected: int, known: int = 0) -> None:
+        """Forget bytes that nobody was waiting for, and `known` more behind them."""
+        heard = self._heard
+        for read in self._twins if unexpected else ():
+            if heard.find(read.mark, 0, unexpected) >= 0:
+                read.note_stray()
+        count = unexpected + known
+        self._length = copy(heard, 0, heard, count, self._length - count)

@@ -10,12 +10,25 @@ from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from typing import Protocol
+
     from tocsin.interfaces import Bytes
+
+    class Follower(Protocol):
+        """A condition or a field, which depends on a read."""
+
+        agreeing: int  # replies in a row that call for a change
+
+        def update(self, agreement: int) -> None:
+            """A change takes `agreement` replies in a row. With 0, there is no new reply."""
+
 
 LOST = const(3)  # misses in a row
 
 _PROBE_FAULT = const(10000)  # a TLY's special values, of either sign, start here
 _DECIMAL_POINT = const(2)  # the word after its temperatures
+_CELL_STATUS = const(2)  # the word after a PW20i's weight
+_OVERLOAD = const(0x07)
 _MINUS = const(0x2D)
 _SPACE = const(0x20)
 
@@ -29,16 +42,42 @@ class Read:
     offset = 0
     refusal = b""  # how an exception starts
     remedies: "tuple[bytes, ...]" = ()  # frames to send first, after a miss
-    checked = True  # the reply has a checksum
+    agreement = 1  # replies in a row that a change of an alarm takes
 
     def __init__(self, count: int) -> None:
         self.words = array("H", bytes(2 * count))
         self.misses = 0  # in a row, up to LOST
         self.fresh = False  # it has been answered, and is not lost
+        self.followers: list[Follower] = []
+        self.twins: list[Read] = []  # others, whose replies look the same
+        self.asked_at = 0  # when its last request ended, in ms
+        self.caution = 0  # requests after which the twins must wait for late replies
 
     def note(self, answered: bool) -> None:
         self.misses = 0 if answered else min(self.misses + 1, LOST)
         self.fresh = answered or (self.fresh and self.misses < LOST)
+
+    def note_stray(self) -> None:
+        """A reply like ours has come while none was due."""
+        self.caution = 2
+        for twin in self.twins:
+            twin.caution = 2
+
+    def tell_followers(self, agreement: int) -> bool:
+        """False if one of them waits for more replies to agree."""
+        settled = True
+        for follower in self.followers:
+            follower.update(agreement)
+            settled = settled and not follower.agreeing
+        return settled
+
+    def forget_agreement(self) -> None:
+        for follower in self.followers:
+            follower.agreeing = 0
+
+    def has_reading(self, word: int) -> bool:
+        """Whether the number that starts at this word is a measurement."""
+        return self.fresh
 
     def take(self, line: bytearray, at: int) -> bool:
         """Keep the words of the reply that starts there. False if it is damaged."""
@@ -69,7 +108,7 @@ class CellRead(Read):
 
     size = 17
     offset = 8
-    checked = False
+    agreement = 2  # the reply has no checksum
 
     def __init__(self, address: int) -> None:
         super().__init__(3)
@@ -78,6 +117,9 @@ class CellRead(Read):
         self.mark = (",%02d," % address).encode()
         # The factory's format, less the `0` that would answer a setting while we are still sending.
         self.remedies = (select + b"STP;COF73;", select + b"TEX172;")
+
+    def has_reading(self, word: int) -> bool:
+        return self.fresh and (word == _CELL_STATUS or not self.words[_CELL_STATUS] & _OVERLOAD)
 
     def take(self, line: bytearray, at: int) -> bool:
         sign = line[at]
@@ -92,7 +134,7 @@ class CellRead(Read):
             return False
         self.words[0] = weight >> 16 & 0xFFFF
         self.words[1] = weight & 0xFFFF
-        self.words[2] = status
+        self.words[_CELL_STATUS] = status
         return True
 
 
@@ -104,11 +146,12 @@ def selection(address: int) -> bytes:
 class Source:
     """A number in a reply. It is `high` * 65536 + `low`, since 32 bits would not be a small int."""
 
-    def __init__(self, read: Read, word: int, form: int) -> None:
-        self.read = read
+    def __init__(self, reads: list[Read], place: list[int]) -> None:
+        """`place` has the read, the word and the format, then the values that mean no reading."""
+        self.read = reads[place[0]]
         self.high = self.low = 0
-        self._word = word
-        self._form = form
+        self._word, self._form = place[1:3]
+        self._invalid = [(value >> 16, value & 0xFFFF) for value in place[3:]]
 
     def load(self) -> bool:
         """False if there is no such number at present."""
@@ -131,4 +174,7 @@ class Source:
             high = low >> 16
         self.high = high
         self.low = low & 0xFFFF
-        return self.read.fresh
+        for invalid in self._invalid:
+            if invalid[0] == high and invalid[1] == self.low:
+                return False
+        return self.read.has_reading(self._word)

@@ -1,6 +1,7 @@
 """One entry of an instrument's `alarms` or `values`. Where there is a problem, None is returned."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import ceil, floor
 
@@ -75,11 +76,39 @@ def read_source(table: Node, kind: Type) -> Source | None:
         table.asked += table.value
         table.problem(f"this names nothing that {kind.title} has. Use {one_of(ways)}.")
         return None
-    return source.scaled(scale) if source else None
+    return replace(source.scaled(scale), invalid=_invalid(table, source)) if source else None
+
+
+def _invalid(table: Node, source: Source) -> tuple[int, ...]:
+    """Manuals give these with a sign or in hex, whatever the format: -32768 is 0x8000."""
+    counts = source.counts()
+    size = counts.stop - counts.start
+    found = []
+    for item in listed(node) if (node := table.get("invalid")) else ():
+        if type(item.value) is int and -size // 2 <= item.value < size:
+            found.append((item.value - counts.start) % size + counts.start)
+        else:
+            item.problem(
+                f"{quoted(item.value)} cannot come from this source. Give the whole number that "
+                f"the instrument sends, before any scale: {-size // 2} to {size - 1}."
+            )
+    return tuple(found)
+
+
+def _format(table: Node) -> int:
+    node = table.get("format")
+    if node and re.match(r"(?i)\s*(f\d|float|l?real|single|double|ieee)", str(node.value)):
+        node.problem(
+            f"{quoted(node.value)} is not available: floating-point registers are not supported, "
+            "and any other format would misread them. Watch a register that has the value as a "
+            "whole number, or an alarm bit of the instrument."
+        )
+        return codes.LONG | codes.SIGNED  # so that the other keys raise no further problems
+    return table.choice("format", _FORMATS, 0)
 
 
 def _register(table: Node, kind: Type) -> Source:
-    form = table.choice("format", _FORMATS, 0)
+    form = _format(table)
     order = table.choice("word_order", _ORDERS, 0)
     count = 2 if form & codes.LONG else 1
     if order and count == 1:

@@ -17,6 +17,7 @@ class Source:
     word: int = 0
     format: int = 0
     scale: Fraction = Fraction(1)
+    invalid: tuple[int, ...] = ()  # counts that mean "no reading"
 
     def scaled(self, scale: Fraction) -> "Source":
         return replace(self, scale=self.scale * scale)

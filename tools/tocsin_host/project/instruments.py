@@ -6,13 +6,11 @@ may be, and their values need the texts of those messages.
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from tocsin.core.debounce import INPUTS
 from tocsin.panels.visual.texts import IDLE, line_of
-from tocsin.panels.visual16x2.capacity import numbers_for
 from tocsin.poller import codes
-from tocsin.storage.layout import FLASH_PART, PARTS
 from tocsin_host.config import NO_INSTRUMENTS, POLLING_PANELS, Config, polling_ports
 from tocsin_host.errors import one_of
 from tocsin_host.project.conditions import NO_ANSWER, as_table, listed, read_condition, read_source
@@ -41,7 +39,7 @@ class Instrument:
     def locate(self, source: Source) -> list[int]:
         if source.request not in self.reads:
             self.reads.append(source.request)
-        return [self.reads.index(source.request), source.word, source.format]
+        return [self.reads.index(source.request), source.word, source.format, *source.invalid]
 
     def config(self) -> Config:
         return {
@@ -79,7 +77,6 @@ class Instruments:
                 self._read_instrument(table)
             self._limit("instruments", len(section.value))
             self._limit("alarms", len(self._alarms))
-            self._make_room()
             if ports:
                 self._check_line(ports[0])
             else:
@@ -99,7 +96,10 @@ class Instruments:
                     "with a register that it has."
                 )
             elif instrument.alarms and all(it[2] != codes.NO_ANSWER for it in instrument.alarms):
-                text = f'it has no alarm for "{NO_ANSWER}", so its failure would go unnoticed.'
+                text = f'it has no alarm for "{NO_ANSWER}", so its silence shows only as a fault.'
+                table.report.note(table.place, text)
+            if _overload_goes_unnoticed(instrument):
+                text = 'an overload is no weight, and trips no threshold. Add an "overload" alarm.'
                 table.report.note(table.place, text)
         if self._all:
             self._limit("values", sum(len(it.values) for it in self._all))
@@ -168,13 +168,7 @@ class Instruments:
         config, form = self._draft.config, self._draft.form
         if config["panel"] == "visual16":
             return form.numbers, ", that of a spare input, or a visual16x2, which has more"
-        if not self._on_off():
-            return form.numbers, form.more_numbers
-        part = (config["board"] or {}).get("eeprom", {}).get("part", FLASH_PART)
-        stop = numbers_for(PARTS[part][0])[-1].stop
-        larger = [name for name, (size, _) in PARTS.items() if numbers_for(size)[-1].stop > stop]
-        more = f", or fit a {' or a '.join(larger)}, which has room for more" if larger else ""
-        return range(1, stop), more
+        return form.numbers[1:] if self._on_off() else form.numbers, form.more_numbers
 
     def _check_shared(self, number: int, table: Node) -> None:
         if "relay" in table.value:
@@ -188,14 +182,6 @@ class Instruments:
                     f"alarm {number} is shared with input {number}, which then cannot have "
                     f"{one_of(options)}: see {node.place}. Choose another number."
                 )
-
-    def _make_room(self) -> None:
-        """With ON/OFF inputs, the panel has messages up to the highest number that is watched."""
-        form = self._draft.form
-        if self._on_off() and self._draft.config["panel"] == "visual16x2":
-            numbers = range(1, max([INPUTS, *self._alarms]) + 1)
-            more = ", or one that an instrument raises"
-            self._draft.form = replace(form, numbers=numbers, more_numbers=more)
 
     def _check_line(self, port: str) -> None:
         line = self._draft.config["ports"][port]
@@ -252,6 +238,13 @@ class Instruments:
 
     def _values(self) -> list[list[int]]:
         return [value for instrument in self._all for value in instrument.values]
+
+
+def _overload_goes_unnoticed(instrument: Instrument) -> bool:
+    alarms = [alarm[2:4] for alarm in instrument.alarms] if instrument.kind is PW20I else []
+    weighs = any(test in (codes.ABOVE, codes.BELOW) for test, _ in alarms)
+    overload = PW20I.bits["overload"]
+    return weighs and not any(test == codes.BITS and mask & overload for test, mask in alarms)
 
 
 def refuse_polling(root: Node, config: Config, overridden: Collection[str]) -> None:
