@@ -15,6 +15,7 @@ from link import linked
 from tocsin_host.build import build
 from tocsin_host.config import make_config
 from tocsin_host.emulator.image import ImageError, find_image
+from tocsin_host.rig.line import Line
 from tocsin_host.rig.remote import (
     RUNTIMES,
     Interpreter,
@@ -122,6 +123,18 @@ def make_rig(runtime, shared_interpreter, tmp_path_factory):
 def make_virtual_rig(tmp_path_factory):
     """`make_rig` on CPython alone."""
     yield from rig_factory(tmp_path_factory, VirtualRig)
+
+
+@pytest.fixture
+def echoing_transceiver(monkeypatch):
+    """A board on CPython hears each byte that it sends."""
+    end_byte = Line.end_byte
+
+    def end_and_hear(line, byte):
+        end_byte(line, byte)
+        line._deliver(byte)
+
+    monkeypatch.setattr(Line, "end_byte", end_and_hear)
 
 
 @pytest.fixture

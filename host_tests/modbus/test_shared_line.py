@@ -3,7 +3,6 @@
 import pytest
 
 from modbus.master import BROADCAST, Master, framed, words
-from tocsin_host.rig.line import Line
 
 POLL = framed("04 0000 0001")
 NO_ALARMS = framed("04 02 0000")
@@ -31,15 +30,7 @@ def ending_in_zero(head, address):
 
 
 @pytest.fixture
-def echoing(monkeypatch, start_virtual):
-    """`start`, with a transceiver that hears each byte that it sends."""
-    end_byte = Line.end_byte
-
-    def end_and_hear(line, byte):
-        end_byte(line, byte)
-        line._deliver(byte)
-
-    monkeypatch.setattr(Line, "end_byte", end_and_hear)
+def echoing(echoing_transceiver, start_virtual):
     return start_virtual
 
 

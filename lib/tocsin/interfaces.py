@@ -116,6 +116,7 @@ class Port(Protocol):
     start: int
     end: int
     heard_at: int  # in µs, by when the last of them had come, or -1 if that is not known
+    came_at: int  # when the last byte that was waiting came, or -1 if no interrupt has noted that
     drops_echo: bool  # of what it sends; a link that knows better turns that off
 
     def receive(self) -> bool:

@@ -32,7 +32,7 @@ class StepPort:
     """The line between one step of the file and the panel's link."""
 
     def __init__(self) -> None:
-        self.heard_at = -1
+        self.heard_at = self.came_at = -1
         self.drops_echo = False
         self.load(b"", b"")
 

@@ -4,7 +4,7 @@ from tocsin.core.buffers import matching
 from tocsin.core.ticks import WRAP, elapsed
 from tocsin.core.words import LATER
 from tocsin.kit import ACTED, AWAITING, DUE, EXPECTING, SOON
-from tocsin.protocols.modbus import Scanner, request_length, seal
+from tocsin.protocols.modbus import BROADCAST, Scanner, request_length, seal
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
@@ -33,6 +33,8 @@ _HURRY_CHECKS = const(100)  # about 5 s
 _CHUNK = const(120)  # an ESP32 hands a long frame over in pieces of this size
 _ECHO_CHARACTERS = const(15)  # a write's reply and its repeat cannot both pass in this time
 _NO_ECHO = const(-1)
+_STALE_US = const(100_000)  # a master has given a request up by then
+_HOLD_UP_US = const(10_000)  # a master waits at least so long before it sends again
 
 _LISTENING = const(0)
 _RUNNING = const(1)
@@ -41,6 +43,8 @@ _SENDING = const(3)
 
 
 class ModbusLink:
+    RUNS_ALL = False  # also the requests that are too old to be answered
+
     def __init__(self, server: "Responder", port: "Port", settings: "Config", kit: "Kit") -> None:
         self.scanner = Scanner(settings["address"])
         self.requests = self.exceptions = 0  # in 16 bits
@@ -61,20 +65,24 @@ class ModbusLink:
         self._state = _LISTENING
         self._busy = False  # there is something to do even if no byte comes
         self._heard_at = self._run_at = self._sent_at = 0
+        self._looked_at = self._came_after = self._asked_after = self._ticks_us()
         self._request_size = self._reply_size = 0
         self._echo_at = _NO_ECHO  # where in the scanner's line one would begin
-        self._just_sent = False
+        self._just_sent = self._unwanted = False
         self._echoes = False  # the transceiver is known to
         port.drops_echo = False  # it could take the start of the next request for one
 
     def serve(self) -> int:
         port = self._port
         fresh = port.receive()
-        if not (fresh or self._busy):
-            return 0
         now = self._ticks_us()
-        if fresh:
+        if not fresh:
+            self._looked_at = now
+            if not self._busy:
+                return 0
+        else:
             self._busy = True
+            self._came_after = port.came_at if port.came_at >= 0 else self._looked_at
             self._heard_at = now if port.heard_at < 0 else port.heard_at
             if not self.scanner.take(port):
                 self._overflow()
@@ -108,11 +116,33 @@ class ModbusLink:
                 self.requests = self.requests + 1 & 0xFFFF
                 if self._fast:
                     self._kit.hurry = _HURRY_CHECKS
+                self._asked_after = self._came_after
+                if self._abandoned(now, self._request_size) and not self.RUNS_ALL:
+                    return self._drop_request()
                 return self._run()
             self._busy = not silent
         if not (length and scanner.line[0] == self._address and 0 < left_us < _NEAR_US):
             return 0
         return SOON if self._queued and length <= _EARLY else EXPECTING
+
+    def _abandoned(self, now: int, size: int) -> bool:
+        """Whether the master has moved on since the request that the line starts with.
+
+        A reply would then collide with another frame, or pass for the answer to a later request.
+        Nobody waits for the reply to a broadcast, so that is never given up.
+        """
+        scanner = self.scanner
+        if scanner.line[0] == BROADCAST and size:
+            return False
+        waited_us = elapsed(now, self._asked_after)
+        followed = scanner.length() > size + 1  # one byte may be a glitch as the master lets go
+        return waited_us >= (_HOLD_UP_US if followed else _STALE_US)
+
+    def _drop_request(self) -> int:
+        self.scanner.drop(0, self._request_size)
+        self._state = _LISTENING
+        self._busy = True
+        return 0
 
     def _hears_echo(self, now: int, in_line: int, silent: bool) -> bool:
         """True while the line may still turn out to be our own reply. Drops that once it is whole.
@@ -145,19 +175,25 @@ class ModbusLink:
     def _rerun(self, now: int) -> int:
         """To run a request again in every turn would slow down the store that it waits for."""
         store = self._kit.store
+        starting = store.ledger and not store.ledger.restored
+        if starting and self._abandoned(now, self._request_size):
+            return self._drop_request()
         if (store.memory.busy or store.awaited) and elapsed(now, self._run_at) < self._rerun_us:
             return AWAITING
         return self._run()
 
     def _run(self) -> int:
         server = self._server
+        if self._state == _LISTENING:
+            self._unwanted = self._abandoned(self._ticks_us(), self._request_size)
         self._state = _RUNNING
         size = server.run(self.scanner.line, self._request_size)
         if size == LATER:
             self._run_at = self._ticks_us()
             return ACTED | AWAITING
         self.scanner.drop(0, self._request_size)
-        if not size:
+        moved_on = self.scanner.length() > 1 and self._abandoned(self._ticks_us(), 0)
+        if not size or self._unwanted or moved_on:
             self._state = _LISTENING
             return ACTED
         self.exceptions = self.exceptions + (server.reply[1] >> 7) & 0xFFFF

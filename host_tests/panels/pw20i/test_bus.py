@@ -214,12 +214,8 @@ def test_the_driver_is_on_only_between_the_hosts_last_byte_and_ours(make_virtual
     assert 1145 <= off - sent[-1] < 2 * 1146  # a character takes 1145.8 µs
 
 
+@pytest.mark.usefixtures("echoing_transceiver")
 def test_our_own_echo_is_no_command(make_virtual_rig):
     host = switch_on(make_virtual_rig, {})
-    rig = host.rig
     for _ in range(2):
-        rig.start_trace()
-        rig.send(b"ENU?;", "rs485")
-        while not any(event[1] == "rs485.tx" for event in rig.trace()):
-            rig.run(0.02)
-        assert host.send("XXXX\r\n") == b"XXXX\r\n"
+        assert host.send("ENU?;", 60) == b"XXXX\r\n"

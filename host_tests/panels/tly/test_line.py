@@ -86,10 +86,10 @@ def test_on_the_emulated_pico(make_emulated_rig):
     rig.power(True)
     while not rig.line("rs485"):
         rig.run(5)
-    rig.send(POLL, "rs485")
     while not rig.receive("rs485"):
         assert rig.now_us() < 600_000
-        rig.run(5)
+        rig.send(POLL, "rs485")
+        rig.run(30)
     print("first reply after", rig.now_us() // 1000, "ms")
     rig.run(5)
     for frame in (request(6, 0x2801, 50), request(6, 0x500, 0)):

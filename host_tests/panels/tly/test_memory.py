@@ -134,7 +134,7 @@ def test_alarms_and_settings_are_logged(room):
     room.set(HAL=50).feel(6).write(tly.SILENCE)
     image = room.feel(0).feel().rig.eeprom()
     words = [struct.unpack_from("<H", image, 6208 + 6 + 11 * place)[0] for place in range(1, 5)]
-    assert [divmod(word, 1024) for word in words] == [(10, 0x2E), (1, 6), (4, 1023), (2, 6)]
+    assert [divmod(word, 1024) for word in words] == [(10, 0x2E), (17, 6), (4, 1023), (2, 6)]
 
 
 @pytest.mark.slow

@@ -41,7 +41,7 @@ _PLACES = const(8)
 
 
 class TargetPort:
-    heard_at = -1
+    heard_at = came_at = -1
     drops_echo = False
 
     def __init__(self, target: "Any") -> None:

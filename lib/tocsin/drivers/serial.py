@@ -24,7 +24,7 @@ class SerialPort:
     def __init__(self, uart: "Uart") -> None:
         self.inbox = bytearray(_INBOX)
         self.start = self.end = 0
-        self.heard_at = -1
+        self.heard_at = self.came_at = -1
         self.drops_echo = False
         self._ticks_us: Clock | None = None
         self._stamp = self._stamped = 0  # when the line last fell idle, and the bytes then waiting
@@ -42,7 +42,10 @@ class SerialPort:
         self.start = 0
         self.end = self._uart.readinto(self.inbox, min(count, _INBOX)) or 0
         self.heard_at = self._stamp if self._stamped == self.end == count else now
-        self._stamped = 0
+        if self._stamped != count:
+            self._stamped = 0
+        self.came_at = self._stamp if self._stamped else -1
+        self._stamped = max(self._stamped - self.end, 0)
         return self.end > 0
 
     def idle_handler(self, ticks_us: "Clock", baud: int) -> "Callable[[object], None]":

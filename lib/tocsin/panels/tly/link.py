@@ -21,6 +21,8 @@ _NEARLY_WHOLE = const(4)  # bytes
 
 
 class TlyLink(ModbusLink):
+    RUNS_ALL = True  # it is the panel's own line
+
     def __init__(self, server: "TlyServer", port: "Port", settings: "Config", kit: "Kit") -> None:
         super().__init__(server, port, settings, kit)
         self._rerun_us = 0  # a save is answered on time, safe or not
