@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 CONFIG = "config.json"
 SPARE_CONFIG = "config.spare"  # as built: it stands in for a broken one
 PROJECT = "project.txt"  # there only until it has been applied
-_CONFIG_VERSION = const(1)
+_CONFIG_VERSIONS = (1, 2)  # the second only adds keys
 
 # In a build, each unit adds a function here that drops the code which only the start needs.
 shedders: "list[Callable[[], None]]" = []
@@ -54,7 +54,7 @@ def run(root: str = "") -> None:
 def _assemble(root: str, name: str) -> "tuple[str, Hardware, Device]":
     with open(root + name) as file:
         config = json.loads(file.read())
-    if config["version"] != _CONFIG_VERSION:
+    if config["version"] not in _CONFIG_VERSIONS:
         raise ValueError("unknown version")
     hardware = Hardware(config, root)
     from tocsin.device import Device  # only now, so that no edge is lost while it loads

@@ -77,7 +77,7 @@ def test_a_visual16_obeys_just_the_commands_that_the_decoder_accepts(make_virtua
                 standing = [it for it in standing if number not in (it, "alarms")]
             elif number not in standing:
                 standing.append(number)
-        *replies, alarms, _ = exchange(rig, b"$S1(-)" + data + b"$A\r", 40).split(b"\r")
+        *replies, alarms, _ = exchange(rig, b"$S1(-)\r" + data + b"$A\r", 40).split(b"\r")
         assert len(replies) == sum(frame.answered for frame in frames), frames
         assert alarms.decode() == f"A({''.join(it.zfill(2) for it in standing)})", frames
         assert rig.state()["lines"][0].rstrip() == ["-", *shown][-1], frames

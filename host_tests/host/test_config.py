@@ -46,7 +46,7 @@ def toy_panel(monkeypatch):
 
 
 def test_the_defaults_are_the_version_1_sample():
-    assert make_config() == json.loads((SAMPLES / "config-v1.json").read_text())
+    assert make_config() == json.loads((SAMPLES / "config-v2.json").read_text())
 
 
 @pytest.mark.parametrize("messages", [19, "19"])

@@ -1,5 +1,6 @@
 """The contacts that a panel finds at a project's first start are read by the project's types."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -65,3 +66,23 @@ def test_a_project_that_cannot_be_stored_holds_no_alarm_back(make_virtual_rig, t
     else:
         rig.plug("eeprom", False)
     assert Plant(rig).start().relay()
+
+
+@pytest.mark.parametrize("panel", ["visual16x2", "visual16"])
+def test_without_the_eeprom_the_flashed_project_says_how_to_read_the_inputs(
+    make_rig, tmp_path, panel
+):
+    text = PROJECT.format(panel).replace("[messages]", '[inputs.3]\nbutton = "mute"\n[messages]')
+    config = plant.project(tmp_path, text=text).config
+    rig = make_rig(panel=panel)
+    Path(rig.root, "config.json").write_text(json.dumps(config))
+    rig.plug("eeprom", False)
+    rig.set_input(1, True)
+    operator = Plant(rig).start()
+    assert (operator.listed(), operator.relay()) == ([2], True)
+    operator.pulse(3)
+    assert (operator.listed(), operator.relay()) == ([2], False)
+    rig.plug("eeprom", True)  # a blank one, which has no button
+    rig.run(1000)
+    operator.pulse(3)
+    assert operator.listed() == [2, 3]

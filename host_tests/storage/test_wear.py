@@ -1,6 +1,7 @@
 """Wear, from the chip model's count of each page's write cycles. `pytest -s` prints the figures."""
 
 import random
+from types import SimpleNamespace
 
 import pytest
 
@@ -12,6 +13,7 @@ from storage.visual_writes import SAFE_MS, ask, order
 from tocsin.core.alarms import RELAY
 from tocsin.panels.visual.annunciator import Annunciator
 from tocsin.panels.visual.parameters import BINARY, ON_OFF
+from tocsin.recorder.episodes import Episodes
 
 CYCLES = 1_000_000
 YEAR_US = 365.25 * 86400e6
@@ -70,7 +72,9 @@ class Plant(Bare):
         super().__init__("24c512")
 
     def build(self):
-        self.rules = Annunciator(self.store, (range(1, 17), range(200), range(512)), self.mode)
+        numbers = (range(1, 17), range(200), range(512))
+        recorder = SimpleNamespace(record=lambda *_: None, episodes=Episodes())
+        self.rules = Annunciator(self.store, numbers, range(512), [self.mode] + [0] * 18, recorder)
         self.ledger = self.rules.ledger
 
     def contact(self, number, closed):

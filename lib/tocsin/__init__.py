@@ -1,3 +1,3 @@
 """Tocsin's logic. The same files run on MicroPython and on CPython."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"

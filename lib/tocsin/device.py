@@ -32,6 +32,7 @@ class Device:
         store = Store(parts.memory, PANELS[name], parts.ticks_ms)
         self.recorder = Recorder(Timebase(parts.ticks_us, parts.started_us))
         kit = Kit(config["settings"], screen, store, parts, parts.ticks_ms, self.recorder)
+        kit.fallback = config.get("fallback", {})
         kit.queued = parts.queued is not None
         self._kit = kit
         self._panel = create_panel(name, kit)

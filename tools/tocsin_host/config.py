@@ -13,7 +13,8 @@ from tocsin_host.boards.form import EEPROM_PARTS, Board
 from tocsin_host.boards.sensors import panel_problems
 from tocsin_host.errors import UserError, one_of, suggest
 
-VERSION = 1
+VERSION = 2
+READABLE_VERSIONS = (1, 2)
 DEFAULT_BOARD = "pico"
 DEFAULT_PANEL = "visual16x2"
 DISPLAYS = ("16x2", "20x2", "20x4", "40x2")

@@ -14,6 +14,7 @@ class Window:
     first: bool = False
     later: bool = False
     muted: bool = False
+    quiet: bool = False  # it came without a horn
 
     @property
     def unacknowledged(self):
@@ -55,13 +56,17 @@ class Window:
     def _abnormal(self):
         if not self.stands or self.ringback:
             return self._new(first=self._is("F"))
-        return replace(self, abnormal=True)
+        return replace(self, abnormal=True, muted=self.muted and (self.abnormal or self.quiet))
 
     def _follows(self):
         return self if self.stands else self._new(later=True)
 
     def _follows_muted(self):
-        return self if self.stands else self._new(later=True, muted=self._is("F1"))
+        return (
+            self
+            if self.stands
+            else self._new(later=True, muted=self._is("F1"), quiet=self._is("F1"))
+        )
 
     def _overtaken(self):
         if self.first and self.abnormal and not self.acknowledged:
@@ -79,7 +84,9 @@ class Window:
     def _acknowledge(self):
         if not self.unacknowledged:
             return self
-        return replace(self, acknowledged=True, muted=False, first=self.first and self._is("F3"))
+        return replace(
+            self, acknowledged=True, muted=False, quiet=False, first=self.first and self._is("F3")
+        )
 
     def _mute(self):
         if not self.option_1:

@@ -26,7 +26,7 @@ def test_alarms_return_unacknowledged_in_order_with_their_first_out(plant, memor
     plant.power_cycle()
     assert plant.listed() == ([3, 2, 1, 9] if memory == "S" else [3, 2, 1])
     assert (plant.having("horn"), plant.having("first")) == ([1, 2, 3], [2])
-    assert (plant.having("delaying"), plant.events()) == ([], [])
+    assert (plant.having("delaying"), plant.events()) == ([], [("off", 9)] * (memory == "N"))
 
 
 def test_options_apply_to_an_input_that_is_in_alarm_at_power_on(plant):

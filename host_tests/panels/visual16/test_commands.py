@@ -168,6 +168,12 @@ def test_w_and_r_take_every_number_and_a_lists_them_oldest_first(panel):
     ("data", "shown"),
     [
         (b"$S1(A (B (C)) D) E)", "A (B (C)) D"),
+        (b"$S1(1) POMPA)\r", "1) POMPA"),
+        (b"$S1(POMPA (A)\n", "POMPA (A"),
+        (b"$S1(POMPA (A) a remark that is long$", "POMPA (A"),
+        (b"$S1(POMPA) see (note)\r", "POMPA"),
+        (b"$S1(1) POMPA DI SCARICO)\r", "1"),
+        (b"$S1(1) 3456789012345)\r", "1) 3456789012345"),
         (b"$S1(OLD)$S1()", ""),
         (b"$S1(CUT$S1(WHOLE)", "WHOLE"),
         (b"$S1(OLD)$S1(OPEN\r\nremark)", "OLD"),
@@ -194,7 +200,7 @@ def test_bad_commands_change_nothing(panel):
     rig.run(200)
     rig.take_eeprom_writes()
     order(rig, "T003(X)", "T010(X)", "T015(X)", "T171(X)", "T01(X)", "T0111(X)", "011S(X)", "T011X")
-    order(rig, f"T011({'X' * 17})", f"S1({'X' * 17})", "S0(X)", "S3(X)", "S(X)", "T011(A(B)")
+    order(rig, f"T011({'X' * 17})", f"S1({'X' * 17})", "S0(X)", "S3(X)", "S(X)", "T011(A(B")
     order(rig, f"C({'2' * 15})", f"C({'2' * 17})", f"C({'2' * 15}4)", "I(N)", "I(BB)", "I()")
     order(rig, "M(P)", "E(N)", "W(00)", "W(17)", "W(2)", "W(002)", "W(T)", "W02", "w(02)", "W)(02)")
     order(rig, "R(00)", "R(17)", "R(1)", "R(TT)", "R", "DX", "D(1)", "d", "X(1)", "(", "")

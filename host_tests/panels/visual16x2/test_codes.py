@@ -69,7 +69,7 @@ def test_a_code_counts_only_once_all_its_bits_are_stable(start):
     end_us = panel.rig.now_us() + 60_000
     while panel.rig.now_us() < end_us:
         panel.rig.run(2)
-        assert panel.lines() == message(0)
+        assert panel.lines() == IDLE
     panel.rig.run(100)
     assert panel.lines() == message(15)
 
@@ -245,3 +245,10 @@ def test_a_change_of_mode_clears_the_list_and_keeps_the_texts(panel):
     configure(panel.rig, mode="O")
     assert alarms(panel.rig) == [1, 3]  # the code's contacts are now alarms
     assert panel.power_cycle().lines() == counter(2)
+
+
+def test_open_inputs_show_the_idle_screen_unless_message_000_has_a_text(start):
+    panel = start(mode="bcd")
+    assert panel.lines() == IDLE
+    order(panel.rig, "T0002READY")
+    assert panel.power_cycle().lines() == ["ALLARME 000", "READY"]

@@ -124,15 +124,12 @@ def test_w_raises_q_resets_and_a_reads_the_list(panel):
     assert (alarms(panel.rig), panel.relay()) == ([], False)
 
 
-@pytest.mark.parametrize(
-    ("mode", "inside", "outside"),
-    [("O", (1, 16), (0, 17)), ("B", (0, 199), (200,)), ("N", (0, 511), (512, 999))],
-)
-def test_each_mode_has_its_range_of_numbers(panel, mode, inside, outside):
+@pytest.mark.parametrize("mode", "OBN")
+def test_every_mode_takes_the_numbers_up_to_511(panel, mode):
     configure(panel.rig, mode=mode)
     for command in ("T{:03}4TEXT", "W{:03}", "Q{:03}"):
-        order(panel.rig, *map(command.format, inside))
-        for number in outside:
+        order(panel.rig, *map(command.format, (0, 17, 200, 511)))
+        for number in (512, 999):
             assert ask(panel.rig, command.format(number)) is None
 
 
@@ -192,3 +189,51 @@ def test_the_port_listens_during_the_start_screen(make_rig):
     order(rig, "S1HOST")
     rig.run(100)
     assert Operator(rig).lines() == ["HOST", ""]
+
+
+def test_the_example_of_the_manual_in_the_factory_state(panel):
+    assert exchange(panel.rig, b"%001W12308A3\r") == "WOK"
+    assert (alarms(panel.rig), panel.relay()) == ([123], True)
+
+
+def test_a_small_eeprom_has_no_text_for_a_high_number_but_keeps_its_alarm(start):
+    panel = start(eeprom="24c32")
+    assert ask(panel.rig, "T0171TEXT") is None
+    order(panel.rig, *(f"W{number}" for number in range(511, 411, -1)))
+    panel.tap("PLUS")
+    assert panel.lines() == ["ALLARME 511", ""]
+    assert alarms(panel.power_cycle().rig) == list(range(511, 447, -1))
+
+
+@pytest.mark.parametrize(
+    ("sent", "shown"),
+    [
+        ("(A) E (B)", "(A) E (B)"),
+        ("((A) E (B))", "(A) E (B)"),
+        ("(1) POMPA)", "1) POMPA"),
+        ("(ABCDEF) E (GHIJK)", "ABCDEF) E (GHIJK"),
+    ],
+)
+def test_only_parentheses_that_enclose_a_text_are_dropped(panel, sent, shown):
+    order(panel.rig, "S1" + sent)
+    panel.rig.run(100)
+    assert panel.lines()[0] == shown
+
+
+@pytest.mark.parametrize("command", ["D", "W001"])
+def test_a_reply_can_be_held_back(start, command):
+    rig = start(reply_delay_ms=30).rig
+    rig.start_trace()
+    assert ask(rig, command)
+    trace = rig.trace()
+    asked = max(when for when, what, _ in trace if what == "serial.rx")
+    answered = min(when for when, what, _ in trace if what == "serial.tx")
+    assert 30_000 <= answered - asked < 36_000
+
+
+def test_leaving_a_menu_ends_a_text_of_the_host_as_a_restart_would(panel):
+    order(panel.rig, "S1HELLO")
+    panel.hold("RESET", "LEFT", ms=5200)
+    panel.tap("RESET", "AUX")
+    panel.rig.run(2100)
+    assert panel.lines() == IDLE

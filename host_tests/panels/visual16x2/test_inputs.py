@@ -147,7 +147,6 @@ def test_mute_stops_the_relay_until_a_new_alarm_with_relay(panel):
     panel.pulse(1)
     panel.tap("MUTE")
     assert (panel.relay(), panel.lines()) == (False, counter(1))
-    panel.pulse(1)
     order(panel.rig, "W001")
     panel.pulse(3)
     assert not panel.relay()
@@ -167,3 +166,16 @@ def test_the_relay_stops_when_only_muted_alarms_are_left(panel):
     assert panel.relay()
     panel.open(2)
     assert (alarms(panel.rig), panel.relay()) == ([1], False)
+
+
+def test_a_muted_alarm_that_trips_again_sounds_again_in_its_place(panel):
+    configure(panel.rig, "001")
+    for number in (1, 2, 3):
+        panel.pulse(number)
+    panel.tap("MUTE")
+    panel.pulse(3)
+    assert not panel.relay()
+    panel.pulse(1)
+    assert (panel.relay(), alarms(panel.rig)) == (True, [1, 2, 3])
+    order(panel.rig, "Q001")
+    assert not panel.relay()

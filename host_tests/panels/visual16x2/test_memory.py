@@ -91,8 +91,8 @@ def test_the_mode_setting_holds_only_until_a_mode_is_stored(start):
     panel = start(mode="binary")
     order(panel.rig, "W511")
     configure(panel.rig, mode="O")
-    assert ask(panel.power_cycle().rig, "W511") is None
-    assert panel.lines() == IDLE
+    panel.power_cycle().pulse(1)
+    assert alarms(panel.rig) == [1]
 
 
 @pytest.mark.slow

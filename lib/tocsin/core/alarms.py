@@ -28,6 +28,7 @@ class AlarmList:
         self.touched = False  # likewise, by every change
         self.shadow: Shadow | None = None
         self._muted = 0  # how many of the oldest alarms came before the last mute
+        self._again = KeyList(capacity)  # those of them that have tripped again since
 
     def number(self, position: int) -> int:
         return self.order.item(position) & KEY
@@ -49,10 +50,20 @@ class AlarmList:
         if self.shadow:
             self.shadow.placed(number)
 
+    def sound_again(self, number: int) -> None:
+        """A latched alarm has tripped once more. It keeps its place."""
+        position = self.order.position(number)
+        if position >= 0:
+            self._again.append(number | self.flags(position) & RELAY)
+            self.arrived = True
+            self._review()
+
     def set_flags(self, position: int, flags: int) -> None:
         if flags != self.flags(position):
             self.order.append(self.number(position) | flags)
             self.order.move_last(position)
+            if self._again.has(self.number(position)):
+                self._again.append(self.number(position) | flags)
             self._review()
             if self.shadow:
                 self.shadow.placed(self.number(position))
@@ -61,6 +72,7 @@ class AlarmList:
         position = self.order.position(number)
         if position >= 0:
             self.order.remove(number)
+            self._again.remove(number)
             if position < self._muted:
                 self._muted -= 1
             self._review()
@@ -69,6 +81,7 @@ class AlarmList:
 
     def clear(self) -> None:
         self.order.clear()
+        self._again.clear()
         self._muted = 0
         self._review()
         if self.shadow:
@@ -76,6 +89,7 @@ class AlarmList:
 
     def mute(self) -> None:
         self._muted = self.order.count
+        self._again.clear()
         self.sounding = False
 
     def restore(self, saved: KeyList, dropped: bytearray) -> None:
@@ -97,5 +111,7 @@ class AlarmList:
         self._review()
 
     def _review(self) -> None:
-        self.sounding = self.order.any_flagged(RELAY, self._muted)
+        self.sounding = self.order.any_flagged(RELAY, self._muted) or self._again.any_flagged(
+            RELAY, 0
+        )
         self.touched = True

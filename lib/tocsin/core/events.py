@@ -20,7 +20,11 @@ FAULT_OVER = const(12)
 POWER_UP = const(13)
 MISSED = const(14)
 CLOCK_SET = const(15)
-CALENDAR = const(16)  # the recorder's own, like the three before it; the last possible is 31
+CALENDAR = const(16)  # the recorder's own, like the three before it
+
+# An ALARM_ON is stored as one of these, which say what ends it.
+TRIPPED = const(17)  # an ALARM_OFF
+COMMANDED = const(18)  # a RESET
 
 ALL = const(0x3FF)  # the number that means every alarm
 

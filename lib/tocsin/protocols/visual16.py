@@ -3,6 +3,8 @@
 - A `$` always starts a command, and drops one that is unfinished. So does a line end.
 - A command ends at the parenthesis that closes its first one. `$N` ends at its letter, and `$D`
   and `$A` at the line end or space after theirs. The rest, up to the next `$`, is comment.
+- If the parentheses on a text's line turn out not to pair, the text reaches to the line's last `)`,
+  where that leaves it short enough. The command is then reported at the line's end, or once more.
 - NUL is padding wherever it comes, which also lets a file in UTF-16 through.
 - There is no time-out between characters.
 """
@@ -36,10 +38,14 @@ _TYPES = const(16)
 
 # The command so far has its `$` counted at 0, and the scan's state behind it.
 _LINE = const(22)  # `$T011(` and a full text
-_LENGTH = const(22)  # 0 in a comment
-_DEPTH = const(23)  # of the parentheses
-_ENDED = const(24)
-_READS_UTF8 = const(25)
+_LENGTH = const(22)  # 0 in a comment. It counts on to _LINE + 1, beyond what is kept
+_DEPTH = const(23)  # of the parentheses, or _UNPAIRED
+_FIRST_END = const(24)  # where the parenthesis that closed the first one is, or 0
+_LAST_END = const(25)  # likewise, the last `)` so far
+_FOUND = const(26)  # the length of a command that has just ended, or 0
+_PREVIOUS = const(27)  # byte
+_READS_UTF8 = const(28)
+_UNPAIRED = const(255)
 
 _DOLLAR = const(0x24)
 _OPEN = const(0x28)
@@ -50,37 +56,59 @@ _LF = const(0x0A)
 
 
 @micropython.viper
-def _collect(line: ptr8, data: ptr8, at: int, end: int) -> int:
-    """Add bytes to the command, up to its end, which is left out. Returns where it stopped."""
+def _keep(line: ptr8, byte: int) -> int:
+    """Add a byte to the command. Returns the command's length if that has ended it, or else 0."""
     length = line[_LENGTH]
     depth = line[_DEPTH]
-    ended = 0
-    while at < end and not ended:
+    if length < _LINE:
+        line[length] = byte
+    if length <= _LINE:
+        line[_LENGTH] = length + 1
+    if byte == _OPEN and depth != _UNPAIRED:
+        line[_DEPTH] = depth + 1
+    elif byte == _CLOSE:
+        line[_LAST_END] = length
+        line[_DEPTH] = depth - 1 if depth > 0 and depth != _UNPAIRED else _UNPAIRED
+        if depth == 1 and not line[_FIRST_END]:
+            line[_FIRST_END] = length
+            return length
+    return 0
+
+
+@micropython.viper
+def _collect(line: ptr8, data: ptr8, at: int, end: int) -> int:
+    """Add bytes to the command, up to its end, which is left out. Returns where it stopped."""
+    found = 0
+    while at < end and not found:
         byte = data[at]
+        length = line[_LENGTH]
         at += 1
-        if byte == _DOLLAR:
-            length = 1
-            depth = 0
+        if length and (
+            byte == _DOLLAR or byte == _CR or byte == _LF or (length == 2 and byte == _SPACE)
+        ):
+            line[_LENGTH] = 0
+            if length == 2 and byte != _DOLLAR:
+                found = length
+            elif line[_DEPTH] and line[_LAST_END] > line[_FIRST_END]:
+                found = line[_LAST_END]
+            at -= 1  # a `$` starts the next command
+        elif byte == _DOLLAR:
+            line[_LENGTH] = 1
+            line[_DEPTH] = line[_FIRST_END] = line[_LAST_END] = 0
         elif length == 0 or byte == 0:
             continue
-        elif (length == 2 and byte <= _SPACE) or (byte == _CLOSE and depth == 1):
-            ended = 1
-        elif line[_READS_UTF8] and (line[length - 1] & 0xFE) == 0xC2 and (byte & 0xC0) == 0x80:
-            line[length - 1] = ((line[length - 1] << 6) | (byte & 0x3F)) & 0xFF
-        elif byte == _CR or byte == _LF or length == _LINE or (byte == _CLOSE and depth == 0):
-            length = 0
-        else:
+        elif (length == 1 and byte == RESUME) or (length == 2 and byte < _SPACE):
             line[length] = byte
-            length += 1
-            if byte == _OPEN:
-                depth += 1
-            elif byte == _CLOSE:
-                depth -= 1
-            elif length == 2 and byte == RESUME:
-                ended = 1
-    line[_LENGTH] = length
-    line[_DEPTH] = depth
-    line[_ENDED] = ended
+            line[_LENGTH] = 0
+            found = 2
+        elif line[_READS_UTF8] and (line[_PREVIOUS] & 0xFE) == 0xC2 and (byte & 0xC0) == 0x80:
+            byte = ((line[_PREVIOUS] << 6) | (byte & 0x3F)) & 0xFF
+            if length <= _LINE:
+                line[length - 1] = byte
+        else:
+            found = int(_keep(line, byte))
+        line[_PREVIOUS] = byte
+    line[_FOUND] = found
     return at
 
 
@@ -108,10 +136,9 @@ class Scanner:
         """Use the port's bytes, up to the end of the next command. True if that is well formed."""
         line = self.line
         port.start = _collect(line, port.inbox, port.start, port.end)
-        if not line[_ENDED]:
+        length = line[_FOUND]
+        if not 2 <= length <= _LINE:
             return False
-        length = line[_LENGTH]
-        line[_LENGTH] = 0
         self.command = command = line[1]
         if length == 2:
             return command == READ_INPUTS or command == READ_ALARMS or command == RESUME
@@ -125,7 +152,8 @@ class Scanner:
             return (
                 self._parse_argument(5, length) and line[4] == STORE_TEXT and self._parse_place(1)
             )
-        return self._parse_argument(2, length) and self._parse_value()
+        paired = length == line[_FIRST_END]
+        return paired and self._parse_argument(2, length) and self._parse_value()
 
     def _parse_argument(self, at: int, end: int) -> bool:
         self.text = at + 1

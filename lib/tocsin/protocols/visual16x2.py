@@ -12,7 +12,7 @@ from tocsin.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Port
+    from tocsin.interfaces import Bytes, Port
 
 # What `Scanner.scan` has come to.
 NOTHING = const(0)
@@ -44,6 +44,8 @@ _LENGTH = const(64)
 _OUTCOME = const(65)
 
 _PERCENT = const(0x25)
+_OPEN = const(0x28)
+_CLOSE = const(0x29)
 _STAR = const(0x2A)
 _CR = const(0x0D)
 _HEX = b"0123456789ABCDEF"
@@ -126,6 +128,20 @@ def seal(reply: ptr8, count: int) -> int:
     return count + 5
 
 
+def is_enclosed(line: "Bytes", at: int, end: int) -> bool:
+    """Whether a text's first and last bytes are parentheses that are no part of it.
+
+    They are part of `(A) E (B)`, where each has another partner, unless that would be too long.
+    """
+    if end - at < 2 or line[at] != _OPEN or line[end - 1] != _CLOSE:
+        return False
+    depth = lowest = 0
+    for place in range(at + 1, end - 1):
+        depth += (line[place] == _OPEN) - (line[place] == _CLOSE)
+        lowest = min(lowest, depth)
+    return depth != 0 or lowest != -1 or end - at > _TEXT
+
+
 class Scanner:
     """A request's fields stay good until the next `scan`. Its text is `line[text:text + size]`."""
 
@@ -202,7 +218,7 @@ class Scanner:
         line = self.line
         self.row = read_decimal(line, at, 1) if at < end else -1
         at += 1
-        if end - at >= 2 and line[at] == 0x28 and line[end - 1] == 0x29:  # parentheses
+        if is_enclosed(line, at, end):
             at += 1
             end -= 1
         self.text = at

@@ -8,7 +8,7 @@ change. No wrong bit is mended, as one torn slot in 750 would pass for that.
 import struct
 
 from tocsin.core.buffers import copy, fill
-from tocsin.core.events import ALL, MISSED
+from tocsin.core.events import ALARM_ON, ALL, COMMANDED, MISSED, POWER_UP, TRIPPED
 from tocsin.core.words import word
 from tocsin.recorder.throttle import QUEUE
 from tocsin.storage import slots
@@ -18,6 +18,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from tocsin.recorder.episodes import Episodes
     from tocsin.storage.store import Store
 
 SLOT = const(11)
@@ -91,7 +92,7 @@ class _Search:
 class Log:
     """Takes what the panel has left of the store. `batch` is the most events in one write."""
 
-    def __init__(self, store: "Store", batch: int) -> None:
+    def __init__(self, store: "Store", batch: int, episodes: "Episodes") -> None:
         self._laps = store.table(1, 4)
         self.capacity = min((store.memory.size - store.free) // SLOT, PLACES)  # in slots
         if self.capacity < 2:
@@ -105,6 +106,9 @@ class Log:
         self._store = store
         self._address = store.free
         self._batch = batch
+        self._episodes = episodes
+        self._ahead = 0  # events at the front of the queue that owed ones must follow
+        self._recalled = 0  # the sequence number that the search for open alarms has come to
         self._search = _Search(self.capacity)
         self._queue = bytearray((QUEUE + 2) * SLOT)
         self._slot = bytearray(SLOT)
@@ -167,8 +171,12 @@ class Log:
                     yield True
                     self._unpack(sequence, address, at)
                 self._fetched += 1
-            elif self.queued and not self.waits and store.claim():
-                count = self._seal()
+            elif self._recalled >= self.oldest() and not self._powered_up():
+                address = self._address + (self._recalled - 1) % self.capacity * SLOT
+                memory.read(address, self._slot, SLOT)
+                yield True
+                self._recall(address)
+            elif self._has_work() and store.claim() and (count := self._seal()):
                 address = self._address + self.newest % self.capacity * SLOT
                 # Each page takes a write cycle, and what is urgent can come between two.
                 size = count * SLOT
@@ -195,12 +203,44 @@ class Log:
         self.newest = lap * self.capacity + search.head
         if self.boot < 0:
             self.boot = search.boot + 1 & 0xFFFF
+            self._recalled = self.newest
+
+    def _powered_up(self) -> bool:
+        """Whether the next event is the power-up, which goes ahead of those that are owed."""
+        return self.queued > 0 and self._queue[1] >> 2 == POWER_UP and self._batch == 1
+
+    def _recall(self, address: int) -> None:
+        slot = self._slot
+        self._recalled -= 1
+        whole = not slots.remainder(slot, 0, SLOT, address)
+        if whole and not self._episodes.recall(slot[1] >> 2, (slot[0] | slot[1] << 8) & ALL):
+            self._recalled = 0
+
+    def _has_work(self) -> bool:
+        return (self.queued > 0 or self._episodes.unsettled) and not self.waits
+
+    def _insert_owed(self) -> int:
+        """Put what earlier boots have left out of the log ahead of this boot's own alarms.
+
+        Returns how many of the queue's events may be written now.
+        """
+        queue = self._queue
+        at = self._ahead or int(self.queued > 0 and queue[1] >> 2 == POWER_UP)
+        while self.queued < QUEUE + 2 and (what := self._episodes.owed()):
+            for index in range(self.queued, at, -1):
+                copy(queue, index * SLOT, queue, (index - 1) * SLOT, SLOT)
+            at = _pack(queue, at, what, 0, 0)
+            self.queued += 1
+        self._ahead = at
+        return max(at, 1) if self._episodes.unsettled else self.queued
 
     def _seal(self) -> int:
         """Make the front of the queue ready to write. Returns how many events that is."""
         slot = self._slot
         head = self.newest % self.capacity
-        count = min(self.queued, self._batch, self.capacity - head)
+        owes = self._episodes.unsettled and not self._powered_up()
+        ready = self._insert_owed() if owes else self.queued
+        count = min(ready, self._batch, self.capacity - head)
         address = self._address + head * SLOT
         for index in range(count):
             at = index * SLOT
@@ -216,6 +256,7 @@ class Log:
             struct.pack_into("<I", self._slot, 0, self.newest // self.capacity - 1)
             self._laps.put(0, self._slot)
         self.newest += count
+        self._ahead = max(self._ahead - count, 0)
         self._stored += count
         self.queued -= count
         copy(self._queue, 0, self._queue, count * SLOT, self.queued * SLOT)
@@ -227,12 +268,13 @@ class Log:
             struct.pack_into(">IH", self.window, at, sequence, DAMAGED)
             return
         what = slot[0] | slot[1] << 8
+        kind = MISSED if what & COUNTED else what >> 10
         struct.pack_into(
             ">IHHHIH",
             self.window,
             at,
             sequence,
-            MISSED if what & COUNTED else what >> 10,
+            ALARM_ON if kind == TRIPPED or kind == COMMANDED else kind,
             what ^ COUNTED if what & COUNTED else what & ALL,
             slot[2] | slot[3] << 8,
             slot[5] >> 4 | slot[6] << 4 | slot[7] << 12 | slot[8] << 20,

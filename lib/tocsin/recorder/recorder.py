@@ -1,6 +1,7 @@
 """Takes events from whoever sees them: stamps each, and queues it for the log."""
 
-from tocsin.core.events import ALARM_ON, ALL, CALENDAR, CLOCK_SET
+from tocsin.core.events import ALARM_OFF, ALARM_ON, ALL, CALENDAR, CLOCK_SET, COMMANDED, TRIPPED
+from tocsin.recorder.episodes import Episodes
 from tocsin.recorder.log import COUNTED, SLOT, Log
 from tocsin.recorder.throttle import QUEUE, Throttle
 from tocsin.recorder.timebase import Timebase
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 _LIFE_PER_CYCLE_S = const(316)  # 10 years, over a million write cycles
 _BATCH_S = const(5)  # these two are for the flash
 _FLASH_COST_S = const(10)
+_FIRST_VERDICTS_MS = const(50)  # by then the contacts have said which old alarms last
 _LONGEST_PAUSE_S = const(256)  # between two MISSED events
 _CALENDAR_EVERY = const(250)  # events, so that the ring never loses a boot's last CALENDAR
 
@@ -26,6 +28,7 @@ class Recorder:
         self.timebase = timebase
         self.alarmed = False  # set by each ALARM_ON, and cleared by whoever asks
         self.calendar: calendar.Calendar | None = None
+        self.episodes = Episodes()
         self._flash = False
         self._flushed_at = self._told_at = 0  # in seconds
         self._pause_s = 1
@@ -33,20 +36,25 @@ class Recorder:
 
     def attach(self, store: "Store", flash: bool, chip: "ClockChip | None") -> None:
         """Call when the panel has made its tables. On the `flash`, each write blocks."""
-        self.log = log = Log(store, QUEUE if flash else 1)
+        self.log = log = Log(store, QUEUE if flash else 1, self.episodes)
         cycles_per_lap = store.memory.page // SLOT + 2
         cost_s = _LIFE_PER_CYCLE_S * cycles_per_lap // log.capacity + 1
         self.throttle = Throttle(log.capacity, _FLASH_COST_S if flash else cost_s)
-        self._flash = log.waits = flash
+        self._flash = flash
+        log.waits = True
         if chip:
             self.load_calendar().attach(chip)
 
     def record(self, kind: int, number: int = 0, at_us: int = -1) -> None:
         """`at_us` is a stamp up to two minutes old, or -1 for now."""
-        if kind == ALARM_ON:
+        begins = kind == ALARM_ON or kind == COMMANDED
+        if begins:
             self.alarmed = True
         log = self.log
-        if self.throttle.admits(kind, number, log.queued):
+        owed = kind == ALARM_OFF and self.episodes.awaits_end(number)
+        if self.throttle.admits(ALARM_ON if begins else kind, number, log.queued, owed):
+            kind = TRIPPED if kind == ALARM_ON else kind
+            self.episodes.note(kind, number)
             timebase = self.timebase
             ms = timebase.past_second(at_us)
             log.append(kind << 10 | number & ALL, timebase.seconds + ms // 1000, ms % 1000)
@@ -79,7 +87,9 @@ class Recorder:
                 self._tell_missed(seconds, ms)
             if self.timebase.boot_day and log.appended() >= self._date_due_at:
                 self._date()
-        if self._flash:
+        if not self._flash:
+            log.waits = not seconds and ms < _FIRST_VERDICTS_MS
+        else:
             if not log.queued:
                 self._flushed_at = seconds
             log.waits = seconds - self._flushed_at < _BATCH_S and log.queued < QUEUE // 2

@@ -39,7 +39,8 @@ class Throttle:
         self._debts = bytearray(_SOURCES)
         self._repaid_at = 0
 
-    def admits(self, kind: int, number: int, queued: int) -> bool:
+    def admits(self, kind: int, number: int, queued: int, owed: bool = False) -> bool:
+        """An `owed` event ends an alarm that is in the log, and is refused only by a full queue."""
         if kind <= ALARM_OFF:
             source = number & _ALARMS - 1
         else:
@@ -49,7 +50,8 @@ class Throttle:
             self._debts[source] = debt + 1
         reserve = 0 if debt < _QUIET else _RESERVE
         cost_s = self._cost_s
-        if debt < self._burst and queued + reserve < QUEUE and self._credit_s > reserve * cost_s:
+        fits = debt < self._burst and queued + reserve < QUEUE and self._credit_s > reserve * cost_s
+        if fits or (owed and queued < QUEUE):
             self._credit_s -= cost_s
             return True
         if self.missed < 0x3FFFFFFF:

@@ -35,7 +35,7 @@ def _hash(cell: ptr8) -> int:
 
 
 class Chapter:
-    def __init__(self, capacity: int, ring_cells: int) -> None:
+    def __init__(self, capacity: int, ring_cells: int, most: int) -> None:
         self.content = KeyList(capacity)  # what the cells so far add up to
         self.cell = bytearray(CELL_SIZE)
         self.start = 0  # these four are in cells
@@ -44,6 +44,7 @@ class Chapter:
         self.limit = 0  # the length that it may reach
         self.generation = 0
         self._ring_cells = ring_cells
+        self._most = most  # of a longer list, only the oldest items are kept
 
     def begin(self, start: int, generation: int, limit: int) -> None:
         self.content.clear()
@@ -65,7 +66,7 @@ class Chapter:
 
     def lags(self, live: KeyList) -> bool:
         count = self.content.count
-        return count != live.count or self.content.common(live) < count
+        return count < min(live.count, self._most) or self.content.common(live) < count
 
     def compose(self, live: KeyList) -> int:
         """Make `cell` the next cell on the way to `live`, and return its address."""
@@ -110,7 +111,8 @@ class Chapter:
         """What to do about the first difference. No step drops an item that is still live."""
         content = self.content
         if position == content.count:
-            return _APPEND | live.item(position) if position < live.count else _NOTHING
+            wanted = position < min(live.count, self._most)
+            return _APPEND | live.item(position) if wanted else _NOTHING
         if not live.count:
             return _CLEAR
         item = content.item(position)

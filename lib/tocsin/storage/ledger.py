@@ -26,6 +26,7 @@ _GENERATIONS = const(0x7FFF)
 _CHANGES_PER_CHAPTER = const(48)  # more would slow the start, fewer would wear the journal
 _CHANGES_PER_OPENING_CELL = const(5)  # or the openings of a long list would wear the ring
 _SPARE_CELLS = const(4)
+_MOST_ITEMS = {32: 64, 64: 200, 128: 512}  # that the ring has room for, by the size of a page
 _LOOK_AHEAD = const(9)  # unreadable cells in a row that end a chapter: more than a page
 
 
@@ -64,9 +65,10 @@ class Ledger:
         self._anchor.fetch(0)
         self._record = bytearray(_ANCHOR_SIZE)
         self._cells = (layout.ring_end(store.memory.page) - layout.RING) // CELL_SIZE
-        self._longest = self._cells - live.capacity // STEPS - _SPARE_CELLS  # a draft fits beside
-        self._current = Chapter(live.capacity, self._cells)
-        self._draft = Chapter(live.capacity, self._cells)
+        self._most = most = min(live.capacity, _MOST_ITEMS[store.memory.page])
+        self._longest = self._cells - most // STEPS - _SPARE_CELLS  # a draft fits beside
+        self._current = Chapter(live.capacity, self._cells, most)
+        self._draft = Chapter(live.capacity, self._cells, most)
         self._highest = 0
         self._highest_unused = False
         self._doubted = False
@@ -137,7 +139,7 @@ class Ledger:
             while self._anchor.unsaved:
                 yield False
             self._highest_unused = self._doubted = False
-            old.limit = _closing_limit(old, _room(self._live.count // STEPS))
+            old.limit = _closing_limit(old, _room(min(self._live.count, self._most) // STEPS))
             draft = self._draft
             draft.begin(
                 old.start + old.limit, self._highest, min(self._cells - old.limit, self._longest)

@@ -16,8 +16,7 @@ from typing import Any
 from tocsin.panels import PANELS
 from tocsin_host.backup.image import BLANK, size_of
 from tocsin_host.boards import board_problems
-from tocsin_host.config import VERSION as CONFIG_VERSION
-from tocsin_host.config import Config
+from tocsin_host.config import READABLE_VERSIONS, Config
 from tocsin_host.errors import UserError
 from tocsin_host.files import read_limited
 
@@ -75,7 +74,7 @@ def load(path: Path) -> Backup:
 def config_problems(config: Any) -> list[str]:
     """Why this release could not install a `config.json`."""
     try:
-        if config["version"] != CONFIG_VERSION or config["panel"] not in PANELS:
+        if config["version"] not in READABLE_VERSIONS or config["panel"] not in PANELS:
             built = f"{config['panel']} with a configuration of version {config['version']}"
             return [f"this Tocsin does not know a {built}. Update Tocsin."]
         if missing := {"display", "settings", "ports"} - config.keys():

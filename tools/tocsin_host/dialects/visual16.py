@@ -1,6 +1,7 @@
 """The VISUAL16's `$` commands. A line is read as in `tocsin.protocols.visual16`."""
 
 import re
+from itertools import accumulate
 
 from tocsin.panels.visual16.spec import PORT
 from tocsin_host.clients.visual16 import LAST_ALARM
@@ -106,6 +107,20 @@ def _describe(letter: bytes, place: int, argument: bytes) -> tuple[str, str]:
     return f"{verb} alarm {int(argument)}", outside("alarm", int(argument), 1, LAST_ALARM)
 
 
+def _unpaired_text(data: bytes, end: int, body: bytes) -> Frame | None:
+    """A text whose line has parentheses that do not pair reaches to the line's last `)`."""
+    rest = re.match(rb"[^$\r\n]*(?=[$\r\n])", data[end - 1 :])
+    if not (rest and re.match(rb"(T\d{3}|\d{3}T|S\d)\(", body)):
+        return None
+    line = body + rest[0].replace(b"\0", b"")
+    depths = list(accumulate((byte == ord("(")) - (byte == ord(")")) for byte in line))
+    longer = line[: line.rindex(b")")]
+    if (min(depths) >= 0 and not depths[-1]) or visual.too_long(longer.partition(b"(")[2]):
+        return None
+    end += rest[0].rindex(b")")
+    return _command(data[: end + data.startswith((b"\r", b"\n"), end)], longer)
+
+
 class _Decoder(Buffered):
     """A command's frame takes in the line end that follows it at once."""
 
@@ -127,6 +142,8 @@ class _Decoder(Buffered):
                 return Frame(data[: end - 1], True, _BAD, "a $ came before its end")
             if len(body) == 1 and byte <= ord(" "):
                 return _command(data[:end], bytes(body))
+            if byte == ord(")") and (longer := _unpaired_text(data, end, bytes(body))):
+                return longer
             if (byte == ord(")") and depth == 1) or (byte == ord("N") and not body):
                 if end == len(data) and not silent:
                     return None

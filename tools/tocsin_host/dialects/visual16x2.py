@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from tocsin.panels.visual16x2.capacity import NUMBERS, numbers_for
 from tocsin.panels.visual16x2.spec import PORT
+from tocsin.protocols.visual16x2 import is_enclosed
 from tocsin.storage.layout import FLASH_PART, PARTS
 from tocsin_host.clients.visual16x2 import PARAMETERS, POSITIONS, bcc, framed, reply_body
 from tocsin_host.config import Config
@@ -73,7 +74,7 @@ def _split(body: bytes) -> tuple[int | None, bytes, bytes]:
 
 def _text(letter: bytes, arguments: bytes) -> bytes:
     text = arguments[_TEXT_AT[letter] :]
-    return text[1:-1] if text.startswith(b"(") and text.endswith(b")") else text
+    return text[1:-1] if is_enclosed(text, 0, len(text)) else text
 
 
 def _malformed(body: bytes) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 from tocsin_host.config import Config
@@ -9,6 +10,8 @@ from tocsin_host.project.characters import Charset, plain, twice_encoded
 from tocsin_host.project.document import whole_number
 from tocsin_host.project.model import Project, Registers, Values
 from tocsin_host.project.report import Report, quoted
+
+_HANDLING = 16  # registers in that block, which those of the options follow
 
 
 @dataclass(frozen=True)
@@ -109,4 +112,14 @@ class Draft:
         messages = {n: tuple(map(encode, lines)) for n, lines in sorted(self.messages.items())}
         fixed = {line: encode(text) for line, text in self.fixed.items()}
         registers = tuple(self.registers)
-        return Project(self.config, messages, fixed, self.parameters, registers, self.values)
+        config = self.config | self._fallback()
+        return Project(config, messages, fixed, self.parameters, registers, self.values)
+
+    def _fallback(self) -> Config:
+        """What a VISUAL panel goes by if its EEPROM is out of use at power-on."""
+        handling = [it for it in self.registers if it.block in ("handling", "options")]
+        fallback = {"parameters": list(self.parameters)} if self.parameters else {}
+        if handling:
+            shared, *inputs = (list(it.values) for it in handling)
+            fallback["handling"] = shared + [0] * (_HANDLING - len(shared)) + [*chain(*inputs)]
+        return {"fallback": fallback} if fallback else {}

@@ -1,6 +1,7 @@
 """A VISUAL16 programming file. The firmware's own scanner decides what is a command."""
 
 import re
+from copy import deepcopy
 from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, cast
@@ -100,10 +101,19 @@ def _decode(
     return decode(data, name, report, encoding, _arguments)
 
 
+def _scan(command: str) -> commands.Scanner | None:
+    """The command as the panel has last understood it by the end of its line."""
+    inbox = bytearray(command.encode("ascii", "replace") + b"\r")  # a byte a character
+    port = cast("Port", SimpleNamespace(inbox=inbox, start=0, end=len(inbox)))
+    scanner, found = commands.Scanner(False), None
+    while port.start < port.end:
+        if scanner.scan(port):
+            found = deepcopy(scanner)
+    return found
+
+
 def _run(command: str, place: str, programme: Programme, report: Report) -> None:
-    inbox = bytearray(command[: 2 * WIDTH].encode("ascii", "replace") + b"\r")  # a byte a character
-    scanner = commands.Scanner(False)
-    if not scanner.scan(cast("Port", SimpleNamespace(inbox=inbox, start=0, end=len(inbox)))):
+    if not (scanner := _scan(command)):
         _explain(command, place, report)
     elif scanner.command == commands.STORE_TEXT:
         text = command[scanner.text : scanner.text + scanner.size].translate(_AS_SHOWN)
@@ -151,7 +161,7 @@ def _explain(command: str, place: str, report: Report) -> None:
             "Write it in upper case and without spaces, as $T011(text), $M(S) or $C(16 digits)."
         )
     elif (text := _enclosed(match[1])) is None:
-        advice = "A closing parenthesis is missing. A text cannot hold $, nor half a pair."
+        advice = "A closing parenthesis is missing. A text cannot hold $."
     else:
         advice = (
             f"The text is too long: it has {len(text)} characters, and a line holds {WIDTH}. "

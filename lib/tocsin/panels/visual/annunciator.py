@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
     from tocsin.core.keylist import KeyList
     from tocsin.panels.visual.handling import handler
+    from tocsin.recorder.recorder import Recorder
     from tocsin.storage.store import Store
 
     Log = Callable[[int, int, int], None]  # as `Recorder.record`
@@ -33,30 +34,35 @@ NOW = const(-1)  # in place of a stamp
 
 
 class Annunciator:
-    """`numbers` has the alarm numbers of each input mode that the panel can take."""
+    """`numbers` has the message numbers of each input mode that the panel can take.
+
+    A host may raise every alarm in `raisable`. The `first` parameters apply until some are stored.
+    """
 
     def __init__(
         self,
         store: "Store",
         numbers: "Sequence[range]",
-        factory_mode: int,
-        log: "Log" = lambda kind, number, at_us: None,
+        raisable: range,
+        first: "Sequence[int]",
+        recorder: "Recorder",
     ) -> None:
         self.numbers = numbers
-        self.log = log
+        self.log = recorder.record
+        self.episodes = recorder.episodes
+        self._raisable = raisable
         self.handling: handler.Handling | None = None
         self.before_restore: Callable[[], None] | None = None
-        self.parameters = bytearray(SIZE)  # change them through `configure`
-        self.parameters[MODE] = factory_mode
+        self.parameters = bytearray(first)  # change them through `configure`
         self.record = store.table(1, SIZE)
         self.record.fetch(0)
-        self.alarms = AlarmList(numbers[-1].stop)
+        self.alarms = AlarmList(raisable.stop)
         self.ledger = Ledger(store, self.alarms.order, self._restore)
         self._store = store
         self.damper = Damper(self.alarms, self.ledger)
         store.on_patrol = self.damper.tick
         # A pulse cannot wait for the stored list as a command can. 1 for each number that it reset.
-        self._reset_early = bytearray(numbers[-1].stop)
+        self._reset_early = bytearray(raisable.stop)
         self._doubted_us = NOW
         # These have one bit for each input.
         self.active = 0  # in alarm
@@ -71,8 +77,7 @@ class Annunciator:
         self._raised = 0  # its latest change added its alarm
 
     def valid(self, number: int) -> bool:
-        numbers = self.numbers[self.parameters[MODE]]
-        return numbers.start <= number < numbers.stop
+        return self._raisable.start <= number < self._raisable.stop
 
     def configure(self, parameters: bytearray) -> None:
         if matching(parameters, 0, self.parameters, 0, SIZE) < SIZE:
@@ -93,10 +98,20 @@ class Annunciator:
             return
         parameters = self.parameters
         if record.data[MODE] != parameters[MODE]:
-            self.alarms.clear()
-            self.active = self._doubted = 0
+            self._end_all()
         copy(parameters, 0, record.data, 0, SIZE)
         (self.handling or self).review()
+
+    def _end_all(self) -> None:
+        """The inputs are about to mean something else."""
+        for index in range(INPUTS):
+            if (self.active & ~self._doubted) >> index & 1:
+                self.log(events.ALARM_OFF, index + 1, NOW)
+        count = self.alarms.order.count
+        self.alarms.clear()
+        if self.alarms.order.count < count:
+            self.log(events.RESET, events.ALL, NOW)
+        self.active = self._doubted = 0
 
     def review(self) -> None:
         """Apply new settings to the inputs as they are."""
@@ -140,8 +155,12 @@ class Annunciator:
         if first and not (self.ledger.restored or self._store.down()):
             self._doubted |= bit
             self._doubted_us = at_us
-        elif not (first and self.alarms.order.has(index + 1)):
+        elif first and self.alarms.order.has(index + 1):
+            self.episodes.decide(index + 1, True)
+        else:
             self.log(events.ALARM_ON if in_alarm else events.ALARM_OFF, index + 1, at_us)
+            if in_alarm and not (self.sequenced | self.shelved) & bit:
+                self.alarms.sound_again(index + 1)
         return True
 
     def follow(self, index: int, in_alarm: bool, overtakers: int) -> None:
@@ -178,11 +197,11 @@ class Annunciator:
     def raise_alarm(self, number: int) -> None:
         """Raise an alarm by command. An ON/OFF input's type decides on the relay."""
         if not self.alarms.order.has(number):
-            is_input = self.parameters[MODE] == ON_OFF and number <= INPUTS
+            is_input = self.parameters[MODE] == ON_OFF and 1 <= number <= INPUTS
             flags = self._relay_flag(number - 1) if is_input else RELAY
             self.damper.command_raises(number)
             self.alarms.add(number, flags | HELD)
-            self.log(events.ALARM_ON, number, NOW)
+            self.log(events.COMMANDED, number, NOW)
         if self.handling and self.sequenced << 1 >> number & 1:
             self.handling.raise_alarm(number - 1)
 
@@ -190,7 +209,7 @@ class Annunciator:
         if not self.alarms.order.has(number):
             self.damper.input_raises(number)
             self.alarms.add(number, RELAY | HELD if with_relay else HELD)
-            self.log(events.ALARM_ON, number, at_us)
+            self.log(events.COMMANDED, number, at_us)
 
     def reset_by_pulse(self, number: int, at_us: int = NOW) -> None:
         self.reset(number, at_us)
@@ -256,7 +275,9 @@ class Annunciator:
         number = 0
         while self._doubted:
             number += 1
-            if self._doubted & 1 and not saved.has(number):
+            if self._doubted & 1 and saved.has(number):
+                self.episodes.decide(number, True)
+            elif self._doubted & 1:
                 self.log(events.ALARM_ON, number, self._doubted_us)
             self._doubted >>= 1
         if not (self.latching() or self.sequenced | self.watched):
@@ -264,11 +285,9 @@ class Annunciator:
         self.damper.release(True)
         alarms = self.alarms
         (self.handling or alarms).restore(saved, reset_early)
-        # The list can be of another mode if the parameters were lost, or never stored.
-        if self.parameters[MODE] < len(self.numbers) - 1:
-            for position in range(alarms.order.count - 1, -1, -1):
-                if not self.valid(alarms.number(position)):
-                    alarms.remove(alarms.number(position))
+        for position in range(alarms.order.count):
+            if alarms.flags(position) & HELD:
+                self.episodes.keep(alarms.number(position))
         # A cut can fall between the list and the types that it was changed for.
         if self.parameters[MODE] == ON_OFF and not self.record.damaged:
             for index in range(INPUTS):

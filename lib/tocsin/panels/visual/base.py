@@ -37,22 +37,26 @@ def spell_contacts(target: ptr8, at: int, closed: int) -> int:
 class VisualPanel:
     NAME = b""
     START_MS = 0  # how long the start screen stays
-    RESTARTS_AFTER_MENU = True  # the start screen returns
+    RESTARTS_AFTER_MENU = True  # the start screen returns, and a host's text goes
 
-    def __init__(self, kit: "Kit", numbers: "Sequence[range]") -> None:
+    def __init__(self, kit: "Kit", numbers: "Sequence[range]", raisable: range) -> None:
         settings = kit.settings
         self.kit = kit
         log = kit.recorder.record
-        self.annunciator = Annunciator(kit.store, numbers, MODES.index(settings["mode"]), log)
+        first = kit.fallback.get("parameters") or bytearray(SIZE)
+        first[MODE] = MODES.index(settings["mode"])
+        self.annunciator = Annunciator(kit.store, numbers, raisable, first, kit.recorder)
         self.texts = Texts(kit.store, numbers[-1].stop, settings["language"], log)
         self.handling_records = kit.store.add(HandlingRecords(kit.store.free))
         kit.store.free = self.handling_records.address + _HANDLING_ROOM
-        self.annunciator.before_restore = self.follow_handling_records
+        self.annunciator.before_restore = self._take_stored_handling
         self.viewer = Viewer(kit, self.annunciator, self.texts, self.NAME, self.START_MS)
         self.closed = 0  # the debounced contacts
         self._alarms = self.annunciator.alarms
         self._draft = bytearray(SIZE)
         self._mode = ON_OFF  # that the viewer was last told of
+        self._fallback = kit.fallback.get("handling")  # until the EEPROM has been read
+        self._falling_back = False
         self._menu: Menu | None = None
         self._accents: accents.Accents | None = None
         if settings["charset"] == "latin1":
@@ -88,6 +92,14 @@ class VisualPanel:
             elif any(records.data):
                 self.load_handling()
 
+    def _take_stored_handling(self) -> None:
+        self._fallback = None
+        if self._falling_back:
+            from tocsin.panels.visual.fallback import withdraw
+
+            withdraw(self.handling_records)
+        self.follow_handling_records()
+
     def alarms_known(self) -> bool:
         """False just after power-on, while the stored alarm list is on its way."""
         return self.annunciator.ledger.restored or self.kit.store.down()
@@ -114,6 +126,12 @@ class VisualPanel:
     def tick(self, now_ms: int, keys: "Keys") -> None:
         annunciator = self.annunciator
         annunciator.follow_record()
+        if self._fallback and self.kit.store.down():
+            from tocsin.panels.visual.fallback import lend
+
+            lend(self.handling_records, self._fallback)
+            self._fallback = None
+            self._falling_back = True
         if self.handling_records.changed:
             self.follow_handling_records()
         if annunciator.parameters[MODE] != self._mode:
@@ -161,6 +179,8 @@ class VisualPanel:
     def _run_menu(self, menu: "Menu", keys: "Keys") -> None:
         if keys.down == RESET | AUX or (keys.idle_ms or keys.held_ms) >= _MENU_TIMEOUT_MS:
             self._menu = None
+            if self.RESTARTS_AFTER_MENU:
+                self.viewer.resume()
             self.viewer.restart(self.RESTARTS_AFTER_MENU)
         else:
             menu.tick(keys)

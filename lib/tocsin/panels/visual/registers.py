@@ -57,8 +57,8 @@ class VisualRegisters:
     def read_alarms(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """One for each alarm number from 0: 1 while that alarm stands.
 
-        Writing 1 raises it and 0 resets it, as the panel's own commands do. Writing a number that
-        the input mode lacks gives exception 2.
+        Writing 1 raises it and 0 resets it, as the panel's own commands do. On a VISUAL16, writing
+        a number other than 1 to 16 gives exception 2.
         """
         return self.read_standing(data, at, offset, count)
 
@@ -72,8 +72,6 @@ class VisualRegisters:
             return LATER
         end = min(count, done + _COILS_PER_TURN)
         for index in range(done, end):
-            if not annunciator.valid(offset + index):  # the mode has changed meanwhile
-                continue
             if bit(data, at, index):
                 annunciator.raise_alarm(offset + index)
             else:

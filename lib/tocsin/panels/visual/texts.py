@@ -47,28 +47,45 @@ class Texts:
         self._factory = _FACTORY[language]
         self._padded = bytearray(WIDTH)
         self._log = log
+        self._retyped = -1  # a line whose change has been logged, and which is still being typed
         self._reconcile = self.table.reconcile
         self.table.reconcile = self._log_change  # type: ignore[method-assign]
 
     def store(self, line: int, source: "Bytes", start: int, count: int) -> bool:
-        """False if too many lines are waiting for an EEPROM that has failed."""
-        if not self.table.has_room():
+        """False if the EEPROM has no place for the line, or has failed and too many are waiting."""
+        if line >= self.table.count or not self.table.has_room():
             return False
+        self._retyped = -1
         pad(self._padded, 0, source, start, count)
         self.table.put(line, self._padded)
         return True
 
+    def retype(self, line: int, text: "Bytes", first: bool) -> None:
+        """Store a line after each key. Only the `first` of a series is logged as a change."""
+        if self.store(line, text, 0, WIDTH):
+            self._retyped = line
+            if first:
+                self._log_setting(line)
+
+    def programmed(self, number: int) -> bool:
+        """Whether a message has a text. One that has not been read yet counts as having none."""
+        for line in range(line_of(number, 0), line_of(number + 1, 0)):
+            if self.table.present(line) or self.table.is_damaged(line):
+                return True
+        return False
+
     def fetch(self, line: int, count: int) -> bool:
         """True if these lines have been read. If not, they soon will be."""
-        return self.table.fetch(line, count)
+        return line >= self.table.count or self.table.fetch(line, count)
 
     def read(self, line: int, target: bytearray, at: int) -> None:
         """Put `WIDTH` bytes into the target."""
         table = self.table
-        if table.present(line):
+        has_place = line < table.count
+        if has_place and table.present(line):
             copy(target, at, table.data, table.offset(line), WIDTH)
             return
-        if table.is_damaged(line):
+        if has_place and table.is_damaged(line):
             text = self._factory[_DAMAGED]
         elif line < FIXED:
             text = self._factory[line]
@@ -81,10 +98,13 @@ class Texts:
     def _log_change(self, index: int, found: bytearray, wanted: bytearray) -> int:
         """Most lines are not in RAM, so only the store's comparison shows whether one is new."""
         difference = self._reconcile(index, found, wanted)
-        if difference == slots.GOOD:
-            subject = subjects.FIXED_TEXTS if index < FIXED else (index - FIXED) // LINES
-            self._log(events.SETTING, subject, NOW)
+        if difference == slots.GOOD and index != self._retyped:
+            self._log_setting(index)
         return difference
+
+    def _log_setting(self, line: int) -> None:
+        subject = subjects.FIXED_TEXTS if line < FIXED else (line - FIXED) // LINES
+        self._log(events.SETTING, subject, NOW)
 
 
 @micropython.viper

@@ -10,7 +10,7 @@ from tocsin.core.keys import AUX, MINUS, PLUS, RESET, STUCK_MS
 from tocsin.core.screen import SPACE
 from tocsin.core.ticks import elapsed
 from tocsin.panels.visual.parameters import SEQUENCE, VIEW
-from tocsin.panels.visual.texts import COUNTER, IDLE, WIDTH, line_of, pad
+from tocsin.panels.visual.texts import COUNTER, IDLE, LINES, WIDTH, line_of, pad
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
@@ -46,6 +46,7 @@ class Viewer:
         self._hosted = False
         self._starting = True
         self._code = NONE  # on the inputs, to be shown without being stored
+        self._open_inputs = False
         self._code_on_top = False  # it is newer than the alarms and the last step
         self._position = NONE  # in the alarm list; NONE is the counter
         self._number = NONE  # of the alarm at that position
@@ -75,9 +76,10 @@ class Viewer:
             self._hosted = False
             self._go_to(NONE)
 
-    def show_code(self, number: int) -> None:
-        if number != self._code:
+    def show_code(self, number: int, open_inputs: bool = False) -> None:
+        if number != self._code or open_inputs != self._open_inputs:
             self._code = number
+            self._open_inputs = open_inputs
             self._code_on_top = number != NONE
             self._starting = self._starting and number <= 0  # 0 is what idle inputs spell
             self.stale = True
@@ -137,6 +139,10 @@ class Viewer:
         return True
 
     def _showing_code(self) -> bool:
+        """Open inputs spell 0, which is shown only if that message has a text."""
+        texts = self._texts
+        if self._open_inputs and not (texts.fetch(line_of(0, 0), LINES) and texts.programmed(0)):
+            return False
         return self._code != NONE and (self._code_on_top or not self._alarms.order.count)
 
     def _take_keys(self, keys: "Keys") -> None:
@@ -168,7 +174,7 @@ class Viewer:
             if self._code_on_top or not in_sequence:
                 self._code_on_top = False
                 self._go_to(NONE)
-        if in_sequence and alarms.order.count and not (self._dwelling or self._code_on_top):
+        if in_sequence and alarms.order.count and not (self._dwelling or self._showing_code()):
             self.step(0 if self._kit.covered else 1)  # notices keep the same beat
 
     def _follow_list(self) -> None:

@@ -32,7 +32,7 @@ class Visual16(VisualPanel):
     RESTARTS_AFTER_MENU = False
 
     def __init__(self, kit: "Kit") -> None:
-        super().__init__(kit, (_NUMBERS, _NUMBERS))
+        super().__init__(kit, (_NUMBERS, _NUMBERS), _NUMBERS)
         self._started_at = kit.ticks_ms()
         self._just_started = True
         self._strobe = Strobe()

@@ -55,7 +55,7 @@ class CodeInputs:
         if levels & _STORING:
             self._viewer.show_code(NONE)
         elif self._number(levels) != NONE:
-            self._viewer.show_code(self._number(levels))
+            self._viewer.show_code(self._number(levels), not levels & (_CODE | _WITH_RELAY))
 
     def _act(self, levels: int, at_rest: bool) -> None:
         number = self._number(levels)

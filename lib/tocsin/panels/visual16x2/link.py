@@ -2,6 +2,7 @@
 
 from tocsin.core.buffers import write_decimal
 from tocsin.core.debounce import INPUTS
+from tocsin.core.ticks import elapsed
 from tocsin.kit import ACTED, AWAITING, EXPECTING, SOON
 from tocsin.panels.visual.base import VisualPanel, spell_contacts
 from tocsin.panels.visual.parameters import MODE, TYPES
@@ -20,6 +21,7 @@ _POSITIONS = const(64)
 _LISTENING = const(0)
 _HOLDING = const(1)  # a request that cannot run yet
 _SAVING = const(2)
+_REPLYING = const(3)  # once the delay is over
 
 
 class CommandLink:
@@ -33,6 +35,8 @@ class CommandLink:
         self._reply = bytearray(b"&" * frames.LONGEST_REPLY)
         self._state = _LISTENING
         self._outcome = 0
+        self._delay_us = 1000 * panel.kit.settings.get("reply_delay_ms", 0)
+        self._asked_at = self._reply_size = 0
         self._table: Table | None = None  # that the reply waits for, besides the alarm list
         # Each returns the length of its reply, or 0 if a value is out of range.
         self._commands = {
@@ -58,10 +62,14 @@ class CommandLink:
             self._outcome = self._ending() if found == frames.ENDING else 0
             if found == frames.REQUEST:
                 self._state = _HOLDING
+                self._asked_at = self._kit.wiring.ticks_us()
                 if self._kit.hurry and self._is_slow():
                     return EXPECTING  # the other port has its turn first
         if self._state == _LISTENING:
             return self._outcome
+        if self._state == _REPLYING:
+            self._send(self._reply_size)
+            return 0
         if self._state == _SAVING:
             self._acknowledge()
         elif self._kit.replying and self._is_slow():
@@ -95,7 +103,15 @@ class CommandLink:
         if not count:
             self.scanner.reject()
         elif self._state == _LISTENING:
-            self._port.send(self._reply, frames.seal(self._reply, count))
+            self._send(frames.seal(self._reply, count))
+
+    def _send(self, size: int) -> None:
+        if self._delay_us and elapsed(self._kit.wiring.ticks_us(), self._asked_at) < self._delay_us:
+            self._state = _REPLYING
+            self._reply_size = size
+        else:
+            self._state = _LISTENING
+            self._port.send(self._reply, size)
 
     def _acknowledge(self) -> None:
         table = self._table
@@ -108,8 +124,7 @@ class CommandLink:
             table is not self._panel.texts.table and self._annunciator.ledger.unsaved()
         ):
             return
-        self._state = _LISTENING
-        self._port.send(self._reply, frames.seal(self._reply, self._ok()))
+        self._send(frames.seal(self._reply, self._ok()))
 
     def _ok(self) -> int:
         reply = self._reply

@@ -2,7 +2,7 @@
 
 from tocsin.core.keys import STUCK_MS
 from tocsin.panels.visual.base import VisualPanel
-from tocsin.panels.visual16x2.capacity import numbers_for
+from tocsin.panels.visual16x2.capacity import NUMBERS, numbers_for
 from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
@@ -21,7 +21,7 @@ class Visual16x2(VisualPanel):
     START_MS = 2000
 
     def __init__(self, kit: "Kit") -> None:
-        super().__init__(kit, numbers_for(kit.store.memory.size))
+        super().__init__(kit, numbers_for(kit.store.memory.size), NUMBERS[-1])
         self._codes: codes.CodeInputs | None = None
 
     def link(self, port: "Port", settings: "Config") -> "Link":

@@ -10,7 +10,12 @@ PORT = {"baud": 9600, "parity": "none", "stop": 1, "address": 1}
 ADDRESSES = range(1000)
 
 # The first choice of each setting is its default.
-SETTINGS = {"language": ("it", "en"), "charset": ("rom", "latin1"), "mode": MODES}
+SETTINGS = {
+    "language": ("it", "en"),
+    "charset": ("rom", "latin1"),
+    "mode": MODES,
+    "reply_delay_ms": range(1001),
+}
 
 
 def problems(config: Config) -> list[str]:

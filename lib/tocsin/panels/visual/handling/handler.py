@@ -161,7 +161,7 @@ class Handling:
         position = alarms.order.position(index + 1)
         if self.windows.states[index] & 1:  # it stands, but has returned to normal
             alarms.set_flags(position, alarms.flags(position) | HELD)
-            annunciator.log(events.ALARM_ON, index + 1, NOW)
+            annunciator.log(events.COMMANDED, index + 1, NOW)
         self.windows.follow(index, True, 0)
 
     def reset(self, index: int) -> bool:

@@ -63,6 +63,18 @@ def _start_of(index: int) -> int:
     return RECORD_SIZE + _INPUT_SIZE * index
 
 
+def put_register(records: bytearray, register: int, value: int) -> None:
+    at = 2 * register
+    if register >= _OPTIONS:
+        place, shift, mask, _ = _FIELDS[register & 7]
+        at = _start_of((register - _OPTIONS) >> 3) + 2 * place
+        value = (records[at] | records[at + 1] << 8) & ~(mask << shift) | value << shift
+    elif register >= len(_HIGHEST):
+        return
+    records[at] = value & 0xFF
+    records[at + 1] = value >> 8
+
+
 class Settings:
     def __init__(self, records: "Table", log: "Log") -> None:
         self._records = records
@@ -119,7 +131,7 @@ class Settings:
         for index in range(count):
             if not _allowed(first + index, word(data, at, index)):
                 return BAD_VALUE
-            self._draft_value(first + index, word(data, at, index))
+            put_register(draft, first + index, word(data, at, index))
         changed = 0
         if first < _OPTIONS:
             changed = self._log_change(0, RECORD_SIZE, subjects.HANDLING)
@@ -132,18 +144,6 @@ class Settings:
             if changed >> record & 1:
                 records.put(record, draft, record * RECORD_SIZE)
         return DONE
-
-    def _draft_value(self, register: int, value: int) -> None:
-        draft = self._draft
-        at = 2 * register
-        if register >= _OPTIONS:
-            place, shift, mask, _ = _FIELDS[register & 7]
-            at = _start_of((register - _OPTIONS) >> 3) + 2 * place
-            value = (draft[at] | draft[at + 1] << 8) & ~(mask << shift) | value << shift
-        elif register >= len(_HIGHEST):
-            return
-        draft[at] = value & 0xFF
-        draft[at + 1] = value >> 8
 
     def _log_change(self, at: int, size: int, subject: int) -> int:
         """If that part of the draft is new, the bit of its record."""

@@ -61,7 +61,11 @@ class Windows:
         if not abnormal:
             self.step(index, sequences.NORMAL)
         elif self.states[index] != OFF:
-            self.step(index, sequences.ABNORMAL)
+            if (
+                self.step(index, sequences.ABNORMAL)
+                and LOOKS[self.states[index]][1] & sequences.HORN
+            ):
+                self.horns |= 1 << index  # also if option 1 has silenced it
         else:
             if overtakers:
                 self.tell(sequences.OVERTAKEN, self._first_outs(index) & overtakers)

@@ -45,6 +45,7 @@ class TextEditor(Menu):
         self._column = 0
         self._loaded = False
         self._edited = False
+        self._retyping = False  # this line has been changed since the editor came to it
         self._paging = False  # AUX has been down since the keys were last all up
 
     def take(self, keys: "Keys") -> bool:
@@ -55,7 +56,8 @@ class TextEditor(Menu):
             self._go_to(0)
         if not keys.down:
             if self._edited:
-                texts.store(self._line, self._text, 0, WIDTH)
+                texts.retype(self._line, self._text, not self._retyping)
+                self._retyping = True
             self._edited = self._paging = False
         elif keys.down & AUX:
             self._paging = True
@@ -92,7 +94,7 @@ class TextEditor(Menu):
         self._place = place % line_of(len(numbers), 0)
         self._line = self._place + (numbers.start * LINES if self._place >= FIXED else 0)
         self._column = 0
-        self._loaded = self._edited = False
+        self._loaded = self._edited = self._retyping = False
 
     def _edit(self, typed: int) -> None:
         direction = 1 if typed & (PLUS | RIGHT) else -1
