@@ -1,4 +1,4 @@
-"""The rules in `tocsin.viper`, which keep out the constructs that MicroPython miscompiles."""
+"""The rules in `tocsin.core.viper`, which keep out the constructs that MicroPython miscompiles."""
 
 import ast
 
@@ -7,7 +7,7 @@ import pytest
 from tocsin_host import sources
 
 HEAD = """
-from tocsin.viper import const, micropython, ptr8, ptr16, ptr32
+from tocsin.core.viper import const, micropython, ptr8, ptr16, ptr32
 LAST = const(255)
 @micropython.viper
 """

@@ -4,9 +4,9 @@ import asyncio
 import gc
 import json
 
-from tocsin import faults
-from tocsin.core.events import POWER_UP
-from tocsin.viper import const
+from tocsin.alarms import health as faults
+from tocsin.alarms.events import POWER_UP
+from tocsin.core.viper import const
 from tocsin_firmware.hardware import Hardware
 from tocsin_firmware.tasks import Tasks
 from tocsin_firmware.watchdog import Watchdog
@@ -15,7 +15,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from tocsin.device import Device
+    from tocsin.app import Device
 
 CONFIG = "config.json"
 SPARE_CONFIG = "config.spare"  # as built: it stands in for a broken one
@@ -57,7 +57,7 @@ def _assemble(root: str, name: str) -> "tuple[str, Hardware, Device]":
     if config["version"] not in _CONFIG_VERSIONS:
         raise ValueError("unknown version")
     hardware = Hardware(config, root)
-    from tocsin.device import Device  # only now, so that no edge is lost while it loads
+    from tocsin.app import Device  # only now, so that no edge is lost while it loads
 
     return config["board"]["chip"], hardware, Device(config, hardware)
 

@@ -4,12 +4,12 @@ import time
 
 from machine import Pin, disable_irq, enable_irq
 
+from tocsin.core.viper import const
 from tocsin.drivers.hx711 import Hx711
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Config
+    from tocsin.core.interfaces import Config
 
 _POWER_DOWN_US = const(100)
 

@@ -5,12 +5,12 @@ import time
 import machine
 from machine import I2C, Pin
 
+from tocsin.core.viper import const
 from tocsin.drivers.rp2_i2c import QueuedI2c, is_controller
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Config, I2c, Transfers
+    from tocsin.core.interfaces import Config, I2c, Transfers
 
 _LONGEST_TRANSFER_BITS = const(47 * 9)
 _HALF_CLOCK_US = const(5)

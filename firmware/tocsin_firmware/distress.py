@@ -4,7 +4,7 @@ import asyncio
 
 from machine import Pin
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 _BLINK_MS = const(125)
 _BLINKS = const(20)  # between two messages

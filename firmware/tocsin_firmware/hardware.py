@@ -4,13 +4,15 @@ import time
 
 from machine import UART, Pin, disable_irq, enable_irq
 
-from tocsin.drivers import contacts, inputs, lcd_wires, serial
+from tocsin.core.viper import const
+from tocsin.drivers import hd44780 as lcd_wires
+from tocsin.drivers import pins as contacts
 from tocsin.drivers.eeprom import Eeprom
-from tocsin.drivers.keypad import Keypad
-from tocsin.drivers.output import Output
+from tocsin.drivers.pins import Output
+from tocsin.io import inputs, serial
+from tocsin.io.keys import Keypad
 from tocsin.parts import Parts
 from tocsin.storage import layout
-from tocsin.viper import const
 from tocsin_firmware.bus import Bus
 
 TYPE_CHECKING = const(False)
@@ -18,8 +20,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from tocsin.core.signals import Signals
-    from tocsin.interfaces import ClockChip, Config, Contacts, Inputs, LcdWires, Memory, Port
+    from tocsin.core.interfaces import ClockChip, Config, Contacts, Inputs, LcdWires, Memory, Port
+    from tocsin.io.signals import Signals
 
 _PARITIES = {"none": None, "even": 0, "odd": 1}
 _NEEDED_LATER = ("chip", "i2c", "inputs", "serial", "rs485", "sensor")  # the rest can go
@@ -127,7 +129,7 @@ class Hardware(Parts):
 
     def _inputs(self, section: "Config", hard_interrupts: bool) -> "Inputs":
         if not (hard_interrupts and section["driver"] == "gpio"):
-            from tocsin.drivers.polled_inputs import PolledInputs
+            from tocsin.io.polled import PolledInputs
 
             return PolledInputs(self._contacts(section), time.ticks_us)
         active = _active(section)

@@ -2,14 +2,14 @@
 
 import machine
 
-from tocsin.core.signals import Signals
-from tocsin.viper import const
+from tocsin.core.viper import const
+from tocsin.io.signals import Signals
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from tocsin.interfaces import Config
+    from tocsin.core.interfaces import Config
 
 
 def open_signals(board: "Config", count: int) -> "tuple[Signals, Any]":

@@ -2,15 +2,14 @@
 
 import machine
 
-from tocsin.core.target_pins import target_controller
-from tocsin.drivers.i2c_target import TargetPort
-from tocsin.viper import const
+from tocsin.core.viper import const
+from tocsin.drivers.i2c_target import TargetPort, target_controller
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from tocsin.interfaces import Config
+    from tocsin.core.interfaces import Config
 
 # I2C reserves the eight addresses at either end, and the controller must not be given one.
 _FIRST_ADDRESS = const(0x08)

@@ -6,14 +6,14 @@ until the restart.
 
 import asyncio
 
-from tocsin import faults
-from tocsin.viper import const
+from tocsin.alarms import health as faults
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from tocsin.device import Device
+    from tocsin.app import Device
     from tocsin_firmware.hardware import Hardware
     from tocsin_firmware.watchdog import Watchdog
 

@@ -2,15 +2,15 @@
 
 import machine
 
+from tocsin.core.viper import const
 from tocsin.drivers.probes import FULL, Probes
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from tocsin.interfaces import Config
+    from tocsin.core.interfaces import Config
 
 _SUPPLY_MV = const(3300)
 # An ESP32's ADC is flat towards both ends, where a broken probe would pass for a temperature.

@@ -7,8 +7,8 @@ has other watchdogs. The mark is not in the flash, so it neither wears it nor go
 
 import machine
 
-from tocsin.core.events import OTHER_RESET, POWER_ON, WATCHDOG
-from tocsin.viper import const
+from tocsin.alarms.events import OTHER_RESET, POWER_ON, WATCHDOG
+from tocsin.core.viper import const
 
 TIMEOUT_MS = const(2000)
 

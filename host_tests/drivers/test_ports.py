@@ -3,7 +3,7 @@
 import pytest
 
 from panels.bench import Operator
-from tocsin.drivers.serial import SerialPort
+from tocsin.io.serial import SerialPort
 
 
 @pytest.mark.parametrize("board", ["esp32", "esp32s3"])

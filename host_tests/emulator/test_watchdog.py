@@ -10,7 +10,7 @@ TIMEOUT_MS = 500  # in this build, because the emulator is slow
 CHANGES = (
     ("tocsin_firmware.watchdog", "TIMEOUT_MS = const(2000)", f"TIMEOUT_MS = const({TIMEOUT_MS})"),
     (
-        "tocsin.core.keys",
+        "tocsin.io.keys",
         "self.down = down\n",
         "self.down = down\n        if down == RIGHT: raise KeyError('sabotage')\n",
     ),

@@ -8,7 +8,7 @@ import pytest
 
 from panels.bench import BOOT_MS, Operator
 from panels.visual16x2.host import alarms
-from tocsin.device import Device
+from tocsin.app import Device
 from tocsin.scheduler import Scheduler
 from tocsin_host.rig.processor import WDT_RESET, Halted, Processor
 from tocsin_host.rig.standins import asyncio, machine, time

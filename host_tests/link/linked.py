@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
-from tocsin import viper
+from tocsin.core import viper
 from tocsin_host.build import linked_sources
 from tocsin_host.rig.standins import asyncio, machine, time
 

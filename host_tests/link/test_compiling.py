@@ -31,7 +31,7 @@ def test_special_forms_come_through_the_linker():
 
 def test_writing_a_device_module_out_changes_no_byte_of_its_code():
     sources = device_sources()
-    del sources["tocsin.interfaces"]  # only for the type checker
+    del sources["tocsin.core.interfaces"]  # only for the type checker
     changed = [
         name for name, text in sources.items() if compiled(write(ast.parse(text))) != compiled(text)
     ]

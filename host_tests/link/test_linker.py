@@ -18,7 +18,7 @@ from tocsin_host.rig.standins import i2c_target, machine
 PROGRAM = {
     "app": "",
     "app.limits": """
-        from tocsin.viper import const
+        from tocsin.core.viper import const
         LOW = const(-2)
         HIGH = const(LOW + 10)
         seen = []

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from modbus.master import Refused
-from tocsin import faults
+from tocsin.alarms import health as faults
 from tocsin.modbus.map import BLOCKS
 from tocsin.panels import PANELS
 from tocsin_host.docs import modbus_map, pages

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from modbus.master import framed
-from tocsin.protocols.modbus import Scanner
+from tocsin.modbus.frames import Scanner
 
 US = 17
 INBOX = 64

@@ -139,4 +139,4 @@ def test_a_text_that_only_modbus_carries_is_a_note(tmp_path):
 
 def test_an_exported_sheet_reads_back_without_its_apostrophes(tmp_path):
     (tmp_path / "m.csv").write_text("number,line1,line2,line3,line4\n1,'=1,'-5 C,'TIS,''+\n")
-    assert check(tmp_path / "m.csv")["messages"] == {"1": ["=1", "-5 C", "'TIS", "''+"]}
+    assert check(tmp_path / "m.csv")["messages"] == {"1": ["=1", "-5 C", "'TIS", "'+"]}

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from panels.visual16x2.host import framed
 from protocols.streams import frames, streams, texts
-from tocsin.protocols.visual16x2 import LONGEST_REPLY, REQUEST, Scanner, seal
+from tocsin.panels.visual16x2.scanner import LONGEST_REPLY, REQUEST, Scanner, seal
 
 
 class Port:

@@ -7,9 +7,9 @@ import pytest
 from recorder.reader import MISSED, OFF, ON, slot_address
 from storage.bare import Bare
 from storage.images import log_address
+from tocsin.alarms.recorder import Recorder
+from tocsin.alarms.timebase import Timebase
 from tocsin.core.ticks import earlier
-from tocsin.recorder.recorder import Recorder
-from tocsin.recorder.timebase import Timebase
 
 YEAR_S = 365.25 * 86400
 

@@ -8,8 +8,8 @@ import pytest
 from modbus.master import Refused
 from panels.bench import Operator
 from recorder.reader import CALENDAR, CLOCK_SET, ON, POWER_UP, board_with_clock, boot
+from tocsin.alarms.timebase import Timebase
 from tocsin.core import dates
-from tocsin.recorder.timebase import Timebase
 from tocsin_host.boards import board_problems, read_board
 
 TIME = datetime(2040, 2, 28, 23, 59, 59, 500_000)

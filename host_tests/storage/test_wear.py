@@ -10,10 +10,10 @@ from panels.visual16x2.host import framed
 from storage.bare import Bare, items
 from storage.images import log_address
 from storage.visual_writes import SAFE_MS, ask, order
-from tocsin.core.alarms import RELAY
+from tocsin.alarms.engine import RELAY
+from tocsin.alarms.episodes import Episodes
 from tocsin.panels.visual.annunciator import Annunciator
 from tocsin.panels.visual.parameters import BINARY, ON_OFF
-from tocsin.recorder.episodes import Episodes
 
 CYCLES = 1_000_000
 YEAR_US = 365.25 * 86400e6

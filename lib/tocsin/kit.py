@@ -1,13 +1,13 @@
 """What a panel is given to work with."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.screen import Screen
-    from tocsin.interfaces import Clock, Config, Wiring
-    from tocsin.recorder.recorder import Recorder
+    from tocsin.alarms.recorder import Recorder
+    from tocsin.core.interfaces import Clock, Config, Wiring
     from tocsin.storage.store import Store
+    from tocsin.ui.screen import Screen
 
 # What a link's `serve` reports.
 ACTED = const(1)  # the panel's outputs may have changed

@@ -1,16 +1,16 @@
 """The drivers of one board, as the firmware hands them to the device."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from tocsin.core.signals import Signals
-    from tocsin.drivers.keypad import Keypad
-    from tocsin.drivers.output import Output
+    from tocsin.core.interfaces import Clock, ClockChip, Inputs, LcdWires, Memory, Port, Switch
+    from tocsin.drivers.pins import Output
     from tocsin.drivers.rp2_i2c import QueuedI2c
-    from tocsin.interfaces import Clock, ClockChip, Inputs, LcdWires, Memory, Port, Switch
+    from tocsin.io.keys import Keypad
+    from tocsin.io.signals import Signals
 
 
 class Parts:

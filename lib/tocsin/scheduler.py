@@ -5,17 +5,17 @@ does not block. The end of a debounce and the end of a request can both be seen 
 work waits then.
 """
 
-from tocsin.core.debounce import NEARLY, settle
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
+from tocsin.io.inputs import NEARLY, settle
 from tocsin.kit import ACTED, AWAITING, DUE, EXPECTING, SOON
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from tocsin.core.interfaces import Link, Panel
     from tocsin.drivers.hd44780 import Hd44780
-    from tocsin.interfaces import Link, Panel
     from tocsin.kit import Kit
     from tocsin.parts import Parts
     from tocsin.storage.store import Store

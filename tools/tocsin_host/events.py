@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from tocsin.core import events as kinds
+from tocsin.alarms import events as kinds
+from tocsin.alarms import log
+from tocsin.modbus import events as registers
 from tocsin.panels.tly.parameters import PARAMETERS
 from tocsin.panels.visual.subjects import FIRST_OUT
-from tocsin.recorder import log, registers
 
 _EPOCH = datetime(1970, 1, 1)
 

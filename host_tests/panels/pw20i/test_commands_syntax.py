@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from panels.pw20i.host import FAST, OK, PASSWORD, REFUSED, XON, switch_on
-from tocsin.protocols import pw20i as syntax
+from tocsin.panels.pw20i import scanner as syntax
 
 # fmt: off
 NUMBERS = {

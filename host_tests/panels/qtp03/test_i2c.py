@@ -5,7 +5,7 @@ import random
 import pytest
 from click.testing import CliRunner
 
-from tocsin.core.target_pins import target_controller
+from tocsin.drivers.i2c_target import target_controller
 from tocsin_host.cli import main
 
 ADDRESS = 0x40  # the manual's 80H, without the R/W bit

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from panels.visual16.host import alarms, ask, order, transmit
 from panels.visual16x2.screens import after
-from tocsin.protocols.visual16 import Scanner
+from tocsin.panels.visual16.scanner import Scanner
 
 commands = st.one_of(
     st.sampled_from([b"$D\r", b"$A\n", b"$N", b"$R(T)", b"$I(B)", b"$I(O)", b"$M(N)", b"$E(S)"]),

@@ -1,6 +1,11 @@
-"""Byte work without allocation. Viper checks no bounds: the caller answers for every length."""
+"""Byte work without allocation. Viper checks no bounds: the caller answers for every length.
 
-from tocsin.viper import micropython, ptr8
+CRC-16 with the reflected polynomial 0xA001, as in Modbus.
+
+It is stored low byte first, so that the CRC of the data and its CRC together is zero.
+"""
+
+from tocsin.core.viper import const, micropython, ptr8
 
 
 @micropython.viper
@@ -50,3 +55,45 @@ def write_decimal(target: bytearray, at: int, digits: int, value: int) -> None:
         digits -= 1
         target[at + digits] = 0x30 + value % 10
         value //= 10
+
+
+_POLYNOMIAL = const(0xA001)
+_TABLE = bytearray(512)  # the low bytes, then the high bytes
+
+
+@micropython.viper
+def _tabulate(table: ptr8) -> int:
+    for byte in range(256):
+        crc = byte
+        for _ in range(8):
+            crc = (crc >> 1) ^ (_POLYNOMIAL * (crc & 1))
+        table[byte] = crc & 0xFF
+        table[byte + 256] = crc >> 8
+    return 0
+
+
+_tabulate(_TABLE)
+
+
+@micropython.viper
+def crc16(data: ptr8, at: int, end: int, crc: int) -> int:
+    table = ptr8(_TABLE)
+    while at < end:
+        index = (crc ^ data[at]) & 0xFF
+        crc = (crc >> 8) ^ table[index] ^ (table[index + 256] << 8)
+        at += 1
+    return crc
+
+
+@micropython.viper
+def mend(data: ptr8, count: int, remainder: int) -> int:
+    """Put right the one wrong bit that explains a CRC of `remainder`. Returns 0 if none does."""
+    bit = count * 8
+    explained = 1
+    while bit > 0:
+        bit -= 1
+        explained = (explained >> 1) ^ (_POLYNOMIAL * (explained & 1))
+        if explained == remainder:
+            data[bit >> 3] = data[bit >> 3] ^ (1 << (bit & 7))
+            return 1
+    return 0

@@ -1,6 +1,6 @@
 """Days since 1970 and the dates that they stand for, while every fourth year is a leap year."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

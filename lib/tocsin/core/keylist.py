@@ -3,7 +3,7 @@
 from array import array
 
 from tocsin.core.buffers import copy, fill
-from tocsin.viper import const, micropython, ptr8, ptr16
+from tocsin.core.viper import const, micropython, ptr8, ptr16
 
 KEY = const(0x1FF)  # an item is its key and its flags in one word
 FLAGS = const(0xE00)

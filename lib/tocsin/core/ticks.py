@@ -1,12 +1,33 @@
-"""Ticks have 30 bits and wrap: microseconds after 18 minutes, milliseconds after 12 days.
+"""Time: how long ago something was, and how a task waits.
+
+Ticks have 30 bits and wrap: microseconds after 18 minutes, milliseconds after 12 days.
 
 Keep the moment at which something began, never a deadline: a sum could outgrow a small int and
 allocate. Stop looking at a moment once its wait is over, or the wrap will bring it back.
 """
 
-from tocsin.viper import const
+import asyncio
+
+from tocsin.core.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
 
 WRAP = const(0x3FFFFFFF)  # as a mask
+
+# MicroPython's `sleep_ms` allocates nothing. CPython lacks it.
+_sleep_ms: "Callable[[int], Awaitable[None]]" = getattr(
+    asyncio, "sleep_ms", lambda ms: asyncio.sleep(ms / 1000)
+)
+
+reported: "dict[object, bool]" = {}  # for each task, whether it has paused since the supervisor asked
+
+
+def pause(ms: int = 0) -> "Awaitable[None]":
+    """Await this to let the other tasks run. It also tells the supervisor that the task is alive."""
+    reported[asyncio.current_task()] = True
+    return _sleep_ms(ms)
 
 
 def elapsed(now: int, since: int) -> int:

@@ -1,11 +1,11 @@
 """Transfers by `machine.I2C`, during which nothing else runs."""
 
 from tocsin.core.buffers import copy
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import I2c
+    from tocsin.core.interfaces import I2c
 
 _LONGEST = const(46)  # 4.2 ms of a 100 kHz bus
 

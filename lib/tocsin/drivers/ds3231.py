@@ -1,13 +1,13 @@
 """A DS3231 real-time clock. Every call is a short transfer, and raises OSError if it is silent."""
 
 from tocsin.core import dates
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
 
-    from tocsin.interfaces import I2c
+    from tocsin.core.interfaces import I2c
 
 _ADDRESS = const(0x68)
 _STATUS = const(0x0F)

@@ -6,11 +6,11 @@ check finds a busy chip, a protected one and a worn cell alike. Nothing here blo
 
 from tocsin.core.buffers import copy, matching
 from tocsin.core.ticks import elapsed
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Clock, Transfers
+    from tocsin.core.interfaces import Clock, Transfers
 
 _LONGEST = const(32)
 _WRITE_CYCLE_US = const(5000)

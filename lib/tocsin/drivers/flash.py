@@ -9,11 +9,11 @@ import os
 
 from tocsin.core.buffers import copy, fill
 from tocsin.core.ticks import elapsed
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Clock
+    from tocsin.core.interfaces import Clock
 
 _SEGMENT = const(4096)
 _RETRY_MS = const(1000)

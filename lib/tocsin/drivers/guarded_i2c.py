@@ -6,13 +6,13 @@ Its inputs are polled, so it would miss alarms meanwhile.
 
 from errno import ETIMEDOUT
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from tocsin.interfaces import I2c, Pin
+    from tocsin.core.interfaces import I2c, Pin
 
 
 class GuardedI2c:

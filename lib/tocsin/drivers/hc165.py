@@ -1,10 +1,10 @@
 """A chain of 74HC165s, as `Contacts`."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Pin
+    from tocsin.core.interfaces import Pin
 
 
 class ShiftedContacts:

@@ -5,16 +5,16 @@ are served between the pulses, where the chip has no limit. A reading that begin
 the next conversion, so it counts only if the one before was late too.
 """
 
-from tocsin.core.signals import UNSET
 from tocsin.core.ticks import elapsed
-from tocsin.viper import const
+from tocsin.core.viper import const
+from tocsin.io.signals import UNSET
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from tocsin.interfaces import Pin
+    from tocsin.core.interfaces import Pin
 
 OUT_OF_RANGE = const(2_000_000)
 

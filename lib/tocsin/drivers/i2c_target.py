@@ -9,17 +9,19 @@ request. The only other read with a single request is one of the count alone who
 those two come as a pair. So after an odd number of them, the last byte offered was taken.
 
 Each index has one writer, the interrupt or the task, so neither has to shut the other out.
+
+Which boards can turn their `serial` pins into an I2C target.
 """
 
 from array import array
 
-from tocsin.viper import const, micropython, ptr8, ptr16
+from tocsin.core.viper import const, micropython, ptr8, ptr16
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from tocsin.interfaces import Bytes
+    from tocsin.core.interfaces import Bytes, Config
 
 _RECEIVE_RING = const(2048)  # one place stays empty
 _SEND_RING = const(32)
@@ -166,3 +168,18 @@ def _answer(state: ptr16, ring: ptr8) -> int:
     state[_PROMISED] = state[_PROMISED] - 1
     state[_OFFERED] = 1
     return ring[tail]
+
+
+def target_controller(board: "Config") -> "int | None":
+    """The free I2C controller that has `tx` as its SDA and `rx` as its SCL, if there is one.
+
+    Only the rp2 port hands single bytes to Python. Its pins come in groups of four: SDA and SCL of
+    I2C0, then of I2C1.
+    """
+    wiring = board.get("serial")
+    if not (wiring and board["chip"].startswith("rp")):
+        return None
+    number = wiring["tx"] % 4 // 2
+    if wiring["tx"] % 2 or wiring["rx"] % 4 != 2 * number + 1:
+        return None
+    return None if "i2c" in board and board["i2c"]["id"] == number else number

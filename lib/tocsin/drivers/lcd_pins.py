@@ -1,12 +1,12 @@
 """An HD44780 in 4-bit mode on the chip's own pins. RS always settles before E rises."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from tocsin.interfaces import Bytes, Pin
+    from tocsin.core.interfaces import Bytes, Pin
 
 _RUN = const(10)
 _EXECUTE_US = const(53)  # 37 µs at the nominal clock, which may run slow

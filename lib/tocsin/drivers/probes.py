@@ -6,7 +6,7 @@ into levels once, so that a reading takes only small integers.
 
 from array import array
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -8,14 +8,14 @@ long it takes. `machine.I2C` sets the controller up, and the two can take turns 
 from errno import EIO, ETIMEDOUT
 
 from tocsin.core.ticks import WRAP
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from tocsin.interfaces import Clock
+    from tocsin.core.interfaces import Clock
 
 # Registers, by their offsets.
 _TAR = const(0x04)

@@ -4,7 +4,7 @@ Addresses are a promise to users: add blocks, and never move one. Blocks keep a 
 a request never spans two. A block whose handler the panel lacks is not offered.
 """
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 # The four spaces, numbered as the function that reads each.
 COILS = const(1)

@@ -2,10 +2,18 @@
 
 from tocsin import VERSION
 from tocsin.core.buffers import copy
-from tocsin.core.words import BAD_ADDRESS, BAD_FUNCTION, BAD_VALUE, LATER, word
+from tocsin.core.viper import const
+from tocsin.modbus.frames import (
+    BAD_ADDRESS,
+    BAD_FUNCTION,
+    BAD_VALUE,
+    BROADCAST,
+    LATER,
+    LONGEST,
+    request_length,
+    word,
+)
 from tocsin.modbus.map import BLOCKS, COILS, DISCRETE_INPUTS, HOLDING_REGISTERS, READ
-from tocsin.protocols.modbus import BROADCAST, LONGEST, request_length
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -4,11 +4,11 @@ A panel's package has a `panel` module with `create(kit)`, which the firmware im
 module with the defaults and limits that `tocsin build` applies.
 """
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Panel
+    from tocsin.core.interfaces import Panel
     from tocsin.kit import Kit
 
 # The number marks a store as that panel's. It is part of the stored format: never reuse one.

@@ -5,12 +5,12 @@ in `remove`, `clear` or `restore` of the list, so this module stands in for thes
 that does not poll then pays nothing for it.
 """
 
-from tocsin.core import events
-from tocsin.core.alarms import HELD, RELAY
-from tocsin.core.debounce import INPUTS
+from tocsin.alarms import events
+from tocsin.alarms.engine import HELD, RELAY
 from tocsin.core.keylist import KEY
+from tocsin.core.viper import const
+from tocsin.io.inputs import INPUTS
 from tocsin.panels.visual.parameters import MODE, ON_OFF
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

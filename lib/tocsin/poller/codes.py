@@ -1,6 +1,6 @@
 """The numbers in the section `instruments` of `config.json`. Never reuse one."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 # A format is a sum of these.
 SIGNED = const(1)

@@ -1,8 +1,8 @@
 """What raises an alarm: bits or a threshold in a reply, or the lack of replies."""
 
+from tocsin.core.viper import const
 from tocsin.poller.codes import ABOVE, BITS, NO_ANSWER
 from tocsin.poller.reads import LOST, Source
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

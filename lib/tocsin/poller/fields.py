@@ -1,8 +1,8 @@
 """Live values, drawn over the `#` in a text as that goes to the screen."""
 
 from tocsin.core.buffers import copy, fill
+from tocsin.core.viper import const
 from tocsin.poller.reads import Source
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -13,9 +13,9 @@ replies can starve it.
 """
 
 from tocsin.core.ticks import earlier, elapsed
+from tocsin.core.viper import const
 from tocsin.poller.line import ANSWERED, UNANSWERED
 from tocsin.poller.reads import LOST
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -3,15 +3,14 @@
 Bytes wait in the UART while the bus is busy, so a reply is found by its content, not by gaps.
 """
 
-from tocsin.core.buffers import copy, matching
-from tocsin.core.crc import crc16
+from tocsin.core.buffers import copy, crc16, matching
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
 from tocsin.kit import DUE, EXPECTING
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Bytes, Clock, Config, Port
+    from tocsin.core.interfaces import Bytes, Clock, Config, Port
     from tocsin.poller.reads import Read
 
 # The states. An exchange ends in one that is not BUSY.

@@ -4,8 +4,9 @@ A round gives a turn to each instrument that answers, and then to the silent one
 other, until one stays silent. So however many are dead, they cost the others one time-out a round.
 """
 
-from tocsin import faults
+from tocsin.alarms import health as faults
 from tocsin.core.ticks import WRAP, elapsed
+from tocsin.core.viper import const
 from tocsin.kit import ACTED
 from tocsin.poller.alarms import WatchedAlarms
 from tocsin.poller.codes import NO_ANSWER
@@ -14,14 +15,13 @@ from tocsin.poller.fields import Field, Overlay
 from tocsin.poller.instrument import Instrument
 from tocsin.poller.line import BUSY, UNANSWERED, Line
 from tocsin.poller.reads import CellRead, RegisterRead, selection
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-    from tocsin.interfaces import Config, Port
+    from tocsin.core.interfaces import Config, Port
     from tocsin.panels.visual.base import VisualPanel
     from tocsin.poller.reads import Read
 

@@ -2,17 +2,16 @@
 
 from array import array
 
-from tocsin.core.buffers import read_decimal
-from tocsin.core.crc import crc16
+from tocsin.core.buffers import crc16, read_decimal
+from tocsin.core.viper import const
+from tocsin.modbus.frames import seal
 from tocsin.poller.codes import LONG, LOW_FIRST, SIGNED, TEMPERATURE
-from tocsin.protocols.modbus import seal
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Protocol
 
-    from tocsin.interfaces import Bytes
+    from tocsin.core.interfaces import Bytes
 
     class Follower(Protocol):
         """A condition or a field, which depends on a read."""

@@ -9,9 +9,9 @@ import struct
 
 from tocsin.core.buffers import fill
 from tocsin.core.keylist import KEY, KeyList
+from tocsin.core.viper import const, micropython, ptr8
 from tocsin.storage import slots
 from tocsin.storage.layout import RING
-from tocsin.viper import const, micropython, ptr8
 
 CELL_SIZE = const(16)
 STEPS = const(5)

@@ -8,11 +8,11 @@ waits to be stored. The price is that a cut can bring a pinned alarm back after 
 
 from tocsin.core.keylist import KEY, KeyList
 from tocsin.core.ticks import elapsed
-from tocsin.viper import const, micropython, ptr8
+from tocsin.core.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.alarms import AlarmList
+    from tocsin.alarms.engine import AlarmList
     from tocsin.storage.ledger import Ledger
 
 _CREDIT = const(64)  # repeats

@@ -1,13 +1,13 @@
 """Blanks a whole memory. The label goes last, so a cut leaves it foreign and never half ours."""
 
+from tocsin.core.viper import const
 from tocsin.storage.layout import JOURNAL
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from tocsin.interfaces import Memory
+    from tocsin.core.interfaces import Memory
 
 _STEP = const(16)
 

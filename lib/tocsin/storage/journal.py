@@ -8,15 +8,15 @@ A blank slot has no CRC, so its entry gets one that starts from the inverted add
 """
 
 from tocsin.core.buffers import copy, fill, matching
+from tocsin.core.viper import const
 from tocsin.storage import slots
 from tocsin.storage.layout import JOURNAL
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
-    from tocsin.interfaces import Memory
+    from tocsin.core.interfaces import Memory
 
 _HEADER = const(3)
 

@@ -1,6 +1,6 @@
 """Where things are in the memory. Changing a number here changes the stored format."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 FORMAT = const(1)
 

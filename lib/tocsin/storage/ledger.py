@@ -9,9 +9,9 @@ and a change that is undone in time costs nothing.
 import struct
 
 from tocsin.core.keylist import KeyList
+from tocsin.core.viper import const
 from tocsin.storage import layout, slots
 from tocsin.storage.chapter import CELL_SIZE, STEPS, Chapter
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ keeps its place.
 from array import array
 
 from tocsin.core.keylist import find
+from tocsin.core.viper import const
 from tocsin.storage.table import Table
-from tocsin.viper import const
 
 _RESIDENT = const(71)  # a VISUAL panel's fixed lines and ON/OFF messages
 _SHARED = const(128)

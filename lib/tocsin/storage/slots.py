@@ -3,9 +3,8 @@
 So a slot that is read from the wrong place is as bad as a damaged one. All 0xFF is a blank slot.
 """
 
-from tocsin.core.buffers import fill
-from tocsin.core.crc import crc16, mend
-from tocsin.viper import const, micropython, ptr8
+from tocsin.core.buffers import crc16, fill, mend
+from tocsin.core.viper import const, micropython, ptr8
 
 CRC_SIZE = const(2)
 LARGEST = const(29)  # with the journal's header it fills the smallest page

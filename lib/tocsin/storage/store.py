@@ -7,16 +7,16 @@ It yields False when it has nothing to do, and the next job has its turn.
 
 from tocsin.core.buffers import matching
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
 from tocsin.storage import layout, slots
 from tocsin.storage.journal import Journal
 from tocsin.storage.table import Table
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
-    from tocsin.interfaces import Clock, Memory
+    from tocsin.core.interfaces import Clock, Memory
     from tocsin.storage.ledger import Ledger
 
 _LABEL_SIZE = const(6)

@@ -5,12 +5,12 @@ need no queue that could overflow, and a lost EEPROM can be filled again from th
 """
 
 from tocsin.core.buffers import copy, fill, matching
+from tocsin.core.viper import const, micropython, ptr8
 from tocsin.storage import slots
-from tocsin.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Bytes
+    from tocsin.core.interfaces import Bytes
 
 # The state of a record.
 _KNOWN = const(0x01)  # the mirror is right, and the memory must follow it

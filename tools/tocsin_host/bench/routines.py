@@ -16,9 +16,9 @@ HEADING = ("Routine", "Work", "Viper", "Bytecode")
 
 _PRELUDE = """
 from array import array
-from tocsin.core.debounce import Debouncer
-from tocsin.core.screen import Screen
-from tocsin.protocols.qtp03 import Scanner, Terminal
+from tocsin.io.inputs import Debouncer
+from tocsin.ui.screen import Screen
+from tocsin.panels.qtp03.scanner import Scanner, Terminal
 def room(): return bytearray(600)
 def words(): return array("H", bytes(1200))
 def terminal(): return Terminal(Screen(20, 4))

@@ -1,6 +1,6 @@
 """Reads an HD44780's screen as a person would: character ROM A00, and the user glyphs we know."""
 
-from tocsin.core.accents import FIRST_LETTER, draw_glyphs
+from tocsin.ui.accents import FIRST_LETTER, draw_glyphs
 
 UNKNOWN_GLYPH = "▒"
 

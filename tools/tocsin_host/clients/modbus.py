@@ -16,9 +16,9 @@ from typing import TypeVar
 import minimalmodbus
 import serial
 
+from tocsin.alarms.log import PLACES, WORDS
 from tocsin.modbus.map import BLOCKS, DISCRETE_INPUTS
 from tocsin.panels import PANELS
-from tocsin.recorder.log import PLACES, WORDS
 from tocsin_host.clients.port import open_port
 from tocsin_host.clients.wire import NoAnswerError as NoAnswerError
 from tocsin_host.errors import UserError

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 
 import serial
 
-from tocsin.core.crc import crc16
+from tocsin.core.buffers import crc16
 from tocsin_host.errors import UserError
 
 Text = str | bytes  # a `str` travels as Latin-1, and `bytes` as they are

@@ -1,4 +1,4 @@
-"""The QTP 03's byte stream. It is read as in `tocsin.protocols.qtp03`."""
+"""The QTP 03's byte stream. It is read as in `tocsin.panels.qtp03.scanner`."""
 
 import re
 from collections import deque

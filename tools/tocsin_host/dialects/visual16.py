@@ -1,4 +1,4 @@
-"""The VISUAL16's `$` commands. A line is read as in `tocsin.protocols.visual16`."""
+"""The VISUAL16's `$` commands. A line is read as in `tocsin.panels.visual16.scanner`."""
 
 import re
 from itertools import accumulate

@@ -1,11 +1,11 @@
-"""The VISUAL16X2's `%` frames. A line is read as in `tocsin.protocols.visual16x2`."""
+"""The VISUAL16X2's `%` frames. A line is read as in `tocsin.panels.visual16x2.scanner`."""
 
 import re
 from dataclasses import replace
 
 from tocsin.panels.visual16x2.capacity import NUMBERS, numbers_for
+from tocsin.panels.visual16x2.scanner import is_enclosed
 from tocsin.panels.visual16x2.spec import PORT
-from tocsin.protocols.visual16x2 import is_enclosed
 from tocsin.storage.layout import FLASH_PART, PARTS
 from tocsin_host.clients.visual16x2 import PARAMETERS, POSITIONS, bcc, framed, reply_body
 from tocsin_host.config import Config

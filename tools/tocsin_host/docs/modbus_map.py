@@ -95,7 +95,7 @@ def _handlers(panel: str) -> dict[str, str]:
 
 def _modules(panel: str) -> Iterator[ast.Module]:
     other_panels = {f"tocsin.panels.{other}.panel" for other in PANELS if other != panel}
-    names = ["tocsin.device"]
+    names = ["tocsin.app"]
     for name in names:  # which grows
         if tree := _parse(name):
             yield tree

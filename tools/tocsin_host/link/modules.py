@@ -4,7 +4,7 @@ import ast
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-_SHIM = "tocsin.viper"  # its names are the compiler's own
+_SHIM = "tocsin.core.viper"  # its names are the compiler's own
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
-"""The plan as the file that `tocsin.loader` applies at the next start. See docs/install.md."""
+"""The plan as the file that the firmware applies at its next start. See docs/install.md."""
 
 import struct
 from binascii import crc32
 from itertools import chain
 
+from tocsin.modbus.frames import seal
 from tocsin.modbus.map import BLOCKS
-from tocsin.protocols.modbus import seal
 from tocsin_host.program.plan import Route, Step, plan
 from tocsin_host.project.model import Project, Registers
 

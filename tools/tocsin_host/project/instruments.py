@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from tocsin.core.debounce import INPUTS
+from tocsin.io.inputs import INPUTS
 from tocsin.panels.visual.texts import IDLE, line_of
 from tocsin.poller import codes
 from tocsin_host.config import NO_INSTRUMENTS, POLLING_PANELS, Config, polling_ports

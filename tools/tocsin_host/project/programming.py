@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, cast
 from tocsin.panels.visual import parameters
 from tocsin.panels.visual.spelling import take_letter, take_types
 from tocsin.panels.visual.texts import FIXED, LINES, WIDTH
-from tocsin.protocols import visual16 as commands
+from tocsin.panels.visual16 import scanner as commands
 from tocsin_host.chips import rom
 from tocsin_host.project.decoding import as_unicode, decode, outline
 from tocsin_host.project.draft import Message, Text
 from tocsin_host.project.report import Report, quoted
 
 if TYPE_CHECKING:
-    from tocsin.interfaces import Port
+    from tocsin.core.interfaces import Port
 
 _LAST = 16
 _MOST_COMMANDS = 5000

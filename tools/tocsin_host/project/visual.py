@@ -4,7 +4,7 @@ The parameters are one record, and the alarm handling is one whole too. So a pro
 part of one also gives the factory value of the rest, and one that gives none leaves it alone.
 """
 
-from tocsin.core.debounce import INPUTS
+from tocsin.io.inputs import INPUTS
 from tocsin.panels.visual import parameters
 from tocsin.panels.visual.texts import COUNTER, IDLE
 from tocsin_host.errors import suggest

@@ -10,8 +10,8 @@ from datetime import datetime, timedelta
 from functools import lru_cache
 from pathlib import Path
 
-from tocsin.core import events as kinds
-from tocsin.recorder.log import COUNTED, DAMAGED, PLACES, SLOT
+from tocsin.alarms import events as kinds
+from tocsin.alarms.log import COUNTED, DAMAGED, PLACES, SLOT
 from tocsin.storage import slots
 from tocsin.storage.layout import FLASH_PART, PARTS
 from tocsin_host.config import Config

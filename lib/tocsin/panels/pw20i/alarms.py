@@ -1,14 +1,14 @@
 """The limit values and an overflow as alarms: in the event log and in the common Modbus map."""
 
-from tocsin.core.events import ALARM_OFF, ALARM_ON
+from tocsin.alarms.events import ALARM_OFF, ALARM_ON
 from tocsin.core.keylist import KeyList
-from tocsin.core.words import DONE
+from tocsin.core.viper import const
+from tocsin.modbus.frames import DONE
 from tocsin.panels.pw20i.chain.status import CONVERTER_OVER, GROSS_OVER, LIMIT_1, LIMIT_2, NET_OVER
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.recorder.recorder import Recorder
+    from tocsin.alarms.recorder import Recorder
 
 OVER = NET_OVER | GROSS_OVER | CONVERTER_OVER
 

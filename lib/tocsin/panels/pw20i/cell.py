@@ -1,12 +1,12 @@
 """The load cell itself, which its lines share: the settings, the chain and the error register."""
 
-from tocsin.core.signals import UNSET
+from tocsin.core.viper import const
+from tocsin.io.signals import UNSET
 from tocsin.panels.pw20i.alarms import OVER, Alarms
 from tocsin.panels.pw20i.chain.chain import Chain
 from tocsin.panels.pw20i.chain.status import LIMIT_1, LIMIT_2
 from tocsin.panels.pw20i.memory import MOST_CHANGES, Memory
 from tocsin.panels.pw20i.values import IMD, LDW, factory
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ NET   STILL  1 2
 """
 
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
 from tocsin.panels.pw20i.alarms import OVER
 from tocsin.panels.pw20i.chain.status import LIMIT_1, LIMIT_2, STILL
 from tocsin.panels.pw20i.values import ADR, TAS
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -3,10 +3,10 @@
 The low four bits of COF choose the layout, and each of the high ones a variant.
 """
 
+from tocsin.core.viper import const, micropython, ptr8
 from tocsin.panels.pw20i.chain.arithmetic import nearest
 from tocsin.panels.pw20i.chain.status import OVERFLOW
 from tocsin.panels.pw20i.values import ADR, COF, CSM, NOV, RSN, TEX
-from tocsin.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,8 +1,8 @@
 """What each setting may be, whether a host sends it or the EEPROM holds it."""
 
+from tocsin.core.viper import const
 from tocsin.panels.pw20i import values as v
 from tocsin.panels.pw20i.formats import is_format
-from tocsin.viper import const
 
 LARGEST = const(1_599_999)  # of a load in millionths, and of a scale
 

@@ -4,18 +4,18 @@ Commands run one after another. One that comes during MSV?n waits for its end, a
 output only STP, RES and a selection count.
 """
 
-from tocsin.core.events import ALL, RESET
+from tocsin.alarms.events import ALL, RESET
+from tocsin.core.viper import const
 from tocsin.kit import AWAITING
+from tocsin.panels.pw20i import scanner as syntax
 from tocsin.panels.pw20i.cell import DEVICE_ERROR, EXECUTION_ERROR
 from tocsin.panels.pw20i.formats import BUS, CONTINUOUS, TWO_WIRE
 from tocsin.panels.pw20i.orders import DONE, LATER, SAVING, SILENT, Orders
 from tocsin.panels.pw20i.output import ENDLESS, Output
 from tocsin.panels.pw20i.queries import Queries
 from tocsin.panels.pw20i.reply import Reply
+from tocsin.panels.pw20i.scanner import COUNT, KINDS, NAME, NUMBERS, QUERY, SELECTS, name_of
 from tocsin.panels.pw20i.values import ADR, BAUD, COF, PARITY
-from tocsin.protocols import pw20i as syntax
-from tocsin.protocols.pw20i import COUNT, KINDS, NAME, NUMBERS, QUERY, SELECTS, name_of
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -9,14 +9,14 @@
 
 from array import array
 
-from tocsin.core.events import ALL, SETTING
+from tocsin.alarms.events import ALL, SETTING
+from tocsin.core.viper import const
 from tocsin.panels.pw20i import values as v
 from tocsin.panels.pw20i.limits import allows
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Bytes
+    from tocsin.core.interfaces import Bytes
     from tocsin.kit import Kit
 
 # The records. These are also the numbers of their SETTING events, where the head stands for TDD1.

@@ -1,13 +1,14 @@
 """Carries out the commands that set something. One that is refused changes nothing."""
 
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
 from tocsin.panels.pw20i import values as v
 from tocsin.panels.pw20i.cell import COMMAND_ERROR, DEVICE_ERROR, EXECUTION_ERROR
 from tocsin.panels.pw20i.chain.status import CONVERTER_OVER
 from tocsin.panels.pw20i.limits import LARGEST, allows
 from tocsin.panels.pw20i.memory import CHARACTERISTIC, LINEARITY, NAMES, TRADE
 from tocsin.panels.pw20i.queries import OBSOLETE
-from tocsin.protocols.pw20i import (
+from tocsin.panels.pw20i.scanner import (
     COUNT,
     KINDS,
     NAME,
@@ -18,14 +19,13 @@ from tocsin.protocols.pw20i import (
     TEXT,
     name_of,
 )
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from tocsin.panels.pw20i.cell import Cell
-    from tocsin.protocols.pw20i import Scanner
+    from tocsin.panels.pw20i.scanner import Scanner
 
 # What a command comes to, unless that is a bit of ESR.
 DONE = const(0)

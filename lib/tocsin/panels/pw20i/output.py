@@ -4,10 +4,10 @@ A value that comes while the last is still on the line is lost, and the next one
 That is worked out from the rates, so it does not depend on when the loop comes by.
 """
 
+from tocsin.core.viper import const
 from tocsin.panels.pw20i.chain.status import GAP, GROSS_OVER, NET_OVER, OVERFLOW
 from tocsin.panels.pw20i.formats import BUS, LONGEST_VALUE, put_value
 from tocsin.panels.pw20i.values import ASF, COF, FMD, ICR, TRC
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,16 +1,16 @@
 """The PW20i: a load cell on a serial line, with input 1 as its trigger."""
 
+from tocsin.core.viper import const
 from tocsin.panels.pw20i.cell import Cell
 from tocsin.panels.pw20i.display import Display
 from tocsin.panels.pw20i.link import CellLink
 from tocsin.panels.pw20i.wire import Wire
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.debounce import Debouncer
-    from tocsin.core.keys import Keys
-    from tocsin.interfaces import Config, Link, Panel, Port
+    from tocsin.core.interfaces import Config, Link, Panel, Port
+    from tocsin.io.inputs import Debouncer
+    from tocsin.io.keys import Keys
     from tocsin.kit import Kit
 
 _NO_LINE = {"baud": 9600, "parity": "none", "stop": 1}

@@ -1,11 +1,11 @@
 """Answers the queries that need no measurement. Nothing here allocates."""
 
+from tocsin.core.viper import const
 from tocsin.panels.pw20i import values as v
 from tocsin.panels.pw20i.cell import COMMAND_ERROR, EXECUTION_ERROR
 from tocsin.panels.pw20i.chain.status import LIMIT_1, LIMIT_2
 from tocsin.panels.pw20i.reply import SIGNED
-from tocsin.protocols.pw20i import COUNT, KINDS, NAME, NUMBER, NUMBERS, name_of
-from tocsin.viper import const
+from tocsin.panels.pw20i.scanner import COUNT, KINDS, NAME, NUMBER, NUMBERS, name_of
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

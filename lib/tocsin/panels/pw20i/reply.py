@@ -1,11 +1,11 @@
 """The answer to a query: fields between commas, and CRLF. Nothing here allocates."""
 
 from tocsin.core.buffers import copy, write_decimal
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Bytes
+    from tocsin.core.interfaces import Bytes
 
 SIGNED = const(8)  # the width of a blank or a minus, and seven digits
 

@@ -1,6 +1,6 @@
 """What `tocsin build` needs to know about the PW20i."""
 
-from tocsin.interfaces import Config
+from tocsin.core.interfaces import Config
 
 DISPLAY = "16x2"
 PORT_NAME = "rs485"

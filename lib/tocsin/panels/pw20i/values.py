@@ -2,7 +2,7 @@
 
 from array import array
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 NOMINAL = const(1_000_000)  # loads are in millionths of the nominal load
 

@@ -7,13 +7,13 @@ one: elsewhere it would take a host's byte for it.
 
 from tocsin.core.buffers import copy
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
 from tocsin.kit import DUE, EXPECTING
 from tocsin.panels.pw20i.values import AS_BUILT
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Bytes, Config, Port, Wiring
+    from tocsin.core.interfaces import Bytes, Config, Port, Wiring
 
 _OUTBOX = const(160)
 _LONGEST_REPLY = const(40)

@@ -1,11 +1,11 @@
 """The buzzer: off, on or intermittent. A beep or a click turns it the other way for a moment."""
 
 from tocsin.core.ticks import elapsed
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Clock
+    from tocsin.core.interfaces import Clock
 
 OFF = const(0x00)
 INTERMITTENT = const(0x55)

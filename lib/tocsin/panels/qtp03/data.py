@@ -1,13 +1,13 @@
 """What the QTP 03 keeps in the EEPROM. A record that was never written has its factory value."""
 
+from tocsin.alarms.events import ALL, SETTING
 from tocsin.core.buffers import matching
-from tocsin.core.events import ALL, SETTING
-from tocsin.core.screen import GLYPH_ROWS, GLYPHS
-from tocsin.viper import const
+from tocsin.core.viper import const
+from tocsin.ui.screen import GLYPH_ROWS, GLYPHS
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.recorder.recorder import Recorder
+    from tocsin.alarms.recorder import Recorder
     from tocsin.storage.store import Store
     from tocsin.storage.table import Table
 

@@ -1,14 +1,14 @@
 """IO1 to IO3, in their four roles. Masks have a bit for each line, and closed is logic 0."""
 
-from tocsin import faults
-from tocsin.core.keys import Keys
+from tocsin.alarms import health as faults
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
+from tocsin.io.keys import Keys
 from tocsin.panels.qtp03.data import KEY_CODES, LINES, ROLES
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.debounce import Debouncer
+    from tocsin.io.inputs import Debouncer
     from tocsin.kit import Kit
     from tocsin.panels.qtp03.data import Data
 

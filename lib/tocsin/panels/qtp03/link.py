@@ -1,20 +1,20 @@
 """Carries out the commands that the scanner hands on. A bad parameter makes one do nothing."""
 
 from tocsin.core.buffers import copy
-from tocsin.core.screen import GLYPHS
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
 from tocsin.kit import ACTED, EXPECTING
+from tocsin.panels.qtp03 import scanner as codes
 from tocsin.panels.qtp03.buzzer import BEEP_MS
 from tocsin.panels.qtp03.data import KEY_CODES, KEYCLICK, LINES, MESSAGE, PRESENCE, ROLES
 from tocsin.panels.qtp03.lines import ALL, KEY, NO_CODE
-from tocsin.protocols import qtp03 as codes
-from tocsin.viper import const
+from tocsin.ui.screen import GLYPHS
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from tocsin.interfaces import Port
+    from tocsin.core.interfaces import Port
     from tocsin.panels.qtp03.panel import Qtp03
 
 VERSION = b"2.0"

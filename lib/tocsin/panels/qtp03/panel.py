@@ -1,7 +1,7 @@
 """The QTP 03: a terminal, three I/O lines and a buzzer."""
 
-from tocsin import faults
-from tocsin.core.screen import GLYPH_ROWS, GLYPHS
+from tocsin.alarms import health as faults
+from tocsin.core.viper import const
 from tocsin.panels.qtp03.buzzer import CLICK_MS, Buzzer
 from tocsin.panels.qtp03.data import (
     ADDRESS,
@@ -16,14 +16,14 @@ from tocsin.panels.qtp03.data import (
 from tocsin.panels.qtp03.lines import NO_CODE, Lines
 from tocsin.panels.qtp03.link import TerminalLink
 from tocsin.panels.qtp03.presenter import Presenter
-from tocsin.protocols.qtp03 import Terminal
-from tocsin.viper import const
+from tocsin.panels.qtp03.scanner import Terminal
+from tocsin.ui.screen import GLYPH_ROWS, GLYPHS
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.debounce import Debouncer
-    from tocsin.core.keys import Keys
-    from tocsin.interfaces import Config, Link, Panel, Port
+    from tocsin.core.interfaces import Config, Link, Panel, Port
+    from tocsin.io.inputs import Debouncer
+    from tocsin.io.keys import Keys
     from tocsin.kit import Kit
     from tocsin.panels.qtp03 import setup
 

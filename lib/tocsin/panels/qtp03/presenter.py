@@ -1,16 +1,16 @@
 """Shows stored messages by itself: the scrolling first row, and the nine presentations."""
 
 from tocsin.core.buffers import copy, matching
-from tocsin.core.screen import HIDDEN
 from tocsin.core.ticks import WRAP, elapsed
+from tocsin.core.viper import const
 from tocsin.panels.qtp03.data import MESSAGE, PRESENTATION
-from tocsin.viper import const
+from tocsin.ui.screen import HIDDEN
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Clock
+    from tocsin.core.interfaces import Clock
     from tocsin.panels.qtp03.data import Data
-    from tocsin.protocols.qtp03 import Terminal
+    from tocsin.panels.qtp03.scanner import Terminal
 
 POWER_ON = const(8)  # the presentation that follows the eight combinations
 

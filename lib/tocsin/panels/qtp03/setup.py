@@ -5,9 +5,9 @@ served all the while, and its text is shown afterwards.
 """
 
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
 from tocsin.panels.qtp03.data import ADDRESS, AS_BUILT, BAUD, BAUDS, KEYCLICK, ON_I2C, STOP_BITS
 from tocsin.panels.qtp03.link import VERSION
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

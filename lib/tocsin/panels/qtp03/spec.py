@@ -1,7 +1,7 @@
 """What `tocsin build` needs to know about the QTP 03."""
 
-from tocsin.core.target_pins import target_controller
-from tocsin.interfaces import Config
+from tocsin.core.interfaces import Config
+from tocsin.drivers.i2c_target import target_controller
 
 DISPLAY = "20x4"
 PORT = {"baud": 19200, "parity": "none", "stop": 1, "address": 0x40}

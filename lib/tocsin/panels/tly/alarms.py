@@ -1,16 +1,16 @@
 """The temperature alarms, and what becomes of any alarm: list, log, silencing and memory."""
 
-from tocsin.core.events import ALARM_OFF, ALARM_ON, ALL, MUTE, RESET
+from tocsin.alarms.events import ALARM_OFF, ALARM_ON, ALL, MUTE, RESET
 from tocsin.core.keylist import KeyList
+from tocsin.core.viper import const
 from tocsin.panels.tly.parameters import ALD, ATY, COLDEST, DAL, TAL
 from tocsin.panels.tly.timers import STOPPED, timed
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from tocsin.alarms.recorder import Recorder
     from tocsin.panels.tly.probe import Probe
     from tocsin.panels.tly.settings import Settings
-    from tocsin.recorder.recorder import Recorder
 
 _NUMBERS = const(10)
 

@@ -6,8 +6,8 @@ index, and is over before its reply is due.
 """
 
 from tocsin.core.buffers import copy, matching
+from tocsin.core.viper import const
 from tocsin.panels.tly.parameters import PARAMETERS, SPAT, allows
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

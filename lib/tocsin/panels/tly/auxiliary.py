@@ -1,8 +1,8 @@
 """The auxiliary output: a second compressor that starts late, or a light."""
 
+from tocsin.core.viper import const
 from tocsin.panels.tly.parameters import FOA, TUA
 from tocsin.panels.tly.timers import STOPPED, timed
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

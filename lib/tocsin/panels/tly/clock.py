@@ -1,16 +1,16 @@
 """The time of day: the recorder's, corrected by CLOF. Until it is set it starts from midnight."""
 
+from tocsin.alarms.timebase import DAY_MS
 from tocsin.core import dates
 from tocsin.core.buffers import fill
-from tocsin.core.words import put_words
+from tocsin.core.viper import const
+from tocsin.modbus.frames import put_words
 from tocsin.panels.tly.parameters import CLOF
-from tocsin.recorder.timebase import DAY_MS
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from tocsin.alarms.recorder import Recorder
     from tocsin.panels.tly.settings import Settings
-    from tocsin.recorder.recorder import Recorder
 
 _CORRECT_EVERY_MS = const(86_400)  # by a millisecond for each second a day
 

@@ -1,8 +1,8 @@
 """The thermostat, and the protection that stands between it and the compressor."""
 
+from tocsin.core.viper import const
 from tocsin.panels.tly.parameters import FUNC, HSET, LTC, PSC, PTC, TOFE, TONE
 from tocsin.panels.tly.timers import STOPPED, timed
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,8 +1,8 @@
 """The digital input, after its polarity and its delay."""
 
+from tocsin.core.viper import const
 from tocsin.panels.tly.parameters import DID, DIF
 from tocsin.panels.tly.timers import STOPPED, timed
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,5 +1,6 @@
 """The control law: which part may act, and in what order. Commands take effect at the next step."""
 
+from tocsin.core.viper import const
 from tocsin.panels.tly import contact, words
 from tocsin.panels.tly.alarms import Alarms, Limit
 from tocsin.panels.tly.auxiliary import Auxiliary
@@ -10,7 +11,6 @@ from tocsin.panels.tly.fans import Fans
 from tocsin.panels.tly.parameters import DALC, DALD, DTYP, HAL, LAL, OAD, OD, PAL, SDEF, SPAT, TCC
 from tocsin.panels.tly.probe import Probe
 from tocsin.panels.tly.timers import LONG_AGO, STOPPED, timed
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,9 +1,9 @@
 """When a defrost begins and ends."""
 
+from tocsin.alarms.timebase import DAY_MS
+from tocsin.core.viper import const
 from tocsin.panels.tly.parameters import COFD, DCT, DEFE, DF1, DF6, DINT, TDCO, TEDF, TSDF
 from tocsin.panels.tly.timers import LONG_AGO, STOPPED, timed
-from tocsin.recorder.timebase import DAY_MS
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """The evaporator's fans."""
 
+from tocsin.core.viper import const
 from tocsin.panels.tly.parameters import DF, FCOF, FCT, FD, FEDF, FLT
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

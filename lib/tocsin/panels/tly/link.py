@@ -1,16 +1,15 @@
 """The TLY's timing: it replies after three characters, and lets a request take its time."""
 
-from tocsin.core.crc import crc16
+from tocsin.core.buffers import crc16
 from tocsin.core.ticks import elapsed
-from tocsin.core.words import LATER
+from tocsin.core.viper import const
 from tocsin.kit import ACTED, AWAITING, EXPECTING, SOON
-from tocsin.protocols.modbus import request_length, seal
-from tocsin.rtu import ModbusLink
-from tocsin.viper import const
+from tocsin.modbus.frames import LATER, request_length, seal
+from tocsin.modbus.rtu import ModbusLink
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Config, Port
+    from tocsin.core.interfaces import Config, Port
     from tocsin.kit import Kit
     from tocsin.panels.tly.archive import Archive
     from tocsin.panels.tly.server import TlyServer

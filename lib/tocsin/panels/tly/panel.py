@@ -1,8 +1,9 @@
 """The TLY: joins its control law to the keys, the pins, the display and the line."""
 
-from tocsin import faults
-from tocsin.core.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET
+from tocsin.alarms import health as faults
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
+from tocsin.io.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET
 from tocsin.panels.tly.archive import Archive
 from tocsin.panels.tly.controller import Controller
 from tocsin.panels.tly.link import DirectLink, TlyLink
@@ -11,13 +12,12 @@ from tocsin.panels.tly.registers import TlyRegisters
 from tocsin.panels.tly.server import TlyServer
 from tocsin.panels.tly.settings import Settings
 from tocsin.panels.tly.view import View
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.debounce import Debouncer
-    from tocsin.core.keys import Keys
-    from tocsin.interfaces import Config, Link, Panel, Port
+    from tocsin.core.interfaces import Config, Link, Panel, Port
+    from tocsin.io.inputs import Debouncer
+    from tocsin.io.keys import Keys
     from tocsin.kit import Kit
 
 _STEP_MS = const(100)

@@ -3,7 +3,7 @@
 The names are the manual's. A value is as the wire has it while dP is 1.
 """
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 # The kinds.
 NUMBER = const(0)

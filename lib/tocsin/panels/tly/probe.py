@@ -1,6 +1,7 @@
 """One temperature, from a value set from outside or else from the sensor."""
 
-from tocsin.core.signals import UNSET
+from tocsin.core.viper import const
+from tocsin.io.signals import UNSET
 from tocsin.panels.tly.parameters import COLDEST, FIL, HOTTEST, OFS1, PR2, SENS, UNIT
 from tocsin.panels.tly.settings import rounded
 from tocsin.panels.tly.words import (
@@ -11,13 +12,12 @@ from tocsin.panels.tly.words import (
     UNAVAILABLE,
     UNDERRANGE,
 )
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Protocol
 
-    from tocsin.core.signals import Signals
+    from tocsin.io.signals import Signals
     from tocsin.panels.tly.settings import Settings
 
     class Sensor(Protocol):

@@ -1,7 +1,7 @@
 """The TLY's part of the common Modbus map."""
 
-from tocsin.core.words import DONE, bit, put_mask
-from tocsin.viper import const
+from tocsin.core.viper import const
+from tocsin.modbus.frames import DONE, bit, put_mask
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

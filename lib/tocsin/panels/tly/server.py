@@ -1,13 +1,12 @@
 """Carries out one request in the TLY's subset of Modbus."""
 
+from tocsin.alarms.events import SETTING
 from tocsin.core.buffers import copy
-from tocsin.core.events import SETTING
-from tocsin.core.words import BAD_ADDRESS, BAD_FUNCTION, BAD_VALUE, DONE, LATER, word
+from tocsin.core.viper import const
+from tocsin.modbus.frames import BAD_ADDRESS, BAD_FUNCTION, BAD_VALUE, BROADCAST, DONE, LATER, word
 from tocsin.panels.tly import words
 from tocsin.panels.tly.controller import COMPRESSOR
 from tocsin.panels.tly.parameters import DP, HOUR_MIN, SPAT, STCL, allows
-from tocsin.protocols.modbus import BROADCAST
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,6 +1,7 @@
 """The parameters in use. Temperatures are kept in tenths, whatever dP says."""
 
-from tocsin.core.events import SETTING
+from tocsin.alarms.events import SETTING
+from tocsin.core.viper import const
 from tocsin.panels.tly.parameters import (
     DEGREES,
     DP,
@@ -15,11 +16,10 @@ from tocsin.panels.tly.parameters import (
     SPLL,
     allows,
 )
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.recorder.recorder import Recorder
+    from tocsin.alarms.recorder import Recorder
 
 
 def rounded(value: int, divisor: int) -> int:

@@ -1,6 +1,6 @@
 """A timer is a count of milliseconds, fed by the steps of the control law: it never sees a wrap."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 STOPPED = const(-1)  # shorter than any delay, even than none
 LONG_AGO = const(400_000_000)  # longer than any delay, and where a timer stays

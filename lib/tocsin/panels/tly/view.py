@@ -1,16 +1,16 @@
 """The display: the original's digits and the state, over the alarms and the lamps."""
 
 from tocsin.core.buffers import copy, fill, matching, write_decimal
-from tocsin.core.screen import SPACE
+from tocsin.core.viper import const
 from tocsin.panels.tly import words
 from tocsin.panels.tly.controller import COMPRESSOR
 from tocsin.panels.tly.parameters import DALD, DISP, DLO, DP, ETDU, UNIT
-from tocsin.viper import const
+from tocsin.ui.screen import SPACE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.screen import Screen
     from tocsin.panels.tly.controller import Controller
+    from tocsin.ui.screen import Screen
 
 # diSP.
 _ROOM = const(0)

@@ -1,6 +1,6 @@
 """The addresses other than the parameters', and what their words mean."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 # To read.
 ROOM = const(0x200)

@@ -1,6 +1,6 @@
 """What an operator can do to all the alarms at once, valued as the Modbus coils are placed."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 ACKNOWLEDGE = const(0)
 MUTE = const(1)

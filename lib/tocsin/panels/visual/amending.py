@@ -4,9 +4,9 @@ With the EEPROM missing from power-on, the others are the factory's in RAM. Stor
 would turn a normally closed input round for good.
 """
 
+from tocsin.core.viper import const
 from tocsin.panels.visual.parameters import SIZE
 from tocsin.storage import slots
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

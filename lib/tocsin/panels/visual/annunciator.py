@@ -1,9 +1,10 @@
 """The rules by which alarms come and go, and the parameters that steer them."""
 
-from tocsin.core import events
-from tocsin.core.alarms import HELD, RELAY, AlarmList
+from tocsin.alarms import events
+from tocsin.alarms.engine import HELD, RELAY, AlarmList
 from tocsin.core.buffers import copy, fill, matching
-from tocsin.core.debounce import INPUTS
+from tocsin.core.viper import const
+from tocsin.io.inputs import INPUTS
 from tocsin.panels.visual import actions, subjects
 from tocsin.panels.visual.parameters import (
     MEMORY,
@@ -17,15 +18,14 @@ from tocsin.panels.visual.parameters import (
 )
 from tocsin.storage.damper import Damper
 from tocsin.storage.ledger import Ledger
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
+    from tocsin.alarms.recorder import Recorder
     from tocsin.core.keylist import KeyList
     from tocsin.panels.visual.handling import handler
-    from tocsin.recorder.recorder import Recorder
     from tocsin.storage.store import Store
 
     Log = Callable[[int, int, int], None]  # as `Recorder.record`

@@ -1,25 +1,25 @@
 """A VISUAL panel, short of its protocol, its code inputs and its way into the menus."""
 
 from tocsin.core.buffers import copy
-from tocsin.core.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET
+from tocsin.core.viper import const, micropython, ptr8
+from tocsin.io.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET
 from tocsin.panels.visual import actions
 from tocsin.panels.visual.annunciator import Annunciator
 from tocsin.panels.visual.parameters import MODE, MODES, ON_OFF, SIZE
 from tocsin.panels.visual.records import HandlingRecords
 from tocsin.panels.visual.texts import Texts
 from tocsin.panels.visual.viewer import NONE, Viewer
-from tocsin.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from tocsin.core import accents
-    from tocsin.core.debounce import Debouncer
-    from tocsin.core.keys import Keys
+    from tocsin.io.inputs import Debouncer
+    from tocsin.io.keys import Keys
     from tocsin.kit import Kit
     from tocsin.panels.visual.handling import handler
     from tocsin.panels.visual.menus.menu import Menu
+    from tocsin.ui import accents
 
 _MENUS = (RESET | PLUS, RESET | MINUS, RESET | LEFT)
 _HANDLING_ROOM = const(384)  # bytes of the store
@@ -60,7 +60,7 @@ class VisualPanel:
         self._menu: Menu | None = None
         self._accents: accents.Accents | None = None
         if settings["charset"] == "latin1":
-            from tocsin.core.accents import Accents
+            from tocsin.ui.accents import Accents
 
             self._accents = Accents()
 

@@ -1,9 +1,9 @@
 """The flashed project's alarm handling, for while the EEPROM is out of use from power-on."""
 
 from tocsin.core.buffers import fill
+from tocsin.core.viper import const
 from tocsin.panels.visual.handling.settings import put_register
 from tocsin.panels.visual.records import RECORD_SIZE, RECORDS
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,6 +1,6 @@
 """The parameter record: one byte each, valued as the choice's place in the menu."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 MODE = const(0)
 VIEW = const(1)

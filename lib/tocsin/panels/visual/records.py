@@ -1,7 +1,7 @@
 """The alarm handling's place in the store: its own record, then four with the inputs' options."""
 
+from tocsin.core.viper import const
 from tocsin.storage.table import Table
-from tocsin.viper import const
 
 RECORDS = const(5)
 RECORD_SIZE = const(24)

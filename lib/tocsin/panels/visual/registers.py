@@ -1,13 +1,12 @@
 """A VISUAL panel's alarms, parameters and texts, as Modbus sees them."""
 
-from tocsin.core.buffers import copy, fill
-from tocsin.core.crc import crc16
-from tocsin.core.words import BAD_ADDRESS, BAD_VALUE, DONE, FAILURE, LATER, bit, put_mask, word
+from tocsin.core.buffers import copy, crc16, fill
+from tocsin.core.viper import const
+from tocsin.modbus.frames import BAD_ADDRESS, BAD_VALUE, DONE, FAILURE, LATER, bit, put_mask, word
 from tocsin.panels.visual.actions import RESET
 from tocsin.panels.visual.annunciator import NOW
 from tocsin.panels.visual.parameters import MODE, TYPES
 from tocsin.panels.visual.texts import WIDTH
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,6 +1,6 @@
 """The parameters as both protocols spell them."""
 
-from tocsin.core.debounce import INPUTS
+from tocsin.io.inputs import INPUTS
 from tocsin.panels.visual.parameters import TYPES
 
 # For each parameter, the letter of each choice. The last serves all the inputs.

@@ -4,13 +4,13 @@ A PLC ends a code together with its pulse, and no two outputs switch at quite th
 So a change that begins just before the pulse's end, or after it, belongs to the next code.
 """
 
-from tocsin.core.debounce import INPUTS
 from tocsin.core.ticks import WRAP
-from tocsin.viper import const
+from tocsin.core.viper import const
+from tocsin.io.inputs import INPUTS
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.debounce import Debouncer
+    from tocsin.io.inputs import Debouncer
 
 _SKEW_US = const(4000)
 

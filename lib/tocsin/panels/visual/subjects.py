@@ -1,6 +1,6 @@
 """The numbers of a VISUAL panel's events, where they are not an alarm's."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 # Of SETTING. Those below 512 are the text of that message.
 FIXED_TEXTS = const(512)

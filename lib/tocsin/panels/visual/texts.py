@@ -1,16 +1,16 @@
 """The panel's texts: three fixed lines, then four for each message."""
 
-from tocsin.core import events
+from tocsin.alarms import events
 from tocsin.core.buffers import copy, write_decimal
+from tocsin.core.viper import const, micropython, ptr8
 from tocsin.panels.visual import subjects
 from tocsin.panels.visual.annunciator import NOW
 from tocsin.storage import slots
 from tocsin.storage.paged import MIRRORED, PagedTable
-from tocsin.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Bytes
+    from tocsin.core.interfaces import Bytes
     from tocsin.panels.visual.annunciator import Log
     from tocsin.storage.store import Store
 

@@ -6,17 +6,17 @@ the alarms: the counter, and after it each message, oldest first, round and roun
 
 from tocsin import VERSION
 from tocsin.core.buffers import fill
-from tocsin.core.keys import AUX, MINUS, PLUS, RESET, STUCK_MS
-from tocsin.core.screen import SPACE
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
+from tocsin.io.keys import AUX, MINUS, PLUS, RESET, STUCK_MS
 from tocsin.panels.visual.parameters import SEQUENCE, VIEW
 from tocsin.panels.visual.texts import COUNTER, IDLE, LINES, WIDTH, line_of, pad
-from tocsin.viper import const
+from tocsin.ui.screen import SPACE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.keys import Keys
-    from tocsin.interfaces import Bytes
+    from tocsin.core.interfaces import Bytes
+    from tocsin.io.keys import Keys
     from tocsin.kit import Kit
     from tocsin.panels.visual.annunciator import Annunciator
     from tocsin.panels.visual.texts import Texts

@@ -1,19 +1,19 @@
 """Carries out a host's commands in their order. One with a value out of range does nothing."""
 
 from tocsin.core.buffers import write_decimal
+from tocsin.core.viper import const
 from tocsin.kit import ACTED
 from tocsin.panels.visual.amending import amend
 from tocsin.panels.visual.base import VisualPanel, spell_contacts
 from tocsin.panels.visual.parameters import MEMORY, MODE, SIZE, TYPES, VIEW
 from tocsin.panels.visual.spelling import take_letter, take_types
 from tocsin.panels.visual.texts import FIXED, LINES, line_of
+from tocsin.panels.visual16 import scanner as commands
 from tocsin.panels.visual16.replies import Replies
-from tocsin.protocols import visual16 as commands
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Port
+    from tocsin.core.interfaces import Port
 
 _PARAMETERS = {commands.SET_MODE: MODE, commands.SET_VIEW: VIEW, commands.SET_MEMORY: MEMORY}
 

@@ -1,16 +1,16 @@
 """The VISUAL16, and its BCD inputs."""
 
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
 from tocsin.panels.visual.base import VisualPanel
 from tocsin.panels.visual.strobe import Strobe
 from tocsin.panels.visual16.link import DollarLink
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.debounce import Debouncer
-    from tocsin.core.keys import Keys
-    from tocsin.interfaces import Config, Link, Panel, Port
+    from tocsin.core.interfaces import Config, Link, Panel, Port
+    from tocsin.io.inputs import Debouncer
+    from tocsin.io.keys import Keys
     from tocsin.kit import Kit
 
 _LAST = const(16)

@@ -1,13 +1,13 @@
 """Replies that wait out the fixed pause after their requests, while the panel carries on."""
 
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
 from tocsin.kit import EXPECTING
-from tocsin.protocols.visual16 import LONGEST_REPLY
-from tocsin.viper import const
+from tocsin.panels.visual16.scanner import LONGEST_REPLY
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Clock, Port
+    from tocsin.core.interfaces import Clock, Port
 
 _PLACES = const(32)
 _DUE_MS = const(21)  # 20 ms at least, however late in its millisecond the request came

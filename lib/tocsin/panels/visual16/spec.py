@@ -1,6 +1,6 @@
 """What `tocsin build` needs to know about the VISUAL16."""
 
-from tocsin.interfaces import Config
+from tocsin.core.interfaces import Config
 from tocsin.panels.visual.parameters import BINARY, MODES
 
 DISPLAY = "16x2"

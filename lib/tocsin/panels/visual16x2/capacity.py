@@ -1,6 +1,6 @@
 """The alarm numbers of each input mode, and the modes that a memory has room for."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 NUMBERS = (range(1, 17), range(200), range(512))
 

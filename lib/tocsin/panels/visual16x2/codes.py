@@ -1,14 +1,14 @@
 """The inputs in BCD and binary mode: a code, and seven that say what to do with it."""
 
+from tocsin.core.viper import const
 from tocsin.panels.visual import actions
 from tocsin.panels.visual.parameters import BINARY, MODE
 from tocsin.panels.visual.strobe import Strobe
 from tocsin.panels.visual.viewer import NONE
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.debounce import Debouncer
+    from tocsin.io.inputs import Debouncer
     from tocsin.panels.visual.annunciator import Annunciator
     from tocsin.panels.visual.viewer import Viewer
 

@@ -1,19 +1,19 @@
 """Carries out a host's commands, one at a time. An OK is sent once its change is in the EEPROM."""
 
 from tocsin.core.buffers import write_decimal
-from tocsin.core.debounce import INPUTS
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
+from tocsin.io.inputs import INPUTS
 from tocsin.kit import ACTED, AWAITING, EXPECTING, SOON
 from tocsin.panels.visual.base import VisualPanel, spell_contacts
 from tocsin.panels.visual.parameters import MODE, TYPES
 from tocsin.panels.visual.spelling import take_letter, take_types
 from tocsin.panels.visual.texts import FIXED, LINES, line_of
-from tocsin.protocols import visual16x2 as frames
-from tocsin.viper import const
+from tocsin.panels.visual16x2 import scanner as frames
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.interfaces import Port
+    from tocsin.core.interfaces import Port
     from tocsin.storage.table import Table
 
 _POSITIONS = const(64)

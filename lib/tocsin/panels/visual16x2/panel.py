@@ -1,15 +1,15 @@
 """The VISUAL16X2."""
 
-from tocsin.core.keys import STUCK_MS
+from tocsin.core.viper import const
+from tocsin.io.keys import STUCK_MS
 from tocsin.panels.visual.base import VisualPanel
 from tocsin.panels.visual16x2.capacity import NUMBERS, numbers_for
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.debounce import Debouncer
-    from tocsin.core.keys import Keys
-    from tocsin.interfaces import Config, Link, Panel, Port
+    from tocsin.core.interfaces import Config, Link, Panel, Port
+    from tocsin.io.inputs import Debouncer
+    from tocsin.io.keys import Keys
     from tocsin.kit import Kit
     from tocsin.panels.visual16x2 import codes
 

@@ -1,6 +1,6 @@
 """What `tocsin build` needs to know about the VISUAL16X2."""
 
-from tocsin.interfaces import Config
+from tocsin.core.interfaces import Config
 from tocsin.panels.visual.parameters import MODES
 from tocsin.panels.visual16x2.capacity import NUMBERS, numbers_for
 from tocsin.storage.layout import FLASH_PART, PARTS

@@ -1,6 +1,6 @@
 """Sums in which no step outgrows 32 bits, so that every runtime gives the same result."""
 
-from tocsin.viper import const, micropython
+from tocsin.core.viper import const, micropython
 
 LARGEST = const(8_000_000)
 

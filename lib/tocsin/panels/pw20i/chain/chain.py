@@ -8,8 +8,9 @@ Only `restart` allocates.
 
 from array import array
 
-from tocsin.core.signals import UNSET
 from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
+from tocsin.io.signals import UNSET
 from tocsin.panels.pw20i.chain.arithmetic import nearest, scale
 from tocsin.panels.pw20i.chain.filters import LARGEST_LOAD, Filter
 from tocsin.panels.pw20i.chain.status import (
@@ -44,7 +45,6 @@ from tocsin.panels.pw20i.values import (
     TAV_SCALE,
     TRC,
 )
-from tocsin.viper import const
 
 _CONVERTER_RANGE = const(1_599_999)
 _SAMPLE_THIRDS = const(5000)  # of a µs

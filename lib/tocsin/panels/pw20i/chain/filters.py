@@ -9,7 +9,7 @@ Samples are kept with an offset that makes them positive, because a 64-bit Micro
 
 from array import array
 
-from tocsin.viper import const, micropython, ptr32
+from tocsin.core.viper import const, micropython, ptr32
 
 RATE = const(600)
 LARGEST_LOAD = const(2_000_000)  # the difference of two, times any gain, fits 32 bits

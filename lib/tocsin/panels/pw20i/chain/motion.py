@@ -2,7 +2,7 @@
 
 from array import array
 
-from tocsin.viper import const, micropython, ptr32
+from tocsin.core.viper import const, micropython, ptr32
 
 _SLOT_SAMPLES = const(60)
 _SLOTS = const(11)  # ten whole ones, and the one that is being filled

@@ -1,6 +1,6 @@
 """The bits of the status byte, and the ends of the range of values."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 NET_OVER = const(1)
 GROSS_OVER = const(2)

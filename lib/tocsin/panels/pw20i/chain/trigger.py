@@ -1,7 +1,7 @@
 """The trigger: after a level or an edge, it lets some values pass and averages the next ones."""
 
+from tocsin.core.viper import const
 from tocsin.panels.pw20i.values import IMD, TRC
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,9 +1,9 @@
 """Standstill, and the zero memory that depends on it. Loads are in millionths of full scale."""
 
+from tocsin.core.viper import const
 from tocsin.panels.pw20i.chain.filters import RATE
 from tocsin.panels.pw20i.chain.motion import note_motion, unknown_motion
 from tocsin.panels.pw20i.values import MTD, NOMINAL, NOV, ZSE, ZTR
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,12 +1,12 @@
 """Decides when an input with options counts as in alarm: after its delay, and unless shelved."""
 
-from tocsin.core import events
-from tocsin.core.alarms import HELD
-from tocsin.core.debounce import INPUTS
+from tocsin.alarms import events
+from tocsin.alarms.engine import HELD
+from tocsin.core.viper import const
+from tocsin.io.inputs import INPUTS
 from tocsin.panels.visual.annunciator import NOW
 from tocsin.panels.visual.handling.settings import OFF_DELAY, ON_DELAY
 from tocsin.panels.visual.handling.timers import NOT_YET, Chatter, Timers
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -2,11 +2,12 @@
 
 import gc
 
-from tocsin.core import events
-from tocsin.core.alarms import HELD
-from tocsin.core.debounce import INPUTS
+from tocsin.alarms import events
+from tocsin.alarms.engine import HELD
 from tocsin.core.ticks import elapsed
-from tocsin.core.words import BAD_VALUE, DONE, bit
+from tocsin.core.viper import const
+from tocsin.io.inputs import INPUTS
+from tocsin.modbus.frames import BAD_VALUE, DONE, bit
 from tocsin.panels.visual import actions, subjects
 from tocsin.panels.visual.annunciator import NOW
 from tocsin.panels.visual.handling import sequences
@@ -16,7 +17,6 @@ from tocsin.panels.visual.handling.overview import Overview
 from tocsin.panels.visual.handling.settings import Settings
 from tocsin.panels.visual.handling.windows import Windows
 from tocsin.panels.visual.parameters import MODE, ON_OFF, SILENT, TYPES
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -6,19 +6,19 @@ such numbers take turns with the ruler.
 """
 
 from tocsin.core.buffers import copy, fill, write_decimal
-from tocsin.core.debounce import INPUTS
 from tocsin.core.keylist import KEY
-from tocsin.core.keys import AUX, LEFT, RESET, RIGHT
-from tocsin.core.screen import SPACE
+from tocsin.core.viper import const
+from tocsin.io.inputs import INPUTS
+from tocsin.io.keys import AUX, LEFT, RESET, RIGHT
 from tocsin.panels.visual import actions
 from tocsin.panels.visual.annunciator import NOW
 from tocsin.panels.visual.handling.sequences import LOOKS, OFF, STEADY
 from tocsin.panels.visual.viewer import NONE
-from tocsin.viper import const
+from tocsin.ui.screen import SPACE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.keys import Keys
+    from tocsin.io.keys import Keys
     from tocsin.panels.visual.base import VisualPanel
     from tocsin.panels.visual.handling.handler import Handling
 

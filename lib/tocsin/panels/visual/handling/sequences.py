@@ -4,7 +4,7 @@ A row is a state, an event and the next state. An event without a row changes no
 ends in GONE is its namesake after the alarm has returned to normal.
 """
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -3,14 +3,14 @@
 Here the 16 registers of the block `handling` come first, and those of `options` follow.
 """
 
-from tocsin.core import events
+from tocsin.alarms import events
 from tocsin.core.buffers import copy, fill, matching
-from tocsin.core.debounce import INPUTS
-from tocsin.core.words import BAD_VALUE, DONE, LATER, word
+from tocsin.core.viper import const
+from tocsin.io.inputs import INPUTS
+from tocsin.modbus.frames import BAD_VALUE, DONE, LATER, word
 from tocsin.panels.visual import subjects
 from tocsin.panels.visual.annunciator import NOW
 from tocsin.panels.visual.records import RECORD_SIZE, RECORDS
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

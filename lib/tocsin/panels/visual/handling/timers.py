@@ -1,8 +1,8 @@
 """What takes time: delays, and the count of a chattering input. Masks have a bit for each input."""
 
-from tocsin.core.debounce import INPUTS
 from tocsin.core.ticks import elapsed
-from tocsin.viper import const
+from tocsin.core.viper import const
+from tocsin.io.inputs import INPUTS
 
 NOT_YET = const(-1)
 

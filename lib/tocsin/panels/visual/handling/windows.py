@@ -1,10 +1,10 @@
 """Takes each input through its sequence. Its alarm is in the list while its window is not OFF."""
 
-from tocsin.core.alarms import FIRST_OUT, HELD
-from tocsin.core.debounce import INPUTS
+from tocsin.alarms.engine import FIRST_OUT, HELD
+from tocsin.core.viper import const
+from tocsin.io.inputs import INPUTS
 from tocsin.panels.visual.handling import sequences
 from tocsin.panels.visual.handling.sequences import LOOKS, OFF, Transitions
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

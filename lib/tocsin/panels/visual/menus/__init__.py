@@ -1,10 +1,10 @@
 """The front-key menus. They are imported when one is first opened."""
 
-from tocsin.core.keys import MINUS, PLUS
+from tocsin.core.viper import const
+from tocsin.io.keys import MINUS, PLUS
 from tocsin.panels.visual.menus.inputs import InputTest
 from tocsin.panels.visual.menus.parameters import ParameterMenu
 from tocsin.panels.visual.menus.texts import TextEditor
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

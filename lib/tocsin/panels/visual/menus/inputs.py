@@ -1,12 +1,12 @@
 """The input test: the contacts as they are now."""
 
+from tocsin.core.viper import const
 from tocsin.panels.visual.base import spell_contacts
 from tocsin.panels.visual.menus.menu import Menu
-from tocsin.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.keys import Keys
+    from tocsin.io.keys import Keys
 
 _HEADING = (b"TEST INGRESSI:", b"INPUT TEST:")
 

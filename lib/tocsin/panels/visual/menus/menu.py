@@ -1,10 +1,10 @@
 """What every menu does: show its title until the keys that opened it are let go."""
 
-from tocsin.viper import const
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.keys import Keys
+    from tocsin.io.keys import Keys
     from tocsin.panels.visual.base import VisualPanel
 
 

@@ -1,15 +1,15 @@
 """The parameter menu: `+` and `-` choose a parameter, `>` and `<` a value, and AUX confirms it."""
 
-from tocsin.core.accents import Accents
-from tocsin.core.keys import AUX, LEFT, MINUS, PLUS, RIGHT
+from tocsin.core.viper import const
+from tocsin.io.keys import AUX, LEFT, MINUS, PLUS, RIGHT
 from tocsin.panels.visual.amending import amend
 from tocsin.panels.visual.menus.menu import Menu
 from tocsin.panels.visual.parameters import MODE, SIZE, TYPES
-from tocsin.viper import const
+from tocsin.ui.accents import Accents
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.keys import Keys
+    from tocsin.io.keys import Keys
     from tocsin.panels.visual.base import VisualPanel
 
 _MARK_COLUMN = const(15)

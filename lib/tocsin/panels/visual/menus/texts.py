@@ -5,16 +5,16 @@ go to the next and the previous line, and `>` and `<` ten messages on and back. 
 when its key is let go, so a `+` that comes down just before AUX changes nothing.
 """
 
-from tocsin.core.keys import AUX, LEFT, MINUS, PLUS, RIGHT
-from tocsin.core.screen import UNDERLINE
+from tocsin.core.viper import const
+from tocsin.io.keys import AUX, LEFT, MINUS, PLUS, RIGHT
 from tocsin.panels.visual.menus.menu import Menu
 from tocsin.panels.visual.parameters import MODE, ON_OFF
 from tocsin.panels.visual.texts import FIXED, LINES, WIDTH, line_of
-from tocsin.viper import const
+from tocsin.ui.screen import UNDERLINE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.keys import Keys
+    from tocsin.io.keys import Keys
     from tocsin.panels.visual.base import VisualPanel
 
 _JUMP = const(40)  # lines

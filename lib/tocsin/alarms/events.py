@@ -1,0 +1,38 @@
+"""The kinds of event in the log. The values are stored and sent to masters: never reuse one.
+
+An event also has a number, 0 to 1023, which docs/events.md explains for each kind.
+"""
+
+from tocsin.core.viper import const
+
+ALARM_ON = const(1)
+ALARM_OFF = const(2)
+ACKNOWLEDGE = const(3)
+MUTE = const(4)
+RESET = const(5)
+SHELVE = const(6)
+UNSHELVE = const(7)
+CHATTER = const(8)
+TEST = const(9)
+SETTING = const(10)
+FAULT = const(11)
+FAULT_OVER = const(12)
+POWER_UP = const(13)
+MISSED = const(14)
+CLOCK_SET = const(15)
+CALENDAR = const(16)  # the recorder's own, like the three before it
+
+# An ALARM_ON is stored as one of these, which say what ends it.
+TRIPPED = const(17)  # an ALARM_OFF
+COMMANDED = const(18)  # a RESET
+
+ALL = const(0x3FF)  # the number that means every alarm
+
+# The numbers of POWER_UP.
+POWER_ON = const(0)
+WATCHDOG = const(1)
+OTHER_RESET = const(2)
+
+# The numbers of CLOCK_SET.
+BY_MASTER = const(0)
+BY_CHIP = const(1)

@@ -1,0 +1,177 @@
+"""What the parts expect of each other. Only the type checker reads this module."""
+
+from array import array
+from collections.abc import Callable
+from typing import Any, Protocol, overload
+
+from tocsin.io.inputs import Debouncer
+from tocsin.io.keys import Keys
+from tocsin.io.signals import Signals
+
+Clock = Callable[[], Any]  # ticks of 30 bits, in ms or µs as the name says; opaque to the stubs
+Config = dict[str, Any]  # config.json, or a section of it
+Bytes = bytes | bytearray
+
+
+class Pin(Protocol):
+    @overload
+    def value(self) -> int: ...
+    @overload
+    def value(self, level: Any, /) -> None: ...
+
+
+class I2c(Protocol):
+    def writeto(self, address: int, data: Any, /) -> Any: ...
+    def readfrom_into(self, address: int, buffer: Any, /) -> Any: ...
+    def readfrom_mem_into(self, address: int, at: int, buffer: Any, /, *, addrsize: int) -> Any: ...
+
+
+class Transfers(Protocol):
+    """The bus as the display and the EEPROM use it.
+
+    A call returns True once the transfer is done, and raises OSError if it has failed. False means
+    that it has only begun: make the same call again in the next step, which comes when it is over.
+    """
+
+    longest: int  # bytes in one transfer
+
+    def write(self, address: int, data: bytearray, count: int) -> bool: ...
+    def read(self, address: int, at: int, buffer: bytearray, count: int) -> bool:
+        """From a memory with two address bytes."""
+
+
+class Uart(Protocol):
+    def any(self) -> int: ...
+    def readinto(self, buffer: Any, count: int, /) -> Any: ...
+    def txdone(self) -> bool: ...
+    @property
+    def write(self) -> Callable[..., Any]: ...  # the stubs lack the count that every stream takes
+
+
+class Contacts(Protocol):
+    """A row of inputs or keys."""
+
+    def read(self) -> int:
+        """One bit for each contact, set if it is closed. Raises OSError if the chip is silent."""
+
+
+class Inputs(Protocol):
+    """The inputs, on their way to the debouncer."""
+
+    debouncer: Debouncer
+    failed: bool
+
+    @property
+    def poll(self) -> Clock:
+        """Returns the time in µs up to which the debouncer has been told of every edge."""
+
+
+class LcdWires(Protocol):
+    """The way to an HD44780 in 4-bit mode."""
+
+    run: int  # the most data bytes between two flushes
+
+    def nibble(self, value: int) -> None:
+        """Send half an instruction."""
+
+    def send(self, instruction: int, data: Bytes, start: int, count: int) -> None:
+        """Send an instruction, unless it is negative, and then `count` bytes of data."""
+
+    def flush(self) -> bool:
+        """Those two may only gather, until this. Its result is like that of `Transfers`."""
+
+
+class Memory(Protocol):
+    """Where the store lives. It does one transfer of at most 32 bytes at a time.
+
+    `read` and `write` only begin a transfer, and the buffer is the memory's until `busy` falls.
+    A transfer is never given up: while it cannot be done, `failed` is set.
+    """
+
+    size: int
+    page: int
+    busy: bool
+    failed: bool
+
+    def read(self, address: int, buffer: bytearray, count: int) -> None: ...
+    def write(self, address: int, buffer: bytearray, count: int) -> None: ...
+    def step(self) -> bool:
+        """Take the transfer further. True if that took bus time."""
+
+
+class ClockChip(Protocol):
+    """Fields are those of `tocsin.core.dates`. Each call raises OSError if the chip is silent."""
+
+    def second(self) -> int: ...
+    def read(self, fields: "array[int]") -> bool:
+        """False if the chip has lost the time."""
+
+    def write(self, fields: "array[int]", weekday: int) -> None: ...
+
+
+class Port(Protocol):
+    """A byte stream to a host. What has come and is not yet used is `inbox[start:end]`."""
+
+    inbox: bytearray
+    start: int
+    end: int
+    heard_at: int  # in µs, by when the last of them had come, or -1 if that is not known
+    came_at: int  # when the last byte that was waiting came, or -1 if no interrupt has noted that
+    drops_echo: bool  # of what it sends; a link that knows better turns that off
+
+    def receive(self) -> bool:
+        """True if there are bytes to use, fetching more if need be."""
+
+    def has_room(self, count: int) -> bool: ...
+    def send(self, data: Bytes, count: int) -> None:
+        """Queue bytes that `has_room` has allowed."""
+
+    def sending(self) -> bool: ...
+
+
+class Switch(Protocol):
+    def set(self, on: bool) -> None: ...
+
+
+class Wiring(Protocol):
+    """For a panel whose stored settings say how the board's terminals are used."""
+
+    ports: dict[str, Port]
+    inputs: Inputs
+
+    @property
+    def ticks_us(self) -> Clock: ...
+    def output_line(self, index: int) -> Switch | None:
+        """Make an input an open-drain output, on when it is closed. None if it cannot be one."""
+
+    def reopen_serial(self, name: str, settings: Config) -> Port:
+        """Give a port other line settings. What it has not yet sent or handed over is lost."""
+
+    def open_signals(self, count: int) -> tuple[Signals, Any]:
+        """For an instrument: the values from outside, and its sensor's driver or None."""
+
+    def open_target(self, address: int) -> Port | None:
+        """Make the `serial` pins an I2C target. None, with nothing changed, if they cannot be."""
+
+
+class Link(Protocol):
+    """A protocol spoken on one port."""
+
+    def serve(self) -> int:
+        """Do a short piece of work. Returns the flags in `tocsin.kit`."""
+
+
+class Panel(Protocol):
+    """A device stood in for. It draws into its screen and keeps its data in its store."""
+
+    def relay(self) -> bool: ...
+    def buzzer(self) -> bool: ...
+    def link(self, port: Port, settings: Config) -> Link: ...
+    def registers(self) -> tuple[object, ...]:
+        """Objects with the panel's own handlers for the Modbus map."""
+
+    def on_input(self, index: int, inputs: Debouncer) -> None:
+        """An input has come to rest, at a new level or at its old one."""
+
+    def tick(self, now_ms: int, keys: Keys) -> None:
+        """Called about every 10 ms."""

@@ -1,0 +1,1 @@
+"""Debounced inputs, keys and serial ports."""

@@ -1,0 +1,59 @@
+"""Brings samples of the inputs to a debouncer, where no interrupt can stamp their edges.
+
+A poll may have waited for the bus, so it gives a pulse the earliest start and the latest end that
+it can have: one of 20 ms must be taken.
+"""
+
+from tocsin.core.ticks import earlier, elapsed
+from tocsin.core.viper import const
+from tocsin.io.inputs import Debouncer, note
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.core.interfaces import Clock, Contacts
+
+_POLLED_HOLD_US = const(19_800)
+_LONGEST_WAIT_US = const(6000)
+_POLL_US = const(700)
+_RETRY_US = const(100_000)
+_PATIENCE = const(3)  # failed reads in a row
+_ALL = const(0xFFFF)
+
+
+class PolledInputs:
+    def __init__(self, contacts: "Contacts", ticks_us: "Clock") -> None:
+        self.debouncer = Debouncer(_POLLED_HOLD_US)
+        self.failed = False
+        self._contacts = contacts
+        self._ticks_us = ticks_us
+        self._begun = False
+        self._misses = 0
+        self._polled_at = self._known_at = ticks_us()
+        self._sample()
+
+    def poll(self) -> int:
+        if elapsed(self._ticks_us(), self._polled_at) >= (_RETRY_US if self.failed else _POLL_US):
+            self._sample()
+        return self._known_at
+
+    def _sample(self) -> None:
+        debouncer = self.debouncer
+        self._polled_at = now = self._ticks_us()
+        try:
+            closed = self._contacts.read()
+            self._misses = 0
+        except OSError:
+            self._misses = min(self._misses + 1, _PATIENCE)
+            if self._misses < _PATIENCE:
+                return
+            closed = debouncer.levels()  # a change that cannot be confirmed is called off
+        self.failed = self._misses > 0
+        waited = min(elapsed(now, self._known_at), _LONGEST_WAIT_US)
+        self._known_at = now
+        if self._begun:
+            resting = _ALL ^ debouncer.restless()
+            note(debouncer.state, resting, closed & resting, earlier(now, waited))
+            note(debouncer.state, _ALL, closed, now)
+        elif not self.failed:
+            debouncer.begin(closed, now)
+            self._begun = True

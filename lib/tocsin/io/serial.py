@@ -1,0 +1,118 @@
+"""A UART as a `Port`. It never asks for more than has come, nor writes more than fits."""
+
+from tocsin.core.buffers import copy, matching
+from tocsin.core.ticks import earlier
+from tocsin.core.viper import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from tocsin.core.interfaces import Bytes, Clock, Pin, Uart
+
+SEND_BUFFER = const(256)  # the UART's own
+
+_INBOX = const(64)
+
+
+def receive_buffer(baud: int) -> int:
+    """The size for the UART's own buffer: more than a third of a second of the line."""
+    return 256 + baud // 28
+
+
+class SerialPort:
+    def __init__(self, uart: "Uart") -> None:
+        self.inbox = bytearray(_INBOX)
+        self.start = self.end = 0
+        self.heard_at = self.came_at = -1
+        self.drops_echo = False
+        self._ticks_us: Clock | None = None
+        self._stamp = self._stamped = 0  # when the line last fell idle, and the bytes then waiting
+        self._uart = uart
+        self._queued = 0  # since the transmitter was last seen idle
+
+    def receive(self) -> bool:
+        if self.start < self.end:
+            self.heard_at = -1  # more may have come behind these
+            return True
+        count = self._uart.any()
+        if not count:
+            return False
+        now = self._ticks_us() if self._ticks_us else -1
+        self.start = 0
+        self.end = self._uart.readinto(self.inbox, min(count, _INBOX)) or 0
+        self.heard_at = self._stamp if self._stamped == self.end == count else now
+        if self._stamped != count:
+            self._stamped = 0
+        self.came_at = self._stamp if self._stamped else -1
+        self._stamped = max(self._stamped - self.end, 0)
+        return self.end > 0
+
+    def idle_handler(self, ticks_us: "Clock", baud: int) -> "Callable[[object], None]":
+        """For an rp2 UART's hard interrupt, which comes when unread bytes have waited 32 bits."""
+        self._ticks_us = ticks_us
+        idle_us = 31_000_000 // baud
+
+        def note_idle(_: object) -> None:
+            self._stamp = earlier(ticks_us(), idle_us)
+            self._stamped = self._uart.any()
+
+        return note_idle
+
+    def has_room(self, count: int) -> bool:
+        if self._queued + count > SEND_BUFFER and self._uart.txdone():
+            self._queued = 0
+        return self._queued + count <= SEND_BUFFER
+
+    def send(self, data: "Bytes", count: int) -> None:
+        self._uart.write(data, count)
+        self._queued += count
+
+    def sending(self) -> bool:
+        return not self._uart.txdone()
+
+
+class HalfDuplexPort(SerialPort):
+    """RS-485: drives the line only while sending, and drops the echo of a transceiver that has one.
+
+    `receive` lets go of the line, so it must be called even when its bytes are not wanted.
+    """
+
+    def __init__(self, uart: "Uart", enable: "Pin") -> None:
+        super().__init__(uart)
+        self.drops_echo = True
+        self._enable = enable
+        self._sent = bytearray(SEND_BUFFER)
+        self._echoed = 0
+
+    def receive(self) -> bool:
+        if not self._queued:
+            return super().receive()
+        done = self._uart.txdone()
+        if done:
+            self._enable.value(0)
+        if not self.drops_echo:
+            self._queued = 0 if done else self._queued
+            return super().receive()
+        while self.start == self.end and super().receive():
+            count = min(self.end, self._queued - self._echoed)
+            self.start = matching(self.inbox, 0, self._sent, self._echoed, count)
+            self._echoed += self.start
+        if done and self.start == self.end:
+            self._queued = self._echoed = 0
+        return self.start < self.end
+
+    def sending(self) -> bool:
+        return self._enable.value() == 1
+
+    def has_room(self, count: int) -> bool:
+        if self._queued + count > SEND_BUFFER and self._uart.txdone():
+            self._enable.value(0)
+            self._queued = self._echoed = 0
+        return self._queued + count <= SEND_BUFFER
+
+    def send(self, data: "Bytes", count: int) -> None:
+        self._enable.value(1)
+        self._uart.write(data, count)
+        copy(self._sent, self._queued, data, 0, min(count, SEND_BUFFER - self._queued))
+        self._queued += count

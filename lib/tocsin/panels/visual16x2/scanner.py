@@ -1,0 +1,226 @@
+"""The VISUAL16X2's frames: `%`, an optional address, a command, the BCC, CR.
+
+- The BCC is four hex digits: the number of bytes from the `%` on, and the low byte of their sum.
+  A `*` among them turns the check off. `%N` needs none.
+- A text may hold `%`, so nothing is decided before the CR. Then the frame is the one that starts at
+  the first `%` from which a valid one does: noise, or half a frame, costs only itself.
+- There is no time-out between characters.
+"""
+
+from tocsin.core.buffers import copy, read_decimal
+from tocsin.core.viper import const, micropython, ptr8
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.core.interfaces import Bytes, Port
+
+# What `Scanner.scan` has come to.
+NOTHING = const(0)
+ENDING = const(1)  # the BCC is half through, and the reply will follow the CR at once
+REQUEST = const(2)
+
+# The commands.
+STORE_FIXED_TEXT = const(0x74)  # t
+STORE_TEXT = const(0x54)  # T
+CONFIGURE = const(0x73)  # s
+SHOW = const(0x53)  # S
+RESUME = const(0x4E)  # N
+RESET = const(0x51)  # Q
+RAISE = const(0x57)  # W
+READ_INPUTS = const(0x44)  # D
+READ_ALARM = const(0x41)  # A
+
+ALL = const(-2)  # the number of `%QT`
+LONGEST_REPLY = const(22)
+
+_TEXT = const(16)
+_SETTINGS = const(19)
+_BCC = const(4)
+_LONGEST = const(32)  # no frame has more bytes
+
+# The line so far starts at 0, and has its length and the scan's outcome behind it.
+_LINE = const(64)
+_LENGTH = const(64)
+_OUTCOME = const(65)
+
+_PERCENT = const(0x25)
+_OPEN = const(0x28)
+_CLOSE = const(0x29)
+_STAR = const(0x2A)
+_CR = const(0x0D)
+_HEX = b"0123456789ABCDEF"
+
+
+@micropython.viper
+def _spells(line: ptr8, at: int, value: int) -> int:
+    """Whether two bytes are the low byte of `value` in hex of either case."""
+    digits = ptr8(_HEX)
+    for place in range(2):
+        found = line[at + place]
+        if found >= 0x61 and found <= 0x66:
+            found -= 0x20
+        if found != digits[(value >> (4 - 4 * place)) & 0xF]:
+            return 0
+    return 1
+
+
+@micropython.viper
+def _collect(line: ptr8, data: ptr8, at: int, end: int) -> int:
+    """Add bytes to the line, up to a CR. Returns where it stopped."""
+    length = line[_LENGTH]
+    outcome = NOTHING
+    while at < end and outcome == NOTHING:
+        byte = data[at]
+        at += 1
+        if byte == _CR:
+            outcome = REQUEST
+        elif length > 0 or byte == _PERCENT:
+            if length == _LINE:
+                length = int(copy(line, 0, line, _LINE - _LONGEST, _LONGEST))
+            line[length] = byte
+            length += 1
+    body = length - 2
+    if line[1] == RAISE or line[1] == RESET:
+        body = 0  # these wait for one write, whereas a text may have to wait for two
+    while outcome == NOTHING and body >= 2 and body >= length - _BCC:
+        if (line[body] == _STAR and line[body + 1] == _STAR) or int(_spells(line, body, body)):
+            outcome = ENDING
+        body -= 1
+    line[_LENGTH] = length
+    line[_OUTCOME] = outcome
+    return at
+
+
+@micropython.viper
+def _next_start(line: ptr8, at: int, end: int) -> int:
+    """The next `%` for which the four bytes from `end` are a BCC that passes, or -1."""
+    bypassed = 0
+    for place in range(_BCC):
+        if line[end + place] == _PERCENT:
+            return -1
+        if line[end + place] == _STAR:
+            bypassed = 1
+    total = 0
+    for place in range(at, end):
+        total += line[place]
+    while at < end:
+        if line[at] == _PERCENT and (
+            bypassed or (int(_spells(line, end, end - at)) and int(_spells(line, end + 2, total)))
+        ):
+            return at
+        total -= line[at]
+        at += 1
+    return -1
+
+
+@micropython.viper
+def seal(reply: ptr8, count: int) -> int:
+    """Add the BCC and the CR to `count` bytes, the first of them `&`. Returns the new count."""
+    digits = ptr8(_HEX)
+    total = 0
+    for at in range(count):
+        total += reply[at]
+    reply[count] = digits[(count >> 4) & 0xF]
+    reply[count + 1] = digits[count & 0xF]
+    reply[count + 2] = digits[(total >> 4) & 0xF]
+    reply[count + 3] = digits[total & 0xF]
+    reply[count + 4] = _CR
+    return count + 5
+
+
+def is_enclosed(line: "Bytes", at: int, end: int) -> bool:
+    """Whether a text's first and last bytes are parentheses that are no part of it.
+
+    They are part of `(A) E (B)`, where each has another partner, unless that would be too long.
+    """
+    if end - at < 2 or line[at] != _OPEN or line[end - 1] != _CLOSE:
+        return False
+    depth = lowest = 0
+    for place in range(at + 1, end - 1):
+        depth += (line[place] == _OPEN) - (line[place] == _CLOSE)
+        lowest = min(lowest, depth)
+    return depth != 0 or lowest != -1 or end - at > _TEXT
+
+
+class Scanner:
+    """A request's fields stay good until the next `scan`. Its text is `line[text:text + size]`."""
+
+    def __init__(self, address: int) -> None:
+        self.line = bytearray(_OUTCOME + 1)
+        self.command = self.number = self.row = self.text = self.size = 0
+        self.rejected = 0
+        self._address = address
+        self._ours = False
+
+    def scan(self, port: "Port") -> int:
+        """Use the port's bytes, up to the end of the next line."""
+        line = self.line
+        port.start = _collect(line, port.inbox, port.start, port.end)
+        length = line[_LENGTH]
+        if line[_OUTCOME] != REQUEST:
+            return line[_OUTCOME]
+        line[_LENGTH] = 0
+        if not length:
+            return NOTHING
+        if self._find(length):
+            return REQUEST if self._ours else NOTHING
+        self.reject()
+        return NOTHING
+
+    def reject(self) -> None:
+        self.rejected = (self.rejected + 1) & 0xFFFF
+
+    def _find(self, length: int) -> bool:
+        line = self.line
+        end = length - _BCC
+        start = _next_start(line, 0, end) if end > 0 else -1
+        while start >= 0:
+            if self._parse(start + 1, end):
+                return True
+            start = _next_start(line, start + 1, end)
+        if line[length - 1] == RESUME:
+            for size in (5, 2):  # with an address, and without
+                start = length - size
+                if start >= 0 and line[start] == _PERCENT and self._parse(start + 1, length):
+                    return True
+        return False
+
+    def _parse(self, at: int, end: int) -> bool:
+        line = self.line
+        self._ours = True
+        if line[at] <= 0x39:
+            address = read_decimal(line, at, 3) if end - at > 3 else -1
+            if address < 0:
+                return False
+            self._ours = address == self._address
+            at += 3
+        self.command = command = line[at]
+        at += 1
+        size = end - at
+        if command == READ_INPUTS or command == RESUME:
+            return size == 0
+        if command == RESET and size == 1:
+            self.number = ALL
+            return line[at] == 0x54
+        if command == READ_ALARM or command == RAISE or command == RESET:
+            digits = 2 if command == READ_ALARM else 3
+            self.number = read_decimal(line, at, size) if size == digits else -1
+            return self.number >= 0
+        if command == CONFIGURE:
+            self.text = at
+            return size == _SETTINGS
+        if command == STORE_TEXT and size > 3:
+            self.number = read_decimal(line, at, 3)
+            return self.number >= 0 and self._parse_text(at + 3, end)
+        return (command == SHOW or command == STORE_FIXED_TEXT) and self._parse_text(at, end)
+
+    def _parse_text(self, at: int, end: int) -> bool:
+        line = self.line
+        self.row = read_decimal(line, at, 1) if at < end else -1
+        at += 1
+        if is_enclosed(line, at, end):
+            at += 1
+            end -= 1
+        self.text = at
+        self.size = end - at
+        return self.row >= 0 and self.size <= _TEXT

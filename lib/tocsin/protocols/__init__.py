@@ -1,1 +1,0 @@
-"""Bytes in, commands out. No module here does I/O."""

@@ -1,1 +1,0 @@
-"""The event log: what happened and when, kept over power cuts."""

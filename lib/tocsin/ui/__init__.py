@@ -1,0 +1,1 @@
+"""The screen buffer, and the views that cover a panel's own screen."""
