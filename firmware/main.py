@@ -1,15 +1,20 @@
+import gc
 import sys
 
-# MicroPython looks for each of its own modules on the file system first, every time that it is
-# imported. Sparing it that starts the panel 30 ms sooner.
-sys.path[:] = [".frozen"]
-for name in ("array", "asyncio", "errno", "io", "json", "machine", "os", "struct", "time"):
-    sys.modules[name] = __import__(name)
-sys.path.extend(("/lib", ""))
-# An rp2 has loaded its PIO assembler, which takes more than a kilobyte of heap.
-sys.modules.pop("rp2", None)
-globals().pop("rp2", None)
+# Loading a module leaves garbage between the things that stay. Collected early, its holes are
+# filled again; collected only once the heap is full, they are too small for a large buffer.
+gc.threshold(48 * 1024)
 
-from tocsin_firmware_boot import run  # noqa: E402  tocsin_firmware.boot, as `tocsin build` links it
+# MicroPython searches the whole path for `time`, `struct` and the like at each import, and a look
+# at the flash takes milliseconds. So `lib` is on the path only until our two packages are found.
+usual_path = sys.path[:]
+try:
+    sys.path[:] = ["lib"]
+    __import__("tocsin")
+    __import__("tocsin_firmware")
+    sys.path[:] = [".frozen"]
+    from tocsin_firmware.boot import run
 
-run()
+    run()
+finally:
+    sys.path[:] = usual_path  # for the prompt, after a Ctrl-C

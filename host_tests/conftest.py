@@ -11,7 +11,6 @@ from pathlib import Path
 import hypothesis
 import pytest
 
-from link import linked
 from tocsin_host.build import build
 from tocsin_host.config import make_config
 from tocsin_host.emulator.image import ImageError, find_image
@@ -31,10 +30,6 @@ hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, 
 hypothesis.settings.load_profile("seeded")
 
 
-def pytest_addoption(parser):
-    parser.addoption("--linked", action="store_true", help="run the firmware as a build has it")
-
-
 def pytest_itemcollected(item):
     """A test gets the marks of the tools that its fixtures and its runtime bring in."""
     for fixture, mark in (("uf2", "emulator"), ("browser", "browser")):
@@ -48,17 +43,6 @@ def pytest_runtest_setup():
     """Each boot collects garbage, and would spend most of its time on pytest's own objects."""
     gc.collect()
     gc.freeze()
-
-
-@pytest.fixture
-def linked_firmware(monkeypatch):
-    monkeypatch.setattr("tocsin_host.rig.virtual.load_firmware", lambda *_: linked.run)
-
-
-@pytest.fixture(autouse=True)
-def _linked_on_request(request):
-    if request.config.getoption("linked"):
-        request.getfixturevalue("linked_firmware")
 
 
 @pytest.fixture(params=RUNTIMES)

@@ -13,17 +13,12 @@ from tocsin_firmware.watchdog import Watchdog
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from tocsin.app import Device
 
 CONFIG = "config.json"
 SPARE_CONFIG = "config.spare"  # as built: it stands in for a broken one
 PROJECT = "project.txt"  # there only until it has been applied
 _CONFIG_VERSIONS = (1, 2)  # the second only adds keys
-
-# In a build, each unit adds a function here that drops the code which only the start needs.
-shedders: "list[Callable[[], None]]" = []
 
 
 def run(root: str = "") -> None:
@@ -66,8 +61,6 @@ def _serve(device: "Device", hardware: Hardware, watchdog: Watchdog) -> None:
     device.recorder.record(POWER_UP, watchdog.cause, hardware.started_us)
     if watchdog.fired:
         device.health.report(faults.RESTARTED)
-    while shedders:
-        shedders.pop()()
     gc.collect()  # now, rather than while a reply is due
     try:
         asyncio.run(Tasks(device, hardware, watchdog).run())

@@ -5,6 +5,9 @@ of the reset is not enough: the rp2 chips restart through their watchdog whoever
 has other watchdogs. The mark is not in the flash, so it neither wears it nor goes stale.
 """
 
+import io
+import sys
+
 import machine
 
 from tocsin.alarms.events import OTHER_RESET, POWER_ON, WATCHDOG
@@ -93,9 +96,11 @@ class Watchdog:
 
 
 def _traceback(error: Exception) -> str:
-    from tocsin_firmware.explanation import explain
-
-    return explain(error)
+    if not hasattr(sys, "print_exception"):  # CPython
+        return repr(error) + "\n"
+    text = io.StringIO()
+    sys.print_exception(error, text)
+    return text.getvalue()
 
 
 def _holds(path: str, data: bytes) -> bool:

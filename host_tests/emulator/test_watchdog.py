@@ -2,15 +2,19 @@
 
 from panels.bench import BOOT_MS, Operator
 from panels.visual16x2.host import alarms
-from tocsin_host import build
+from tocsin_host import modules
 
 TIMEOUT_MS = 500  # in this build, because the emulator is slow
 
 # The module, a piece of it, and what takes its place.
 CHANGES = (
-    ("tocsin_firmware.watchdog", "TIMEOUT_MS = const(2000)", f"TIMEOUT_MS = const({TIMEOUT_MS})"),
     (
-        "tocsin.io.keys",
+        "tocsin_firmware/watchdog.py",
+        "TIMEOUT_MS = const(2000)",
+        f"TIMEOUT_MS = const({TIMEOUT_MS})",
+    ),
+    (
+        "tocsin/io/keys.py",
         "self.down = down\n",
         "self.down = down\n        if down == RIGHT: raise KeyError('sabotage')\n",
     ),
@@ -18,11 +22,11 @@ CHANGES = (
 
 
 def test_the_chip_restarts_with_its_alarms_and_keeps_the_traceback(make_emulated_rig, monkeypatch):
-    sources = build.device_sources()
+    sources = modules.device_sources()
     for module, old, new in CHANGES:
         assert sources[module].count(old) == 1
         sources[module] = sources[module].replace(old, new)
-    monkeypatch.setattr(build, "device_sources", lambda: sources)
+    monkeypatch.setattr(modules, "device_sources", lambda: sources)
     rig = make_emulated_rig(settings={"language": "en"})
     operator = Operator(rig)
     rig.power(True)
@@ -44,6 +48,7 @@ def test_the_chip_restarts_with_its_alarms_and_keeps_the_traceback(make_emulated
     traceback = rig.read_file("restart.txt").decode()
     assert traceback.startswith("Traceback")
     assert ", in tick\n" in traceback
-    assert ", in update\n" in traceback
+    line = sources["tocsin/io/keys.py"].partition("sabotage")[0].count("\n") + 1
+    assert f'File "tocsin/io/keys.py", line {line}, in update\n' in traceback
     assert ", in _repeat\n" in traceback
     assert traceback.endswith("\nKeyError: sabotage\n")

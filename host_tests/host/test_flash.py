@@ -109,12 +109,14 @@ class TestWithSmallFirmware:
 
     def test_an_update_copies_what_changed_and_keeps_the_store(self, board):
         kept = {"store/0": b"alarms", "boot.py": b"#", "lib/other.py": b"#"}
-        board.put(board_files(make_config()) | kept | {"lib/tocsin_gone.mpy": b"M"})
+        stale = ("_firmware_boot.mpy", "_names.txt", "_firmware/gone.mpy", "/panels/tly/panel.mpy")
+        board.put(board_files(make_config()) | kept | {f"lib/tocsin{it}": b"M" for it in stale})
 
         result = board.flash("--set", "language=en")
 
         assert "Copying changed files (2)" in result.output
         assert board.files() == board_files(make_config(settings={"language": "en"})) | kept
+        assert not (board.root / "lib/tocsin").exists()
 
     @pytest.mark.parametrize(
         ("name", "machine", "arch"),

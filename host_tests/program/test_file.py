@@ -159,7 +159,7 @@ def test_a_text_that_a_visual16_cannot_spell_goes_by_modbus(make_virtual_rig, tm
 
 
 def test_build_adds_the_file_and_removes_it_again(tmp_path, monkeypatch):
-    monkeypatch.setattr("tocsin_host.build.linked_sources", lambda panel: {})  # linking is slow
+    monkeypatch.setattr("tocsin_host.build.firmware_files", lambda config: {})  # saves time
     out = tmp_path / "out"
     command = ["build", "--out", str(out)]
     result = CliRunner().invoke(

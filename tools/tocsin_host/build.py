@@ -1,36 +1,28 @@
 """The board's whole file system: `main.py`, the configuration and the compiled modules."""
 
 import json
-import subprocess
-import tempfile
-from functools import cache
+import re
+from collections.abc import Mapping
 from pathlib import Path
 
-import mpy_cross
-
-from tocsin.panels import PANELS
 from tocsin_host import sources
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
 from tocsin_host.files import TooLargeError, read_limited
-from tocsin_host.link import legend, link, slim
+from tocsin_host.modules import compile_module, compiled_files, firmware_files, imports_of
 from tocsin_host.program import file as project_file
 from tocsin_host.project.model import Project
 
 MAIN = "main.py"
-MODULE_PREFIX = "tocsin_"  # of the files in lib/ that are Tocsin's alone
 
-_LEGEND = f"lib/{MODULE_PREFIX}names.txt"  # by which the board spells out a traceback
-_ENTRY = "tocsin_firmware.boot"
+# The two packages, and the files beside them in which release 0.2 had the firmware.
+_FIRMWARE = re.compile(r"lib/(tocsin/.*|tocsin_firmware/.*|tocsin_\w+\.mpy|tocsin_names\.txt)")
 
 
 def board_files(config: Config, project: Project | None = None) -> dict[str, bytes]:
     """The contents of every file, by its path on the board."""
     files = dict.fromkeys(("config.json", "config.spare"), json.dumps(config).encode() + b"\n")
-    units = linked_sources(config["panel"])
-    for unit, source in units.items():
-        files[f"lib/{unit}.mpy"] = compile_module(unit, source, config["board"]["arch"])
-    files[_LEGEND] = "".join(f'"{unit}"{legend(it)}\n' for unit, it in units.items()).encode()
+    files |= firmware_files(config)
     files |= project_file.project_files(project)
     files[MAIN] = sources.MAIN.read_bytes()
     return files
@@ -40,27 +32,9 @@ def summary(config: Config) -> str:
     return f"{config['panel']} ({config['display']}) for {config['board']['name']}"
 
 
-def device_sources() -> dict[str, str]:
-    """The text of each module, by its dotted name."""
-    texts = {}
-    for package in sources.DEVICE_PACKAGES:
-        for path in sorted(package.rglob("*.py")):
-            name = ".".join(path.relative_to(package.parent).with_suffix("").parts)
-            texts[name.removesuffix(".__init__")] = path.read_text("utf-8")
-    return texts
-
-
-def linked_sources(panel: str) -> dict[str, str]:
-    return dict(_linked(panel, tuple(device_sources().items())))
-
-
-@cache
-def _linked(panel: str, modules: tuple[tuple[str, str], ...]) -> dict[str, str]:
-    others = [f"tocsin.panels.{other}.panel" for other in PANELS if other != panel]
-    try:
-        return slim(link(dict(modules), _ENTRY, left_out=others), _ENTRY)
-    except SyntaxError as error:
-        raise UserError(f"{error.filename} does not compile: line {error.lineno}: {error.msg}.")
+def is_firmware(path: str) -> bool:
+    """Whether a file on the board is a module that this or an earlier release put there."""
+    return bool(_FIRMWARE.fullmatch(path))
 
 
 def build(config: Config, out: str | Path, project: Project | None = None) -> None:
@@ -73,31 +47,35 @@ def build(config: Config, out: str | Path, project: Project | None = None) -> No
                 f"--out: {out} holds files that are not from `tocsin build`. "
                 "Choose a new or an empty folder."
             )
-        for stale in out.glob(f"lib/{MODULE_PREFIX}*.mpy"):
-            stale.unlink()
+        _remove_firmware(out)
         (out / project_file.NAME).unlink(missing_ok=True)
-        for name, data in files.items():
-            (out / name).parent.mkdir(parents=True, exist_ok=True)
-            (out / name).write_bytes(data)
+        _write(files, out)
     except OSError as error:
         raise UserError(f"--out: cannot write to {out}: {error.strerror}.") from error
 
 
-@cache
-def compile_module(name: str, source: str, arch: str) -> bytes:
-    """Compile a module. `name` is what tracebacks on the board will call it."""
-    with tempfile.TemporaryDirectory() as folder:
-        # Relative names, because mpy-cross on Windows cannot open every path.
-        Path(folder, "module.py").write_text(source, "utf-8")
-        # -O3 leaves out line numbers, which would be those of the linked source.
-        arguments = (f"-march={arch}", "-O3", "-s", name, "-o", "module.mpy", "module.py")
-        process = mpy_cross.run(*arguments, cwd=folder, stderr=subprocess.PIPE)
-        _, complaint = process.communicate()
-        if process.returncode:
-            raise UserError(
-                f"{name} does not compile for {arch}:\n{complaint.decode(errors='replace').strip()}"
-            )
-        return Path(folder, "module.mpy").read_bytes()
+def write_program(source: str, arch: str, out: Path) -> None:
+    """Write a file system that runs `source` in place of the firmware, whose modules it may use."""
+    files = compiled_files(imports_of(source), arch)
+    files["program.mpy"] = compile_module("program.py", source, arch)
+    files[MAIN] = b"import time\ntime.sleep_ms(50)  # for the USB port to connect\nimport program\n"
+    _write(files, out)
+
+
+def _write(files: Mapping[str, bytes], out: Path) -> None:
+    for name, data in files.items():
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+        (out / name).write_bytes(data)
+
+
+def _remove_firmware(out: Path) -> None:
+    for path in sorted(out.glob("lib/**/*"), reverse=True):  # a folder comes after its files
+        name = path.relative_to(out).as_posix()
+        if path.is_dir():
+            if is_firmware(name + "/") and not any(path.iterdir()):
+                path.rmdir()
+        elif is_firmware(name):
+            path.unlink()
 
 
 def _is_our_config(path: Path) -> bool:

@@ -8,14 +8,16 @@ leaves a board that does nothing, rather than one that runs half of each version
 import errno
 import hashlib
 import re
+import stat
 from collections.abc import Mapping
+from pathlib import PurePosixPath
 
 import click
 from mpremote.transport_serial import SerialTransport
 
 from tocsin_host.boards.form import Board
 from tocsin_host.boards.mcus import MCUS
-from tocsin_host.build import MAIN, MODULE_PREFIX, board_files
+from tocsin_host.build import MAIN, board_files, is_firmware
 from tocsin_host.config import Config
 from tocsin_host.connection import find_device, raw_repl
 from tocsin_host.errors import UserError
@@ -104,11 +106,12 @@ def _install(board: SerialTransport, files: Mapping[str, bytes]) -> None:
         board.fs_rmfile(project_file.NAME)
     changed = {name: files[name] for name in _differing(board, files) if name != MAIN}
     try:
-        if not board.fs_exists("lib"):
-            board.fs_mkdir("lib")
-        for entry in board.fs_listdir("lib"):
-            if entry.name.startswith(MODULE_PREFIX) and f"lib/{entry.name}" not in files:
-                board.fs_rmfile(f"lib/{entry.name}")
+        _remove_stale(board, "lib", files)
+        for folder in sorted(
+            {str(it) for name in changed for it in PurePosixPath(name).parents[:-1]}
+        ):
+            if not board.fs_exists(folder):
+                board.fs_mkdir(folder)
         _copy(board, changed)
         if damaged := _differing(board, changed):
             raise UserError(
@@ -122,6 +125,21 @@ def _install(board: SerialTransport, files: Mapping[str, bytes]) -> None:
         raise UserError(
             "The board's file system is full. Remove other files from it and repeat the command."
         ) from error
+
+
+def _remove_stale(board: SerialTransport, folder: str, files: Mapping[str, bytes]) -> None:
+    """Remove the modules of an earlier build that `files` lacks, and the folders left empty."""
+    if not board.fs_exists(folder):
+        return
+    for entry in board.fs_listdir(folder):
+        path = f"{folder}/{entry.name}"
+        if not stat.S_ISDIR(entry.st_mode):
+            if is_firmware(path) and path not in files:
+                board.fs_rmfile(path)
+        elif is_firmware(path + "/"):
+            _remove_stale(board, path, files)
+            if not any(name.startswith(path + "/") for name in files):
+                board.fs_rmdir(path)
 
 
 def _differing(board: SerialTransport, files: Mapping[str, bytes]) -> list[str]:

@@ -13,9 +13,8 @@ from hypothesis import strategies as st
 
 from panels.pw20i import scale as scale_module
 from panels.pw20i.scale import Scale, play
-from tocsin_host.build import MAIN, compile_module, device_sources
+from tocsin_host.build import write_program
 from tocsin_host.config import make_config
-from tocsin_host.link import link
 from tocsin_host.rig.remote import find_micropython
 
 MILLION = 1_000_000
@@ -94,13 +93,11 @@ def test_the_32_bit_chip_agrees(uf2, tmp_path):
 
     cases = list(hard_cases(6))
     config = make_config()
-    source = link(device_sources() | {"cases": program(cases)}, "cases")["cases"]
-    (tmp_path / "cases.mpy").write_bytes(compile_module("cases.py", source, "armv6m"))
-    (tmp_path / MAIN).write_text("import time\ntime.sleep_ms(50)\nimport cases")
+    write_program(program(cases), "armv6m", tmp_path)
     rig = EmulatedRig(tmp_path, config=config, console=True)
     rig.power(True)
     printed = b""
-    while b">>>" not in printed and rig.now_us() < 2_000_000:
+    while b">>>" not in printed and rig.now_us() < 3_000_000:
         rig.run(20)
         printed += rig.console()
     assert json.loads(printed.splitlines()[0]) == [play(*case) for case in cases]

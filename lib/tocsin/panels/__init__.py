@@ -16,7 +16,7 @@ PANELS = {"visual16x2": 1, "visual16": 2, "qtp03": 3, "tly": 4, "pw20i": 5}
 
 
 def create_panel(name: str, kit: "Kit") -> "Panel":
-    """Import that panel alone. The linker must see each import, so none has a computed name."""
+    """Import that panel alone. `tocsin build` follows these imports, so no name is computed."""
     if name == "visual16x2":
         from tocsin.panels.visual16x2.panel import create
     elif name == "visual16":

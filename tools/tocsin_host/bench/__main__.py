@@ -30,7 +30,6 @@ SCENARIOS: dict[str, Callable[[], Iterable[Figure]]] = {
     "largest": everything.with_modbus,
     "stack": stack.deepest,
 }
-_VIPER = "viper"
 
 
 def _measure(name: str) -> list[Figure]:
@@ -38,7 +37,7 @@ def _measure(name: str) -> list[Figure]:
 
 
 @click.command()
-@click.argument("names", nargs=-1, type=click.Choice([*SCENARIOS, _VIPER]))
+@click.argument("names", nargs=-1, type=click.Choice(list(SCENARIOS)))
 def main(names: tuple[str, ...]) -> None:
     """Measure everything, or what is named. Fails if a budget is missed."""
     try:
@@ -50,8 +49,6 @@ def main(names: tuple[str, ...]) -> None:
         figures = [figure for found in pool.map(_measure, chosen) for figure in found]
     if figures:
         click.echo(table(("What", "Measured", "Budget", "Reference"), map(Figure.row, figures)))
-    if _VIPER in names or not names:
-        click.echo("\n" + table(routines.HEADING, routines.comparison()))
     if missed := [figure.what for figure in figures if not figure.met]:
         raise click.ClickException("Missed: " + "; ".join(missed))
 

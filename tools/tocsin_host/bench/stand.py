@@ -13,7 +13,7 @@ from tocsin_host.config import Config, make_config
 from tocsin_host.emulator import EmulatedRig
 from tocsin_host.project.model import Project
 
-BOOT_MS = 400
+BOOT_MS = 2500
 _SLICE_MS = 0.5
 _PATIENCE_MS = 2000
 _CHATTER_MS = (2, 3, 5)  # between two edges

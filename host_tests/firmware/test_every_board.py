@@ -1,26 +1,15 @@
-"""The firmware as it is shipped, on every board: pruned, renamed and without its start-up code.
-
-The other tests run the modules, unless pytest is given `--linked`.
-"""
+"""Every panel on every board, through the parts of the firmware that are loaded late."""
 
 import pytest
-from click.testing import CliRunner
 
 from modbus.master import Master
 from panels.bench import Operator
 from tocsin.panels import PANELS
-from tocsin_host.cli import main
 
 BOARDS = ["pico", "pico2", "esp32", "esp32s3"]
 SENSORS = [("pico-probes", "tly"), ("pico-hx711", "pw20i")]
 
-pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("linked_firmware")]
-
-
-@pytest.mark.parametrize("name", [*PANELS, "modbus"])
-def test_the_shipped_transcript_passes(name):
-    result = CliRunner().invoke(main, ["replay", name])
-    assert result.exit_code == 0, result.output
+pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize(
