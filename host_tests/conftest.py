@@ -11,9 +11,9 @@ from pathlib import Path
 import hypothesis
 import pytest
 
-from tocsin_host.build import build
 from tocsin_host.config import make_config
 from tocsin_host.emulator.image import ImageError, find_image
+from tocsin_host.install.build import build
 from tocsin_host.rig.line import Line
 from tocsin_host.rig.remote import (
     RUNTIMES,
@@ -23,6 +23,8 @@ from tocsin_host.rig.remote import (
     find_micropython,
 )
 from tocsin_host.rig.virtual import VirtualRig
+
+pytest_plugins = ["devices"]
 
 ROOT = Path(__file__).parents[1]
 

@@ -4,7 +4,7 @@ import ast
 
 import pytest
 
-from tocsin_host import sources
+from tocsin_host.files import sources
 
 HEAD = """
 from tocsin.core.viper import const, micropython, ptr8, ptr16, ptr32

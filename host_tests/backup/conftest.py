@@ -1,7 +1,7 @@
 import pytest
 
 from backup.spares import Place
-from tocsin_host import connection
+from tocsin_host.install import connection
 
 
 @pytest.fixture(autouse=True)

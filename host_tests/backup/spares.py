@@ -8,7 +8,7 @@ from pathlib import Path
 
 from click.testing import CliRunner
 
-from host.test_flash import MICROPYTHON, PICO, RESET_STATUS, STAND_IN
+from install.test_flash import MICROPYTHON, PICO, RESET_STATUS, STAND_IN
 from panels.bench import Operator
 from panels.visual16x2.host import alarms, order
 from tocsin_host.cli import main

@@ -9,8 +9,8 @@ from mpremote import transport_serial
 from serial.urlhandler import protocol_socket
 
 from backup.spares import SAMPLE, Place, assert_commissioned, tocsin
-from host.conftest import small_firmware  # noqa: F401
-from host.test_flash import MICROPYTHON, mpy
+from install.conftest import small_firmware  # noqa: F401
+from install.test_flash import MICROPYTHON, mpy
 from tocsin_host.backup.board import BoardStore
 from tocsin_host.backup.file import load
 

@@ -13,7 +13,7 @@ from panels.visual16x2.host import order
 from sim.conftest import start  # noqa: F401
 from sim.harness import board_without, framed
 from tocsin.panels import PANELS
-from tocsin_host import connection
+from tocsin_host.install import connection
 
 
 def exported(place, file):

@@ -13,7 +13,8 @@ PAST_THE_WATCHDOG_MS = 10_000  # longer than the chip's watchdog can be set for
 
 # The emulated chip is some 30 times slower than a real one, which `tocsin flash` cannot know.
 PATIENT_TOCSIN = (
-    "from tocsin_host import cli, connection; connection.ANSWER_SECONDS = 30; cli.main()"
+    "from tocsin_host import cli; from tocsin_host.install import connection; "
+    "connection.ANSWER_SECONDS = 30; cli.main()"
 )
 
 

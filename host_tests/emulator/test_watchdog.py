@@ -2,7 +2,7 @@
 
 from panels.bench import BOOT_MS, Operator
 from panels.visual16x2.host import alarms
-from tocsin_host import modules
+from tocsin_host.install import modules
 
 TIMEOUT_MS = 500  # in this build, because the emulator is slow
 

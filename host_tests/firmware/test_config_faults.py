@@ -40,9 +40,9 @@ def test_the_panel_runs_from_the_spare_and_says_so(make_rig, damage):
 
 
 def test_with_no_usable_copy_a_pico_blinks_and_says_why(uf2, tmp_path):
-    from tocsin_host.build import build
     from tocsin_host.config import make_config
     from tocsin_host.emulator import EmulatedRig
+    from tocsin_host.install.build import build
 
     build(make_config(), tmp_path)
     (tmp_path / "config.json").write_text("{")

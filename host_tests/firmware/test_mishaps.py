@@ -5,7 +5,7 @@ import pytest
 from panels.bench import BOOT_MS, Operator
 from panels.visual16x2.host import alarms
 from tocsin.io.serial import SerialPort
-from tocsin_host.clients.visual16x2 import framed
+from tocsin_host.panels.visual16x2.client import framed
 from tocsin_host.rig.processor import Processor
 from tocsin_host.rig.standins.pin import Pin
 

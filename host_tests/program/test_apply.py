@@ -11,7 +11,7 @@ from panels.visual16x2.host import ask
 from program import plant
 from sim.conftest import start  # noqa: F401  a fixture
 from tocsin_host.cli import main
-from tocsin_host.clients import visual16
+from tocsin_host.panels.visual16 import client as visual16
 
 BOTH = ("--device", "serial", "--modbus", "rs485")
 

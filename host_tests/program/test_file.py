@@ -11,9 +11,9 @@ from click.testing import CliRunner
 from modbus.master import Master
 from panels.visual16x2.host import ask
 from program import plant
-from tocsin_host.build import build
 from tocsin_host.cli import main
 from tocsin_host.errors import UserError
+from tocsin_host.install.build import build
 from tocsin_host.program.simulated import await_project, leave_project
 
 SAMPLE = (Path(__file__).parents[1] / "samples/project-file-v1.txt").read_text("ascii").encode()
@@ -159,7 +159,7 @@ def test_a_text_that_a_visual16_cannot_spell_goes_by_modbus(make_virtual_rig, tm
 
 
 def test_build_adds_the_file_and_removes_it_again(tmp_path, monkeypatch):
-    monkeypatch.setattr("tocsin_host.build.firmware_files", lambda config: {})  # saves time
+    monkeypatch.setattr("tocsin_host.install.build.firmware_files", lambda config: {})  # saves time
     out = tmp_path / "out"
     command = ["build", "--out", str(out)]
     result = CliRunner().invoke(

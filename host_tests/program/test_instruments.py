@@ -8,7 +8,7 @@ import pytest
 from program import plant
 from program.test_apply import apply  # noqa: F401  a fixture
 from project.user import assert_problems, check, run
-from tocsin_host.clients.wire import sealed
+from tocsin_host.lines.wire import sealed
 from tocsin_host.program.simulated import await_project, leave_project
 
 PROJECTS = {

@@ -16,7 +16,7 @@ from recorder.reader import SETTING, alarm, boot, logged, slot_address
 from storage.images import patched, sample
 from tocsin_host.cli import main
 from tocsin_host.commands import events as command
-from tocsin_host.events import Event, describe
+from tocsin_host.lines.events import Event, describe
 
 
 class RigPort(serial.SerialBase):

@@ -10,7 +10,7 @@ import pytest
 from project.user import run
 from sim.harness import HOST, TIMEOUT_S
 from sim.test_front import await_live
-from tocsin_host.clients.modbus import connect
+from tocsin_host.lines.modbus import connect
 
 pytestmark = pytest.mark.slow
 

@@ -17,7 +17,7 @@ from tocsin_host.commands.record import record
 from tocsin_host.commands.replay import replay
 from tocsin_host.commands.restore import restore
 from tocsin_host.commands.send import send
-from tocsin_host.sim.command import sim
+from tocsin_host.commands.sim import sim
 from tocsin_host.sim.shared_line import line
 
 

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 from panels.pw20i import scale as scale_module
 from panels.pw20i.scale import Scale, play
-from tocsin_host.build import write_program
 from tocsin_host.config import make_config
+from tocsin_host.install.build import write_program
 from tocsin_host.rig.remote import find_micropython
 
 MILLION = 1_000_000

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from panels.visual16x2.host import framed
-from protocols.streams import streams
+from panels.visual16x2.streams import streams
 
 POLL = framed("D")
 ALL_OPEN = framed("A" * 16, b"&")

@@ -18,7 +18,7 @@ from tocsin_host.backup.image import BLANK, size_of
 from tocsin_host.boards import board_problems
 from tocsin_host.config import READABLE_VERSIONS, Config
 from tocsin_host.errors import UserError
-from tocsin_host.files import read_limited
+from tocsin_host.files.limits import read_limited
 
 FORMAT = "tocsin-backup"
 VERSION = 1

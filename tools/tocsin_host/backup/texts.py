@@ -11,7 +11,7 @@ from tocsin_host.backup.file import Backup
 from tocsin_host.backup.image import examine, is_foreign, part_of
 from tocsin_host.chips import rom
 from tocsin_host.errors import UserError
-from tocsin_host.spreadsheet import inert
+from tocsin_host.files.spreadsheet import inert
 
 _COLUMNS = ("number", "line1", "line2", "line3", "line4")
 

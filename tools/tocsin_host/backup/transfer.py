@@ -15,9 +15,9 @@ from tocsin_host.backup.file import Backup
 from tocsin_host.backup.folder import claim
 from tocsin_host.backup.image import UNFINISHED, holds_data, part_of
 from tocsin_host.config import Config
-from tocsin_host.connection import find_device, raw_repl
 from tocsin_host.errors import UserError
-from tocsin_host.flash import check_chip, flash
+from tocsin_host.install.connection import find_device, raw_repl
+from tocsin_host.install.flash import check_chip, flash
 
 _LABELS = len(UNFINISHED)
 _STANDSTILL = "The panel on {} stands still and watches no input until this is over."

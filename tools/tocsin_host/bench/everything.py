@@ -9,7 +9,7 @@ from pathlib import Path
 from tocsin_host.bench import visual
 from tocsin_host.bench.figure import Figure
 from tocsin_host.bench.stand import BOOT_MS, Load, Stand, pico
-from tocsin_host.clients.wire import sealed
+from tocsin_host.lines.wire import sealed
 from tocsin_host.program.simulated import await_project, leave_project
 from tocsin_host.project import load_project
 from tocsin_host.project.model import Project

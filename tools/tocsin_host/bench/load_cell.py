@@ -6,7 +6,7 @@ from itertools import cycle, pairwise
 
 from tocsin_host.bench.figure import Figure
 from tocsin_host.bench.stand import BOOT_MS, Stand, pico
-from tocsin_host.clients.wire import sealed
+from tocsin_host.lines.wire import sealed
 
 _PORT = "rs485"
 _SIGNALS = 0x0200

@@ -8,9 +8,9 @@ from itertools import count
 from pathlib import Path
 
 from tocsin_host.bench.stand import BOOT_MS, Load, Stand, pico
-from tocsin_host.clients.visual16x2 import framed
 from tocsin_host.config import make_config
 from tocsin_host.dialects.modbus import sealed
+from tocsin_host.panels.visual16x2.client import framed
 from tocsin_host.rig import VirtualRig
 
 OK = 9  # bytes, like a reply to %A

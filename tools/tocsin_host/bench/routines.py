@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tocsin_host.bench.figure import Figure
-from tocsin_host.build import write_program
 from tocsin_host.config import make_config
 from tocsin_host.emulator import EmulatedRig
+from tocsin_host.install.build import write_program
 
 _BYTES = 256  # the longest Modbus frame
 _PROGRAM = f"""

@@ -8,9 +8,9 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any
 
-from tocsin_host.build import MAIN, build
 from tocsin_host.config import Config, make_config
 from tocsin_host.emulator import EmulatedRig
+from tocsin_host.install.build import MAIN, build
 from tocsin_host.project.model import Project
 
 BOOT_MS = 2500

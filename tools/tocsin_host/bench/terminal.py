@@ -7,7 +7,7 @@ from itertools import count
 from tocsin_host.bench import loads
 from tocsin_host.bench.figure import Figure
 from tocsin_host.bench.stand import BOOT_MS, Load, Stand, pico
-from tocsin_host.clients.qtp03 import store_message
+from tocsin_host.panels.qtp03.client import store_message
 
 _FAST: dict[str, object] = {"serial.baud": 115200}
 _VERSION = b"\x1bV"

@@ -8,7 +8,7 @@ from itertools import cycle
 from tocsin_host.bench import loads, terminal
 from tocsin_host.bench.figure import Figure
 from tocsin_host.bench.stand import BOOT_MS, Stand, pico
-from tocsin_host.clients.visual16x2 import framed
+from tocsin_host.panels.visual16x2.client import framed
 
 _REPLY_LENGTHS = {"D": 22}
 _DEBOUNCE_MS = 20

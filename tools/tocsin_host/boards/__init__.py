@@ -8,11 +8,11 @@ import codecs
 import tomllib
 from pathlib import Path
 
-from tocsin_host import sources, toml
 from tocsin_host.boards import form, wiring
 from tocsin_host.boards.form import Board
 from tocsin_host.errors import UserError, suggest
-from tocsin_host.files import read_limited
+from tocsin_host.files import sources, toml
+from tocsin_host.files.limits import read_limited
 
 
 def board_names() -> list[str]:

@@ -1,1 +1,1 @@
-"""Talking to a panel, or to an instrument, over a serial port of this computer."""
+"""The public Python clients of docs/clients.md. Each module only names an inner one."""

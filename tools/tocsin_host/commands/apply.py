@@ -9,11 +9,11 @@ from typing import Any
 
 import click
 
-from tocsin_host.clients.modbus import connect
-from tocsin_host.clients.port import PARITIES, open_port
 from tocsin_host.config import Config, make_config
 from tocsin_host.dialects import dialect_of
 from tocsin_host.errors import UserError
+from tocsin_host.lines.modbus import connect
+from tocsin_host.lines.port import PARITIES, open_port
 from tocsin_host.program.plan import Route, Step, plan, planner
 from tocsin_host.program.sender import Outcome, Sender
 from tocsin_host.project import Project, load_project

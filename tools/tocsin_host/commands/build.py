@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
-from tocsin_host.build import build, summary
+from tocsin_host.commands.options import panel_options
 from tocsin_host.config import Config
-from tocsin_host.options import panel_options
+from tocsin_host.install.build import build, summary
 from tocsin_host.project.model import Project
 
 

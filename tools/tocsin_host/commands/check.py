@@ -6,14 +6,14 @@ from pathlib import Path
 
 import click
 
+from tocsin_host.commands.options import reading_options
 from tocsin_host.commands.output import conclude
-from tocsin_host.options import reading_options
+from tocsin_host.panels.visual.project import FIXED_KEYS
 from tocsin_host.project import Overrides
 from tocsin_host.project.draft import Draft
 from tocsin_host.project.preview import preview
 from tocsin_host.project.reading import read
-from tocsin_host.project.visual import FIXED_KEYS
-from tocsin_host.terminal import say
+from tocsin_host.wording.terminal import say
 
 
 @click.command()

@@ -4,9 +4,9 @@ from datetime import datetime
 
 import click
 
-from tocsin_host.clients.modbus import PanelClient
 from tocsin_host.commands.line import modbus_options
 from tocsin_host.errors import UserError
+from tocsin_host.lines.modbus import PanelClient
 
 _YEARS = range(2000, 2100)
 _CHIP_TROUBLE = {

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import click
 
-from tocsin_host.clients.modbus import LogState, NoAnswerError, PanelClient
 from tocsin_host.commands.line import modbus_options
 from tocsin_host.errors import UserError
-from tocsin_host.events import Dater, Event, describe
-from tocsin_host.spreadsheet import inert
+from tocsin_host.files.spreadsheet import inert
+from tocsin_host.lines.events import Dater, Event, describe
+from tocsin_host.lines.modbus import LogState, NoAnswerError, PanelClient
 
 _POLL_S = 0.2
 _COLUMNS = ("sequence", "boot", "seconds_since_boot", "time", "kind", "number", "description")

@@ -2,10 +2,10 @@
 
 import click
 
-from tocsin_host.build import summary
+from tocsin_host.commands.options import panel_options
 from tocsin_host.config import Config
-from tocsin_host.flash import flash
-from tocsin_host.options import panel_options
+from tocsin_host.install.build import summary
+from tocsin_host.install.flash import flash
 from tocsin_host.project.model import Project
 
 

@@ -4,12 +4,13 @@ from pathlib import Path
 
 import click
 
+from tocsin_host.commands.options import reading_options
 from tocsin_host.commands.output import conclude
 from tocsin_host.errors import UserError
-from tocsin_host.options import reading_options
+from tocsin_host.panels.visual.writing import visual_sections
 from tocsin_host.project import Overrides, writing
 from tocsin_host.project.reading import read
-from tocsin_host.terminal import say, shell_line
+from tocsin_host.wording.terminal import say, shell_line
 
 
 @click.command("import")
@@ -37,7 +38,7 @@ def import_(file: Path, overrides: Overrides, out: Path | None, force: bool) -> 
     writing.write(
         path,
         writing.head(path, draft.config, overrides),
-        writing.visual_sections(draft),
+        visual_sections(draft),
         writing.messages_section(draft, draft.messages),
         replace=force,
     )

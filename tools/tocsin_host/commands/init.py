@@ -4,13 +4,13 @@ from pathlib import Path
 
 import click
 
+from tocsin_host.commands.options import reading_options
 from tocsin_host.commands.output import conclude
 from tocsin_host.errors import UserError
-from tocsin_host.options import reading_options
 from tocsin_host.project import Overrides, writing
 from tocsin_host.project.panels import contents_of
 from tocsin_host.project.reading import blank, read
-from tocsin_host.terminal import say, shell_line
+from tocsin_host.wording.terminal import say, shell_line
 
 
 @click.command()

@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from tocsin_host.clients.modbus import connect
-from tocsin_host.clients.port import PARITIES
 from tocsin_host.config import DEFAULT_PANEL
 from tocsin_host.dialects import NAMES
+from tocsin_host.lines.modbus import connect
+from tocsin_host.lines.port import PARITIES
 
 _OPTIONS = (
     click.option(

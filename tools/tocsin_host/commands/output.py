@@ -1,7 +1,7 @@
 """What `init`, `check` and `import` print."""
 
 from tocsin_host.project.draft import Draft
-from tocsin_host.terminal import say
+from tocsin_host.wording.terminal import say
 
 
 def conclude(draft: Draft) -> None:

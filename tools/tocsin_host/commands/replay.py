@@ -13,18 +13,18 @@ import click
 
 from tocsin.panels import PANELS
 from tocsin.storage.layout import PARTS
-from tocsin_host.clients.port import open_port
 from tocsin_host.commands.line import device_option, echo_option, line_options, timeout_option
 from tocsin_host.config import DEFAULT_PANEL, Config, make_config
 from tocsin_host.dialects import NAMES, Decoder, dialect_of
 from tocsin_host.errors import UserError, one_of
-from tocsin_host.files import read_limited
-from tocsin_host.terminal import say
+from tocsin_host.files.limits import read_limited
+from tocsin_host.lines.port import open_port
 from tocsin_host.transcripts import player, steps
 from tocsin_host.transcripts.junit import junit
 from tocsin_host.transcripts.reader import SHIPPED, find_transcript, read_transcript, shipped_names
 from tocsin_host.transcripts.steps import Transcript
 from tocsin_host.transcripts.targets import READ_TIMEOUT_S, RealPort, Simulated, simulate
+from tocsin_host.wording.terminal import say
 
 _DIFFERENT = 1
 _TROUBLE = 2  # as for diff
@@ -122,7 +122,7 @@ def _play(
         if any(simulated.values()):
             raise UserError("--display, --set and --state are for a simulated panel, not --device.")
         played = _for_a_real_port(transcript)
-        if find_transcript(name).parent == SHIPPED and sys.stdin.isatty():
+        if find_transcript(name) in SHIPPED.values() and sys.stdin.isatty():
             click.confirm("This resets alarms and overwrites stored data. Go on?", abort=True)
     opened = _real(transcript, device, echo) if device else _virtual(transcript, panel, **simulated)
     with opened as (target, decoder):

@@ -6,7 +6,7 @@ import click
 
 from tocsin_host.boards.form import EEPROM_PARTS
 from tocsin_host.commands.backup import FILE, check_place, place_options
-from tocsin_host.terminal import say, shell_line
+from tocsin_host.wording.terminal import say, shell_line
 
 
 @click.command(short_help="Make a spare into the panel of a backup.")

@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from tocsin_host.clients.port import open_port
 from tocsin_host.commands.line import (
     device_option,
     echo_option,
@@ -15,6 +14,7 @@ from tocsin_host.commands.line import (
 )
 from tocsin_host.dialects import NAMES, Frame, dialect_of
 from tocsin_host.errors import UserError
+from tocsin_host.lines.port import open_port
 from tocsin_host.transcripts.conversation import PAUSE_MS, Conversation
 from tocsin_host.transcripts.steps import Request
 from tocsin_host.transcripts.targets import READ_TIMEOUT_S, RealPort

@@ -31,7 +31,7 @@ class Decoder(Protocol):
 
 
 class Dialect(Protocol):
-    """A module of this package."""
+    """A panel's `dialect` module, or this package's `modbus`."""
 
     examples: Sequence[tuple[str, str]]  # a command as people type it, and what it does
     line: Mapping[str, Any]  # the factory's baud, parity, stop and address

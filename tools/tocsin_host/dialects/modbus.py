@@ -5,12 +5,12 @@ import struct
 from collections.abc import Callable, Sequence
 
 from tocsin.modbus.map import BLOCKS, COILS, DISCRETE_INPUTS, HOLDING_REGISTERS, INPUT_REGISTERS
-from tocsin_host.clients.wire import sealed as sealed
-from tocsin_host.clients.wire import within
 from tocsin_host.config import Config
 from tocsin_host.dialects.base import Buffered, Decoder, Frame
 from tocsin_host.dialects.notation import quoted
 from tocsin_host.errors import UserError, suggest
+from tocsin_host.lines.wire import sealed as sealed
+from tocsin_host.lines.wire import within
 
 line = {"baud": 19200, "parity": "even", "stop": 1, "address": 1}
 binary = True

@@ -10,7 +10,7 @@ from functools import cache
 
 from tocsin.modbus import map as modbus_map
 from tocsin.panels import PANELS
-from tocsin_host.sources import DEVICE_PACKAGES
+from tocsin_host.files.sources import DEVICE_PACKAGES
 
 _LIBRARY = DEVICE_PACKAGES[0].parent
 _HANDLER_ARGUMENTS = 5  # self, data, at, offset, count

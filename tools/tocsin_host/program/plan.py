@@ -1,13 +1,13 @@
 """A project as steps: the panel's own commands first, and then what only Modbus can carry.
 
-Each panel has a module in this package, named as the panel, that fits `Planner`.
+The `program.py` in each panel's folder fits `Planner`.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from importlib import import_module
 from typing import TYPE_CHECKING, Protocol, cast
 
+from tocsin_host.config.panels import panel_module
 from tocsin_host.project.model import Project, Registers
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ class Planner(Protocol):
 
 
 def planner(panel: str) -> Planner:
-    return cast("Planner", import_module(f"{__package__}.{panel}"))
+    return cast("Planner", panel_module(panel, "program"))
 
 
 def plan(project: Project, route: Route) -> list[Step]:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from tocsin.panels.visual.parameters import MODE, MODES
-from tocsin_host.clients.modbus import PanelClient
-from tocsin_host.clients.wire import NoAnswerError
 from tocsin_host.errors import UserError
+from tocsin_host.lines.modbus import PanelClient
+from tocsin_host.lines.wire import NoAnswerError
 from tocsin_host.program.plan import Session, Step
 from tocsin_host.project.model import Project
 

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from tocsin_host.files import TooLargeError, read_limited
+from tocsin_host.files.limits import TooLargeError, read_limited
 from tocsin_host.project.report import Report, quoted
 
 _MARKS = (

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from tocsin_host import toml
 from tocsin_host.errors import suggest
+from tocsin_host.files import toml
 from tocsin_host.project.report import Report, quoted
 
 _LONGEST = 200  # lines of one statement

@@ -6,7 +6,7 @@ from pathlib import Path
 from tocsin.panels.visual.parameters import MODE, MODES
 from tocsin_host.config import DEFAULT_BOARD, DEFAULT_PANEL, draft_config
 from tocsin_host.errors import one_of
-from tocsin_host.project import document, visual
+from tocsin_host.project import document
 from tocsin_host.project.characters import Charset, plain
 from tocsin_host.project.decoding import decode, outline, read_file
 from tocsin_host.project.document import Node, whole_number
@@ -14,7 +14,7 @@ from tocsin_host.project.draft import Draft, Message, Text
 from tocsin_host.project.hardware import Overrides, read_config
 from tocsin_host.project.instruments import Instruments, refuse_polling
 from tocsin_host.project.panels import contents_of
-from tocsin_host.project.programming import has_commands, read_programme
+from tocsin_host.project.programme import PANEL, programme_reader
 from tocsin_host.project.report import Report, quoted
 from tocsin_host.project.sheet import has_headings, read_sheet
 from tocsin_host.project.workbook import is_workbook
@@ -93,7 +93,7 @@ def _kind(path: Path, data: bytes) -> str:
         return "project"
     if has_headings(text):
         return "sheet"
-    if has_commands(text):
+    if programme_reader().has_commands(text):
         return "programming file"
     return "project" if _PROJECT_KEY.search(text) else "sheet"
 
@@ -118,7 +118,12 @@ def _read_project(data: bytes, draft: Draft, overrides: Overrides) -> None:
         root.refuse_unknown()
         settings = root.value.get("settings")
         named = settings.value if settings and isinstance(settings.value, dict) else {}
-        visual.note_gaps(draft, "mode" in {*named, *(overrides.get("settings") or {})})
+        _note_gaps(draft, "mode" in {*named, *(overrides.get("settings") or {})})
+
+
+def _note_gaps(draft: Draft, names_mode: bool) -> None:
+    if note_gaps := getattr(contents_of(draft.config["panel"]), "note_gaps", None):
+        note_gaps(draft, names_mode)
 
 
 def _configure(root: Node, draft: Draft, overrides: Overrides) -> bool:
@@ -133,11 +138,13 @@ def _configure(root: Node, draft: Draft, overrides: Overrides) -> bool:
 def _read_programming(data: bytes, draft: Draft, overrides: Overrides) -> None:
     settings = dict(overrides.get("settings") or {})
     charset = str(settings.get("charset", "")).strip().lower()
-    programme = read_programme(data, str(draft.path), draft.report, draft.encoding, charset)
+    programme = programme_reader().read_programme(
+        data, str(draft.path), draft.report, draft.encoding, charset
+    )
     record = programme.parameters
     if record:
         settings.setdefault("mode", MODES[record[MODE]])
-    overrides = {**overrides, "panel": overrides.get("panel") or "visual16", "settings": settings}
+    overrides = {**overrides, "panel": overrides.get("panel") or PANEL, "settings": settings}
     _read_bare(programme.messages(), programme.fixed(), draft, overrides)
     if mode := draft.config.get("settings", {}).get("mode"):
         if record:
@@ -165,7 +172,7 @@ def _read_bare(
     draft.fixed = {line: draft.checked(text) for line, text in fixed.items()}
     for message in messages:
         draft.add_message(message)
-    visual.note_gaps(draft, "mode" in settings)
+    _note_gaps(draft, "mode" in settings)
 
 
 def _needs_latin1(panel: str, texts: list[Text]) -> bool:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from tocsin_host.errors import MOST_LISTED, UserError, shortened
-from tocsin_host.terminal import escaped
+from tocsin_host.wording.terminal import escaped
 
 _LONGEST_PLACE = 600  # characters, of which a key may have any number
 

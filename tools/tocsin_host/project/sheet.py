@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 
 from tocsin_host.errors import one_of, suggest
+from tocsin_host.files.spreadsheet import revived
 from tocsin_host.project.cells import Cell, Rows, Table
 from tocsin_host.project.characters import plain
 from tocsin_host.project.decoding import decode
@@ -13,7 +14,6 @@ from tocsin_host.project.document import whole_number
 from tocsin_host.project.draft import Message, Text
 from tocsin_host.project.report import Report, quoted
 from tocsin_host.project.workbook import is_workbook, read_workbook
-from tocsin_host.spreadsheet import revived
 
 _NUMBER = 0  # the role of a column; a line's is its own number
 _NUMBER_HEADINGS = ("number", "numero", "num", "nr", "no", "n", "#")

@@ -4,12 +4,11 @@ import csv
 import io
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 
 from tocsin.panels import PANELS
-from tocsin.panels.visual import parameters
 from tocsin_host.boards import board_names
 from tocsin_host.boards.form import EEPROM_PARTS
 from tocsin_host.config import DEFAULT_BOARD, DISPLAYS, Config
@@ -17,7 +16,6 @@ from tocsin_host.errors import UserError, one_of
 from tocsin_host.project.draft import Draft
 from tocsin_host.project.hardware import Overrides
 from tocsin_host.project.reading import DEFAULT_NAME, VERSION
-from tocsin_host.project.visual import FIXED_KEYS, VIEWS
 
 _PORT_HINTS = {
     "protocol": "panel, modbus, off, or poll to watch [[instruments]]",
@@ -40,9 +38,9 @@ def head(path: Path, config: Config, overrides: Overrides) -> str:
         "# A Tocsin project. `tocsin check` previews it, and `tocsin sim` runs it.",
         "# Whatever follows a # is a comment: remove the # in front of a line to use it.",
         f"version = {VERSION}",
-        _line("panel", config["panel"], one_of(PANELS)),
-        _line("board", board, one_of([*board_names(), "the path of a board file"])),
-        _line("display", config["display"], one_of(DISPLAYS)),
+        key_line("panel", config["panel"], one_of(PANELS)),
+        key_line("board", board, one_of([*board_names(), "the path of a board file"])),
+        key_line("display", config["display"], one_of(DISPLAYS)),
         "",
         "[settings]",
     ]
@@ -50,43 +48,17 @@ def head(path: Path, config: Config, overrides: Overrides) -> str:
     for key, choices in spec.SETTINGS.items():
         value = config["settings"][key]
         hint = one_of(choices) if len(choices) < 10 else f"{choices[0]} to {choices[-1]}"
-        lines.append(_line(key, value, hint, used=key in given or value != choices[0]))
+        lines.append(key_line(key, value, hint, used=key in given or value != choices[0]))
     part = config["board"].get("eeprom", {}).get("part", "none")
-    lines.append(_line("eeprom", part, one_of([*EEPROM_PARTS, "none"]), used="eeprom" in given))
+    lines.append(key_line("eeprom", part, one_of([*EEPROM_PARTS, "none"]), used="eeprom" in given))
     for name, port in config["ports"].items():
         lines += ["", f"[ports.{name}]"]
         lines += [
-            _line(key, value, _PORT_HINTS.get(key, ""), used=f"{name}.{key}" in given)
+            key_line(key, value, _PORT_HINTS.get(key, ""), used=f"{name}.{key}" in given)
             for key, value in port.items()
             if key != "access" or port["protocol"] != "panel"
         ]
     return "\n".join(lines) + "\n"
-
-
-def visual_sections(draft: Draft) -> str:
-    """The parameters and the fixed texts that an old file has set."""
-    return "\n".join([*_parameters(draft.parameters or b""), *_fixed(draft.fixed)])
-
-
-def _parameters(record: bytes) -> Iterator[str]:
-    if not record:
-        return
-    yield "[alarms]"
-    yield _line("show", list(VIEWS)[record[parameters.VIEW]], one_of(VIEWS))
-    memory = record[parameters.MEMORY] == parameters.WITH_MEMORY
-    yield _line("memory", memory, "whether an alarm stays until it is reset")
-    yield "\n# An input without a section is normally open, with relay."
-    for number, kind in enumerate(record[parameters.TYPES :], 1):
-        if kind:
-            yield f"[inputs.{number}]"
-            yield _line("contact", "NC" if kind & parameters.NORMALLY_CLOSED else "NO")
-            yield _line("relay", not kind & parameters.SILENT) + "\n"
-
-
-def _fixed(fixed: Mapping[int, str]) -> Iterator[str]:
-    if fixed:
-        yield "[texts]"
-    yield from (_line(key, fixed[line]) for key, line in FIXED_KEYS.items() if line in fixed)
 
 
 def messages_section(draft: Draft, messages: Mapping[int, Sequence[str]]) -> str:
@@ -98,7 +70,7 @@ def messages_section(draft: Draft, messages: Mapping[int, Sequence[str]]) -> str
     ]
     for number, texts in sorted(messages.items()):
         used = max((row for row, text in enumerate(texts, 1) if text), default=0)
-        lines.append(_line(str(number), list(texts[:used])))
+        lines.append(key_line(str(number), list(texts[:used])))
     lines += [
         "",
         "# They may also be in a CSV or xlsx file.",
@@ -114,7 +86,7 @@ def sheet_section(path: Path, sheet: Path, overrides: Overrides) -> str:
         "encoding": overrides.get("encoding"),
         "worksheet": overrides.get("worksheet"),
     }
-    lines = [_line(key, value) for key, value in keys.items() if value]
+    lines = [key_line(key, value) for key, value in keys.items() if value]
     return "\n".join(["# The messages are in this CSV or xlsx file.", "[sheet]", *lines]) + "\n"
 
 
@@ -134,7 +106,7 @@ def relative(file: Path, project: Path) -> str:
         return file.resolve().as_posix()
 
 
-def _line(key: str, value: object, hint: str = "", used: bool = True) -> str:
+def key_line(key: str, value: object, hint: str = "", used: bool = True) -> str:
     line = f"{'' if used else '# '}{key} = {json.dumps(value, ensure_ascii=False)}"
     return f"{line}  # {hint}" if hint else line
 

@@ -11,7 +11,7 @@ from tocsin_host.dialects import dialect_of
 from tocsin_host.dialects.base import Dialect
 from tocsin_host.dialects.polled import PolledDecoder
 from tocsin_host.errors import UserError
-from tocsin_host.events import Event, describe
+from tocsin_host.lines.events import Event, describe
 from tocsin_host.rig import Rig
 from tocsin_host.sim.api import Action, ApiError
 from tocsin_host.sim.endpoints.base import Endpoint

@@ -7,7 +7,7 @@ from typing import Any
 
 from tocsin_host.sim.endpoints.base import Endpoint
 from tocsin_host.sim.panels import example_of
-from tocsin_host.terminal import shell_line
+from tocsin_host.wording.terminal import shell_line
 
 
 def welcome(config: Mapping[str, Any], endpoints: Mapping[str, Endpoint], web_url: str) -> str:

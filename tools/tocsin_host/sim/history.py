@@ -15,7 +15,7 @@ from tocsin.alarms.log import COUNTED, DAMAGED, PLACES, SLOT
 from tocsin.storage import slots
 from tocsin.storage.layout import FLASH_PART, PARTS
 from tocsin_host.config import Config
-from tocsin_host.events import Dater, Event
+from tocsin_host.lines.events import Dater, Event
 from tocsin_host.rig import VirtualRig
 from tocsin_host.sim.state import BLANK, StateFolder, open_state
 

@@ -17,7 +17,7 @@ from typing import Any, BinaryIO
 from tocsin_host.chips.eeprom import PARTS
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
-from tocsin_host.files import read_limited
+from tocsin_host.files.limits import read_limited
 
 BLANK = b"\xff"
 

@@ -8,18 +8,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tocsin_host.clients.port import PARITIES
-from tocsin_host.clients.wire import within
 from tocsin_host.dialects import NAMES, dialect_of, notation
 from tocsin_host.errors import UserError, one_of, suggest
-from tocsin_host.files import read_limited
+from tocsin_host.files.limits import read_limited
+from tocsin_host.lines.port import PARITIES
+from tocsin_host.lines.wire import within
 from tocsin_host.rig.base import INPUTS, KEYS
 from tocsin_host.rig.signals import Signals
 from tocsin_host.transcripts import steps
 from tocsin_host.transcripts.steps import HEADING, VERSION, Step, Transcript
 
 LARGEST_MB = 32
-SHIPPED = Path(__file__).with_name("shipped")
+# By name: one in each panel's folder, and those in `shipped`, such as that of Modbus.
+SHIPPED = {path.stem: path for path in Path(__file__).with_name("shipped").glob("*.txt")} | {
+    path.parent.name: path for path in Path(__file__).parents[1].glob("panels/*/transcript.txt")
+}
 
 _MOST_LINES = 1_000_000
 _LONGEST_LINE = 100_000  # characters
@@ -35,16 +38,12 @@ _STEPS = (">", "<", "send", "wait", *_ACTIONS, "row", *_OUTPUTS, "simulator")
 
 
 def shipped_names() -> list[str]:
-    return sorted(path.stem for path in SHIPPED.glob("*.txt"))
+    return sorted(SHIPPED)
 
 
 def find_transcript(name: str) -> Path:
     """A file, or else one of the shipped transcripts."""
-    return (
-        SHIPPED / f"{name}.txt"
-        if name in shipped_names() and not Path(name).is_file()
-        else Path(name)
-    )
+    return SHIPPED[name] if name in SHIPPED and not Path(name).is_file() else Path(name)
 
 
 def read_transcript(name: str, line: Mapping[str, Any] | None = None) -> Transcript:

@@ -12,9 +12,9 @@ from typing import Any, Protocol
 
 import serial
 
-from tocsin_host.clients.port import open_port
-from tocsin_host.clients.wire import Wire, guarded
 from tocsin_host.errors import UserError
+from tocsin_host.lines.port import open_port
+from tocsin_host.lines.wire import Wire, guarded
 from tocsin_host.sim.endpoints.spec import Spec
 from tocsin_host.sim.network import HOST, TcpPort, listen
 

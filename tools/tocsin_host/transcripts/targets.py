@@ -10,9 +10,9 @@ from typing import Protocol
 
 import serial
 
-from tocsin_host.clients.wire import Wire
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
+from tocsin_host.lines.wire import Wire
 from tocsin_host.rig import Rig, VirtualRig
 from tocsin_host.rig.line import frame_ns
 from tocsin_host.transcripts.steps import Action

@@ -1,14 +1,14 @@
-"""What a project may say about each panel: one module for each, named as the panel.
+"""What a project may say about each panel: the `project.py` in the panel's folder.
 
-A panel without a module has only its board, settings and ports.
+A panel without one has only its board, settings and ports. The module may also have a function
+`note_gaps(draft, names_mode)`, which adds notes once the whole file has been read.
 """
 
 from collections.abc import Callable, Sequence
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Protocol, cast
 
 from tocsin_host.config import Config
+from tocsin_host.config.panels import find_module
 from tocsin_host.project.document import Node
 from tocsin_host.project.draft import Draft, Form
 
@@ -24,5 +24,4 @@ class Contents(Protocol):
 
 
 def contents_of(panel: str) -> Contents | None:
-    name = f"{__name__}.{panel}"
-    return cast("Contents", import_module(name)) if find_spec(name) else None
+    return cast("Contents | None", find_module(panel, "project"))

@@ -2,8 +2,8 @@
 
 import serial
 
-from tocsin_host.clients.port import PARITIES, why_not_open
 from tocsin_host.errors import UserError
+from tocsin_host.lines.port import PARITIES, why_not_open
 from tocsin_host.sim.background import BackgroundWriter
 from tocsin_host.sim.endpoints.base import Line
 

@@ -1,0 +1,1 @@
+"""Compiling the firmware, and getting it into a folder or onto a board."""

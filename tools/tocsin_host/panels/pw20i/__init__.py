@@ -1,0 +1,1 @@
+"""The PW20i, as the host tools know it."""

@@ -1,0 +1,1 @@
+"""The QTP 03, as the host tools know it."""

@@ -1,0 +1,1 @@
+"""The TLY, as the host tools know it."""

@@ -1,0 +1,35 @@
+"""Writes what a programming file has set as sections of a VISUAL's project."""
+
+from collections.abc import Iterator, Mapping
+
+from tocsin.panels.visual import parameters
+from tocsin_host.errors import one_of
+from tocsin_host.panels.visual.project import FIXED_KEYS, VIEWS
+from tocsin_host.project.draft import Draft
+from tocsin_host.project.writing import key_line
+
+
+def visual_sections(draft: Draft) -> str:
+    """The parameters and the fixed texts that an old file has set."""
+    return "\n".join([*_parameters(draft.parameters or b""), *_fixed(draft.fixed)])
+
+
+def _parameters(record: bytes) -> Iterator[str]:
+    if not record:
+        return
+    yield "[alarms]"
+    yield key_line("show", list(VIEWS)[record[parameters.VIEW]], one_of(VIEWS))
+    memory = record[parameters.MEMORY] == parameters.WITH_MEMORY
+    yield key_line("memory", memory, "whether an alarm stays until it is reset")
+    yield "\n# An input without a section is normally open, with relay."
+    for number, kind in enumerate(record[parameters.TYPES :], 1):
+        if kind:
+            yield f"[inputs.{number}]"
+            yield key_line("contact", "NC" if kind & parameters.NORMALLY_CLOSED else "NO")
+            yield key_line("relay", not kind & parameters.SILENT) + "\n"
+
+
+def _fixed(fixed: Mapping[int, str]) -> Iterator[str]:
+    if fixed:
+        yield "[texts]"
+    yield from (key_line(key, fixed[line]) for key, line in FIXED_KEYS.items() if line in fixed)

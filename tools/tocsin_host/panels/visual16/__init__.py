@@ -1,0 +1,1 @@
+"""The VISUAL16, as the host tools know it."""

@@ -1,0 +1,1 @@
+"""The VISUAL16X2, as the host tools know it."""

@@ -1,0 +1,1 @@
+"""Text for people: likely misspellings, and what is safe to print."""
