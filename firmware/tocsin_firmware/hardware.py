@@ -5,14 +5,9 @@ import time
 from machine import UART, Pin, disable_irq, enable_irq
 
 from tocsin.core.viper import const
-from tocsin.drivers import hd44780 as lcd_wires
-from tocsin.drivers import pins as contacts
-from tocsin.drivers.eeprom import Eeprom
-from tocsin.drivers.pins import Output
-from tocsin.io import inputs, serial
-from tocsin.io.keys import Keypad
-from tocsin.parts import Parts
-from tocsin.storage import layout
+from tocsin.drivers.pins import ExpanderContacts, Output, PinContacts
+from tocsin.io import serial
+from tocsin.io.inputs import StampedInputs
 from tocsin_firmware.bus import Bus
 
 TYPE_CHECKING = const(False)
@@ -20,46 +15,57 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from tocsin.core.interfaces import ClockChip, Config, Contacts, Inputs, LcdWires, Memory, Port
+    from tocsin.core.interfaces import (
+        Clock,
+        ClockChip,
+        Config,
+        Contacts,
+        Inputs,
+        LcdWires,
+        Memory,
+        Port,
+    )
     from tocsin.io.signals import Signals
 
 _PARITIES = {"none": None, "even": 0, "odd": 1}
-_NEEDED_LATER = ("chip", "i2c", "inputs", "serial", "rs485", "sensor")  # the rest can go
 _LONGEST_START_MS = const(5000)  # later than this, the ticks have run on through a soft reset
 
 
-class Hardware(Parts):
-    """From the moment that it exists, edges on the inputs and bytes on the ports are queued."""
+class Hardware:
+    """The `Wiring` of a board. It queues edges and bytes before it loads its other drivers."""
 
     def __init__(self, config: "Config", root: str) -> None:
         board = config["board"]
-        self._board = {key: board[key] for key in _NEEDED_LATER if key in board}
+        self.chip: str = board["chip"]
+        self._board = board
         self._release_serial: Callable[[], None] = lambda: None
-        self.ticks_us = time.ticks_us
-        self.ticks_ms = time.ticks_ms
+        self.ticks_us: Clock = time.ticks_us
+        self.ticks_ms: Clock = time.ticks_ms
         self.started_us = _boot_tick(time.ticks_ms(), time.ticks_us())
         self.relay = _output(board["relay"])
         self.buzzer = _output(board.get("buzzer"))
         self.healthy = _output(board.get("healthy"))
         self.bus = Bus(board) if "i2c" in board else None
-        self.queued = self.bus.queued if self.bus else None
         self._handlers: list[Callable[[Pin], None]] = []  # of the inputs that interrupt
         self._hooked = 0  # the last of them
         self.inputs = self._inputs(board["inputs"], board["chip"].startswith("rp"))
         self.free_lines()  # also that of a port that is off
-        self.ports = {}
+        self.ports: dict[str, Port] = {}
         for name, settings in config["ports"].items():
             if settings["protocol"] != "off":
                 self.ports[name] = self._port(name, settings)
+
+        from tocsin.io.keys import Keypad
+
         self.keypad = Keypad(self._contacts(board["keys"]) if "keys" in board else None)
         self.lcd = self._lcd(board["lcd"])
         self.memory = self._memory(board.get("eeprom"), root)
         self.clock_chip = self._clock_chip() if "clock" in board else None
 
-    def check(self) -> None:
-        """Call several times a second, between transfers."""
+    def recover(self) -> None:
+        """Free a stuck bus, and hook a lost interrupt again. Call it several times a second."""
         if self.bus:
-            self.bus.check()
+            self.bus.recover()
         if self._handlers:
             self._hook_next()
 
@@ -104,8 +110,10 @@ class Hardware(Parts):
             self._release_serial = uart.deinit
         if "enable" in wiring:
             port: serial.SerialPort = serial.HalfDuplexPort(
-                uart, Pin(wiring["enable"], Pin.OUT, value=0)
+                uart, Pin(wiring["enable"], Pin.OUT, value=0), time.ticks_us, settings
             )
+            if self.bus:
+                self.bus.half_duplex_ports[name] = port
         else:
             port = serial.SerialPort(uart)
         if settings["protocol"] == "modbus" and rp2:
@@ -116,7 +124,7 @@ class Hardware(Parts):
     def _contacts(self, section: "Config") -> "Contacts":
         active = _active(section)
         if section["driver"] == "gpio":
-            return contacts.PinContacts(_input_pins(section), active)
+            return PinContacts(_input_pins(section), active)
         if section["driver"] == "74hc165":
             from tocsin.drivers.hc165 import ShiftedContacts
 
@@ -125,7 +133,7 @@ class Hardware(Parts):
             data = Pin(section["data"], Pin.IN, _pull(active))
             return ShiftedContacts(load, clock, data, section["count"], active)
         assert self.bus
-        return contacts.ExpanderContacts(self.bus.i2c, section["addresses"], active)
+        return ExpanderContacts(self.bus, section["addresses"], active)
 
     def _inputs(self, section: "Config", hard_interrupts: bool) -> "Inputs":
         if not (hard_interrupts and section["driver"] == "gpio"):
@@ -134,7 +142,7 @@ class Hardware(Parts):
             return PolledInputs(self._contacts(section), time.ticks_us)
         active = _active(section)
         pins = _input_pins(section)
-        stamped = inputs.StampedInputs(contacts.PinContacts(pins, active), time.ticks_us)
+        stamped = StampedInputs(PinContacts(pins, active), time.ticks_us)
         self._pins = pins
         self._handlers = [stamped.handler(index, active) for index in range(len(pins))]
         for _ in pins:
@@ -153,8 +161,10 @@ class Hardware(Parts):
 
     def _lcd(self, section: "Config") -> "LcdWires":
         if section["driver"] == "pcf8574":
+            from tocsin.drivers.hd44780 import Backpack
+
             assert self.bus
-            return lcd_wires.Backpack(self.bus.transfers, section["address"])
+            return Backpack(self.bus, section["address"])
         from tocsin.drivers.lcd_pins import DirectWires
 
         if "backlight" in section:
@@ -167,13 +177,18 @@ class Hardware(Parts):
         from tocsin.drivers.ds3231 import Ds3231
 
         assert self.bus
-        return Ds3231(self.bus.i2c)
+        return Ds3231(self.bus)
 
     def _memory(self, section: "Config | None", root: str) -> "Memory":
+        from tocsin.storage import layout
+
         size, page = layout.PARTS[section["part"] if section else layout.FLASH_PART]
         if section:
+            from tocsin.drivers.blocking_i2c import BlockingI2c
+            from tocsin.drivers.eeprom import Eeprom
+
             assert self.bus
-            return Eeprom(self.bus.transfers, section["address"], size, page, time.ticks_us)
+            return Eeprom(BlockingI2c(self.bus), section["address"], size, page, time.ticks_us)
         from tocsin.drivers.flash import FlashFiles
 
         return FlashFiles(root + "store", size, page, time.ticks_ms)

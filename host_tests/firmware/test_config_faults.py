@@ -13,7 +13,7 @@ DAMAGE = {
     "empty": lambda text: "",
     "cut short": lambda text: text[:300],
     "not an object": lambda text: "[1]",
-    "a later version": lambda text: json.dumps(json.loads(text) | {"version": 2}),
+    "a later version": lambda text: json.dumps(json.loads(text) | {"version": 3}),
     "no such panel": lambda text: text.replace("visual16x2", "visual61"),
     "a key misspelt": lambda text: text.replace('"lcd"', '"lcs"'),
     "a pin that is none": lambda text: text.replace('"pin": 22', '"pin": 99'),

@@ -1,12 +1,9 @@
-"""What must survive a fault in the firmware itself: an input's interrupt, and a write under way."""
+"""What must survive a fault in MicroPython itself: a lost interrupt, and a transfer that stalls."""
 
 import pytest
 
 from panels.bench import BOOT_MS, Operator
 from panels.visual16x2.host import alarms
-from tocsin.io.serial import SerialPort
-from tocsin_host.panels.visual16x2.client import framed
-from tocsin_host.rig.processor import Processor
 from tocsin_host.rig.standins.pin import Pin
 
 
@@ -33,22 +30,12 @@ def test_an_alarm_that_came_meanwhile_is_taken(rig):
     assert alarms(rig) == [5]
 
 
-def test_a_write_is_finished_when_a_task_raises_in_the_middle_of_it(rig, monkeypatch):
-    receive = SerialPort.receive
-    bus = Processor.current.registers
-    failures = []
-
-    def fail_once(port):
-        if bus.busy() and bus.read(0x04) == 0x50 and bus.read(0x74) > 12 and not failures:
-            failures.append(rig.now_us())
-            raise KeyError("sabotage")
-        return receive(port)
-
-    rig.run(2000)  # until the start's reading is over
-    rig.send(framed("%T0011WHOLE"))
-    monkeypatch.setattr(SerialPort, "receive", fail_once)
-    rig.run(100)
-    assert failures
-    assert not rig.state()["healthy"]
-    assert rig.receive().startswith(b"&TOK")
-    assert b"WHOLE" in rig.eeprom()
+@pytest.mark.parametrize("board", ["pico", "esp32"])
+def test_transfers_that_stall_do_not_restart_the_panel(make_virtual_rig, board):
+    """Each of them blocks an ESP32 for seconds."""
+    panel = Operator(make_virtual_rig(board, strict=False)).start()
+    panel.rig.stall_bus(4)
+    panel.close(3)
+    panel.rig.run(20_000)
+    state = panel.rig.state()
+    assert (state["restarts"], state["healthy"], alarms(panel.rig)) == (0, True, [3])

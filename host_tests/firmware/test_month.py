@@ -57,6 +57,8 @@ class Model:
         self.closed ^= {number}
         if number in self.in_alarm():
             self.add(number)
+            self.unmuted.add(number)
+            self.shown = None
         self.let_go()
 
     def add(self, number, commanded=False):

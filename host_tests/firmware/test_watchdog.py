@@ -8,38 +8,36 @@ import pytest
 
 from panels.bench import BOOT_MS, Operator
 from panels.visual16x2.host import alarms
-from tocsin.app import Device
-from tocsin.scheduler import Scheduler
+from tocsin.core import ticks
+from tocsin.panels.visual.base import VisualPanel
 from tocsin_host.rig.processor import WDT_RESET, Halted, Processor
-from tocsin_host.rig.standins import asyncio, machine, time
+from tocsin_host.rig.standins import machine, time
 
-TIMEOUT_MS = 2000
-RESTART_MS = TIMEOUT_MS + BOOT_MS + 100
+TIMEOUTS_MS = {"pico": 2000, "esp32": 5000}
 NOTICE = ["WATCHDOG RESTART", "see restart.txt"]
-HUNG = "The tasks stood still for 2 s"
-PAUSES_MS = {"serve": 0, "tick": 10, "check": 50}  # by which the scheduler knows the tasks
+HUNG = "The tasks stood still"
+TASKS = ["InputWatcher", "PercentLink", "ModbusLink", "App", "Hd44780", "Store", "Health"]
 
 
 class Saboteur:
-    """A fault lasts until the next boot, unless it is `chronic`."""
+    """Acts when a component's task pauses. A fault lasts until the next boot, unless `chronic`."""
 
     def __init__(self, monkeypatch):
         self.chronic = False
-        self._actions = {}
-        self._starved = None
-        self._victim = None
-        for task in PAUSES_MS:
-            owner = Scheduler if task == "serve" else Device
-            monkeypatch.setattr(owner, task, self._wrap(task, getattr(owner, task)))
-        sleep_ms = asyncio.sleep_ms
-        monkeypatch.setattr(asyncio, "sleep_ms", lambda ms: sleep_ms(self._pause(ms)))
+        self._task = self._action = self._victim = None
+        sleep_ms = ticks._sleep_ms
+        monkeypatch.setattr(ticks, "_sleep_ms", lambda ms: sleep_ms(self._pause(ms)))
 
     def does(self, task, action):
-        self._actions, self._starved, self._victim = {task: action}, None, Processor.current
+        """What the action returns is added to the pause."""
+        self._task, self._action, self._victim = task, action, Processor.current
 
-    def raises(self, task, error):
+    def raises(self, task, error, times=10**9):
+        left = iter(range(times, 0, -1))
+
         def fail():
-            raise error
+            if next(left, 0):
+                raise error
 
         self.does(task, fail)
 
@@ -51,21 +49,13 @@ class Saboteur:
         self.does(task, spin)
 
     def starves(self, task):
-        self._actions, self._starved, self._victim = {}, PAUSES_MS[task], Processor.current
-
-    def _at_work(self):
-        return self.chronic or Processor.current is self._victim
+        self.does(task, lambda: 3_600_000)
 
     def _pause(self, ms):
-        return 3_600_000 if ms == self._starved and self._at_work() else ms
-
-    def _wrap(self, task, work):
-        def turn(owner):
-            work(owner)
-            if task in self._actions and self._at_work():
-                self._actions[task]()
-
-        return turn
+        pausing = type(sys._getframe(3).f_locals.get("self")).__name__
+        if pausing == self._task and (self.chronic or Processor.current is self._victim):
+            return ms + (self._action() or 0)
+        return ms
 
 
 @pytest.fixture
@@ -84,6 +74,9 @@ def panel(request, make_virtual_rig, saboteur):
     operator.pulse(4, ms=30)
     assert rig.state()["healthy"]
     rig.start_trace()
+    operator.timeout_ms = TIMEOUTS_MS[request.param]
+    operator.restart_ms = operator.timeout_ms + BOOT_MS + 200
+    rig.set_pass_us(1000)
     return operator
 
 
@@ -92,7 +85,7 @@ def note(panel):
 
 
 def watchdog_module():
-    return sys.modules["tocsin_firmware.watchdog"]
+    return sys.modules["tocsin_firmware.supervisor"]
 
 
 def ms_until_unhealthy(rig, since_us):
@@ -116,37 +109,62 @@ def assert_nothing_reported(panel):
     assert alarms(panel.rig) == [9, 4]
 
 
-@pytest.mark.parametrize("task", PAUSES_MS)
-def test_a_task_that_raises(panel, saboteur, task):
+@pytest.mark.parametrize("task", TASKS)
+def test_a_task_that_raises_is_started_again_and_reported(panel, saboteur, task):
+    rig = panel.rig
+    began = rig.now_us()
+    saboteur.raises(task, KeyError("sabotage"), times=1)
+    rig.run(200)
+    assert panel.lines() == ["TASK RESTARTED", "see restart.txt"]
+    panel.pulse(2, ms=30)
+    assert ms_until_unhealthy(rig, began) < 60
+    assert "KeyError('sabotage')" in note(panel).read_text()
+    assert (alarms(rig), rig.state()["restarts"]) == ([9, 4, 2], 0)
+
+
+def test_the_input_at_which_a_task_raises_is_not_lost(panel, monkeypatch):
+    on_input = VisualPanel.on_input
+
+    def fail_once(*_):
+        monkeypatch.setattr(VisualPanel, "on_input", on_input)
+        raise MemoryError
+
+    monkeypatch.setattr(VisualPanel, "on_input", fail_once)
+    panel.pulse(2, ms=30)
+    assert alarms(panel.rig) == [9, 4, 2]
+
+
+@pytest.mark.parametrize("task", ["PercentLink", "Hd44780", "Health"])
+def test_a_task_that_keeps_raising_has_the_board_restarted(panel, saboteur, task):
     rig = panel.rig
     began = rig.now_us()
     saboteur.raises(task, KeyError("sabotage"))
     rig.run(1000)
     panel.pulse(2, ms=30)
     assert rig.state()["restarts"] == 0
-    rig.run(RESTART_MS - 1150)
-    assert ms_until_unhealthy(rig, began) < PAUSES_MS[task] + 10
+    rig.run(panel.restart_ms - 1150)
+    assert ms_until_unhealthy(rig, began) < 60
     assert_restarted(panel, [9, 4, 2], "KeyError('sabotage')")
 
 
-@pytest.mark.parametrize("task", PAUSES_MS)
+@pytest.mark.parametrize("task", ["PercentLink", "Supervisor"])
 def test_a_task_that_spins(panel, saboteur, task):
     """Nothing runs meanwhile, so a new alarm is seen only if it is still there afterwards."""
     rig = panel.rig
     began = rig.now_us()
     saboteur.spins(task)
     rig.set_input(2, True, after_ms=1000)
-    rig.run(RESTART_MS)
-    assert ms_until_unhealthy(rig, began) < TIMEOUT_MS + 60
+    rig.run(panel.restart_ms)
+    assert ms_until_unhealthy(rig, began) < panel.timeout_ms + 60
     assert_restarted(panel, [9, 4, 2], HUNG)
 
 
 @pytest.mark.parametrize(
     ("task", "unhealthy_ms", "latched", "reason"),
     [
-        ("serve", 600, [9, 4], "The serve task stopped."),  # it is the one that takes alarms in
-        ("tick", 600, [9, 4, 2], "The tick task stopped."),
-        ("check", TIMEOUT_MS + 60, [9, 4, 2], HUNG),
+        ("InputWatcher", 700, [9, 4], "The task of InputWatcher stopped."),
+        ("App", 700, [9, 4, 2], "The task of App stopped."),
+        ("Supervisor", 5060, [9, 4, 2], HUNG),
     ],
 )
 def test_a_task_that_gets_no_turn(panel, saboteur, task, unhealthy_ms, latched, reason):
@@ -155,14 +173,14 @@ def test_a_task_that_gets_no_turn(panel, saboteur, task, unhealthy_ms, latched, 
     saboteur.starves(task)
     rig.run(1000)
     panel.pulse(2, ms=30)
-    rig.run(RESTART_MS - 1150)
+    rig.run(panel.restart_ms - 1150)
     assert ms_until_unhealthy(rig, began) < unhealthy_ms
     assert_restarted(panel, latched, reason)
 
 
 def test_the_report_ends_after_10_s_and_the_reason_stays(panel, saboteur):
-    saboteur.raises("tick", KeyError("sabotage"))
-    panel.rig.run(TIMEOUT_MS + 9500)
+    saboteur.raises("App", KeyError("sabotage"))
+    panel.rig.run(panel.timeout_ms + 9500)
     assert not panel.rig.state()["healthy"]
     panel.rig.run(1000)
     assert_nothing_reported(panel)
@@ -172,20 +190,20 @@ def test_the_report_ends_after_10_s_and_the_reason_stays(panel, saboteur):
 
 def test_a_slow_turn_is_no_fault(panel, saboteur):
     pauses = [1800]
-    saboteur.does("serve", lambda: pauses and time.sleep_ms(pauses.pop()))
-    panel.rig.run(1800 + RESTART_MS)
+    saboteur.does("PercentLink", lambda: time.sleep_ms(pauses.pop()) if pauses else 0)
+    panel.rig.run(1800 + panel.restart_ms)
     assert not [event for event in panel.rig.trace() if event[1] == "healthy"]
     assert panel.rig.state()["restarts"] == 0
     assert not note(panel).exists()
 
 
 def test_the_first_reason_is_kept(panel, saboteur):
-    saboteur.raises("tick", KeyError("cause"))
+    saboteur.raises("App", KeyError("cause"))
     panel.rig.run(100)
-    saboteur.raises("serve", KeyError("effect"))
+    saboteur.raises("PercentLink", KeyError("effect"))
     panel.rig.run(100)
-    saboteur.spins("serve")
-    panel.rig.run(RESTART_MS - 200)
+    saboteur.spins("PercentLink")
+    panel.rig.run(panel.restart_ms - 200)
     assert_restarted(panel, [9, 4], "cause")
 
 
@@ -229,27 +247,27 @@ def test_a_crash_loop_writes_its_reason_once(panel, saboteur, fault):
     rig = panel.rig
     saboteur.chronic = True
     if fault == "raises":
-        saboteur.raises("check", KeyError("sabotage"))
+        saboteur.raises("Health", KeyError("sabotage"))
     else:
-        saboteur.spins("check")
-    rig.run(RESTART_MS)
+        saboteur.spins("Health")
+    rig.run(panel.restart_ms)
     files = [Path(rig.root), *Path(rig.root).iterdir()]
     assert note(panel) in files
     for file in files:
         os.utime(file, (0, 0))
-    rig.run(2 * RESTART_MS)
+    rig.run(2 * panel.restart_ms)
     assert rig.state()["restarts"] >= 3
     assert [file for file in files if file.stat().st_mtime] == []
     assert True not in [level for _, what, level in rig.trace() if what == "healthy"]
 
 
 def test_a_fault_from_before_a_power_cut_is_not_blamed_for_a_later_hang(panel, saboteur):
-    saboteur.raises("tick", KeyError("long ago"))
+    saboteur.raises("App", KeyError("long ago"))
     panel.rig.run(500)
     panel.power_cycle()
     assert_nothing_reported(panel)
-    saboteur.spins("serve")
-    panel.rig.run(RESTART_MS)
+    saboteur.spins("PercentLink")
+    panel.rig.run(panel.restart_ms)
     assert_restarted(panel, [9, 4], HUNG)
     assert "long ago" not in note(panel).read_text()
 
@@ -262,8 +280,8 @@ def test_no_room_for_the_reason(panel, saboteur, monkeypatch, error):
     note(panel).write_text("An older reason.\n")
     with monkeypatch.context() as patch:
         patch.setattr(watchdog_module(), "open", refuse, raising=False)
-        saboteur.raises("serve", KeyError("sabotage"))
+        saboteur.raises("PercentLink", KeyError("sabotage"))
         panel.rig.run(1000)
     panel.pulse(2, ms=30)
-    panel.rig.run(RESTART_MS - 1150)
+    panel.rig.run(panel.restart_ms - 1150)
     assert_restarted(panel, [9, 4, 2], "the reason could not be written")

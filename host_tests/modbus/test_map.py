@@ -41,4 +41,6 @@ def test_a_panel_offers_the_blocks_that_the_page_says(start_virtual, panel):
 def test_every_fault_bit_is_documented():
     section = (DOCS / "faults.md").read_text("utf-8").partition("## Over Modbus")[2]
     listed = [int(value, 16) for value in re.findall(r"\| (0x\w+) \|", section)]
-    assert listed == sorted(value for name, value in vars(faults).items() if name.isupper())
+    names = [name for name in vars(faults) if name.isupper() and name[0] != "_"]
+    others = {"TYPE_CHECKING", "FAULT", "FAULT_OVER", "MUTE", "RESET"}
+    assert listed == sorted(getattr(faults, name) for name in names if name not in others)

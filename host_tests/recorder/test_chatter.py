@@ -47,7 +47,7 @@ class Logger(Bare):
         for second in range(0, seconds, 5):
             for number in numbers(second):
                 self.recorder.record(ON, number)
-            self.recorder.check()
+            self.recorder._check()
             self.wait(5000)
         return self.recorder.log.newest - before
 

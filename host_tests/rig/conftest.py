@@ -12,6 +12,7 @@ from tocsin_host.rig.virtual import VirtualRig
 
 PROGRAM = """
 import asyncio, machine, time
+from tocsin.core.ticks import pause
 from machine import I2C, UART, WDT, Pin
 
 def report(*values):
@@ -22,6 +23,13 @@ def errno(action):
         action()
     except OSError as error:
         return error.args[0]
+
+async def nothing():
+    pass
+
+class Firmware:
+    def __init__(self, root):
+        self.main = run(root) or nothing
 
 def run(root):
     i2c = I2C({id}, sda=Pin({sda}), scl=Pin({scl}), freq=100_000)

@@ -7,8 +7,8 @@ STORE = """
         i2c.readfrom_mem_into(0x50, 0, bytearray(4), addrsize=16)
         for address in (0, 128):
             i2c.writeto_mem(0x50, address, b"new!", addrsize=16)
-            await asyncio.sleep_ms(6)
-    asyncio.run(store())
+            await pause(6)
+    return store
 """
 EVENTS = 8  # of one write: the chip's address, two for the memory's, four of data, the cycle
 

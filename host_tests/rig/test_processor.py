@@ -10,9 +10,11 @@ TICKER = """
     async def tick(name, ms):
         while True:
             report(name, time.ticks_us())
-            await asyncio.sleep_ms(ms)
-    asyncio.create_task(tick("a", 0))
-    asyncio.run(tick("b", 2))
+            await pause(ms)
+    async def main():
+        asyncio.create_task(tick("b", 2))
+        await tick("a", 0)
+    return main
 """
 
 
@@ -62,7 +64,7 @@ def test_an_exception_in_a_task_reaches_the_test(boot):
     rig = boot("""
         async def fail():
             1 // 0
-        asyncio.run(fail())
+        return fail
     """)
     with pytest.raises(ZeroDivisionError):
         rig.run(1)
@@ -75,11 +77,11 @@ def test_the_watchdog_ends_a_hang_and_the_scratch_word_lasts_until_a_cut(boot, r
         Pin(22, Pin.OUT, value=1)
         dog = WDT(timeout=100)
         async def feed_then_hang():
-            await asyncio.sleep_ms(90)
+            await pause(90)
             dog.feed()
             while True:
                 time.sleep_ms(1000)
-        asyncio.run(feed_then_hang())
+        return feed_then_hang
     """)
     rig.run(250)
     assert rig.trace()[:2] == [[0, "relay", True], [190_400, "relay", False]]
@@ -105,10 +107,10 @@ def test_a_finally_cannot_act_after_the_power_has_gone(boot):
         relay = Pin(22, Pin.OUT, value=0)
         async def task():
             try:
-                await asyncio.sleep_ms(100)
+                await pause(100)
             finally:
                 relay(1)
-        asyncio.run(task())
+        return task
     """)
     rig.run(1)
     rig.power(False)
@@ -123,7 +125,7 @@ def test_the_heap_lock_stops_the_firmware_but_not_the_stand_ins(boot, runtime):
         buffer = bytearray(1)
         async def task():
             while True:
-                await asyncio.sleep_ms(1)
+                await pause(1)
                 if uart.any() and uart.readinto(buffer, 1):
                     uart.write(buffer, 0, 1)
                     i2c.writeto_mem(0x50, 0, buffer, addrsize=16)
@@ -133,7 +135,7 @@ def test_the_heap_lock_stops_the_firmware_but_not_the_stand_ins(boot, runtime):
                         time.sleep_us(5)
                 if buffer[0] == 0x21:
                     bytearray(100)
-        asyncio.run(task())
+        return task
     """)
     rig.lock_heap(True)
     rig.send(b"a")

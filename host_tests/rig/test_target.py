@@ -23,10 +23,10 @@ LOGGER = (
             target.readinto(fifo)
     async def tell():
         while True:
-            await asyncio.sleep_ms(10)
+            await pause(10)
             report(*[NAMES[event] for event in log[: used[0]]])
     open_target().irq(handler, 63, hard=True)
-    asyncio.run(tell())
+    return tell
 """
 )
 

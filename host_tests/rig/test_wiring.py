@@ -124,10 +124,10 @@ def test_bytes_take_their_time_and_overflow_is_lost(boot):
     program = """
         uart = UART(0, 9600, parity=0, stop=2, tx=Pin(0), rx=Pin(1), rxbuf=32)
         async def echo():
-            await asyncio.sleep_ms(60)
+            await pause(60)
             buffer = bytearray(64)
             uart.write(buffer, uart.readinto(buffer))
-        asyncio.run(echo())
+        return echo
     """
     rig = boot(program)
     assert rig.line("serial") == {"baud": 9600, "parity": "even", "stop": 2}

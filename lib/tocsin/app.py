@@ -1,79 +1,77 @@
-"""Joins a panel to the parts of a board. The firmware's tasks call `serve`, `tick` and `check`."""
+"""Reads the configuration, makes the components, and has their tasks started."""
 
 from tocsin.alarms.health import Health
-from tocsin.alarms.recorder import Recorder
-from tocsin.alarms.timebase import Timebase
+from tocsin.core.ticks import pause
 from tocsin.core.viper import const
 from tocsin.drivers.hd44780 import Hd44780
+from tocsin.io.inputs import InputWatcher
 from tocsin.io.keys import RESET, RIGHT
-from tocsin.kit import Kit
-from tocsin.panels import PANELS, create_panel
-from tocsin.scheduler import Scheduler
-from tocsin.storage.store import Store
-from tocsin.ui.screen import Screen
+from tocsin.panels import Device, create_panel, open_link
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.interfaces import Config, Link
+    from collections.abc import Callable
+
+    from tocsin.core.interfaces import Component, Config, Port, Wiring
+    from tocsin.io.inputs import Debouncer
     from tocsin.io.keys import Keys
-    from tocsin.modbus import registers as common
-    from tocsin.parts import Parts
+    from tocsin.modbus import registers
     from tocsin.ui import history
 
+_TICK_MS = const(10)
 
-class Device:
-    def __init__(self, config: "Config", parts: "Parts") -> None:
-        name = config["panel"]
-        columns, rows = config["display"].split("x")
-        screen = Screen(int(columns), int(rows))
+
+class App:
+    """Its own task works the front of the panel: the keys, the timers and the screen buffer."""
+
+    def __init__(self, config: "Config", wiring: "Wiring") -> None:
+        self.device = device = Device(config, wiring)
+        self._wiring = wiring
+        self._panel = create_panel(config["panel"], device)
+        device.recorder.attach(device.store, "eeprom" not in config["board"], wiring.clock_chip)
         dimmable = config["board"]["lcd"].get("fluorescent", False)
-        self._parts = parts
-        self._display = Hd44780(parts.lcd, screen, parts.ticks_us, dimmable)
-        store = Store(parts.memory, PANELS[name], parts.ticks_ms)
-        self.recorder = Recorder(Timebase(parts.ticks_us, parts.started_us))
-        kit = Kit(config["settings"], screen, store, parts, parts.ticks_ms, self.recorder)
-        kit.fallback = config.get("fallback", {})
-        kit.queued = parts.queued is not None
-        self._kit = kit
-        self._panel = create_panel(name, kit)
-        self.recorder.attach(store, "eeprom" not in config["board"], parts.clock_chip)
+        self._display = Hd44780(wiring.lcd, device.screen, wiring.ticks_ms, dimmable)
+        self.health = Health(device, self._display)
         self._history: history.History | None = None
-        self.health = Health(parts, kit, self._display)
-        self._name = name
-        self._panel_links: list[Link] = []
-        self._common: common.Common | None = None
-        links = self._open_links(config)
-        self._scheduler = Scheduler(parts, kit, self._panel, self._display, links, self.tick)
-        # Not methods that call those: every level takes from the stack.
-        self.serve = self._scheduler.serve
-        self.finish_transfer = self._scheduler.finish_transfer
+        self._registers: registers.Registers | None = None
+        self._panel_links: list[Component] = []
+        # Edges and bytes wait in their queues for the stored settings that give them a meaning.
+        self._waiting: list[Component] = [InputWatcher(wiring.inputs, self._on_input), self.health]
+        for name, port in wiring.ports.items():
+            self._waiting.append(self._link(port, config["ports"][name], config))
 
-    def tick(self) -> None:
-        """Call about every 10 ms."""
-        if self._scheduler.open:
-            parts = self._parts
-            now_ms = parts.ticks_ms()
-            parts.keypad.scan(now_ms)
-            self._panel.tick(now_ms, self._share_keys(now_ms, parts.keypad.keys))
-            self._scheduler.set_outputs()
-
-    def check(self) -> None:
-        """Call several times a second."""
-        kit = self._kit
-        if kit.hurry:  # a tick before or after this would make one long wait of the two
-            self._scheduler.catch_up()
-        self.recorder.check()
-        if self._scheduler.open:
-            self.health.check()
-        if kit.hurry:
-            kit.hurry -= 1
-            self._scheduler.catch_up()
+    def start(self, start_task: "Callable[[Component], None]") -> None:
+        self._start_task = start_task
+        for component in (self.device.store, self._display, self.device.recorder, self):
+            start_task(component)
 
     def load_project(self, path: str) -> None:
         from tocsin.panels.loader import Loader
 
-        chores = self._scheduler.chores
-        Loader(self._panel, self._modbus(), self._kit.store, self.health, chores).start(path)
+        server = self._modbus().server("configure")
+        self._waiting.append(Loader(path, self._panel, self.device, server, self.health))
+
+    async def run(self) -> None:
+        wiring = self._wiring
+        while not self.device.is_open():
+            wiring.inputs.poll()
+            await pause(1)
+        while True:
+            now_ms = wiring.ticks_ms()
+            wiring.keypad.scan(now_ms)
+            self._panel.tick(now_ms, self._share_keys(now_ms, wiring.keypad.keys))
+            self._set_outputs()
+            while self._waiting:
+                self._start_task(self._waiting.pop(0))
+            await pause(_TICK_MS)
+
+    def _on_input(self, index: int, inputs: "Debouncer") -> None:
+        self._panel.on_input(index, inputs)
+        self._set_outputs()
+
+    def _set_outputs(self) -> None:
+        self._wiring.relay.set(self._panel.relay())
+        self._wiring.buzzer.set(self._panel.buzzer())
 
     def _share_keys(self, now_ms: int, keys: "Keys") -> "Keys":
         """The keys as the panel is to see them: the history takes all but MUTE while it is open."""
@@ -81,34 +79,29 @@ class Device:
             if not self._history:
                 from tocsin.ui.history import History
 
-                self._history = History(self._display, self._kit)
+                self._history = History(self._display, self.device)
             self._history.open(now_ms)
         if self._history and self._history.is_open():
             self._history.tick(now_ms, keys)
             return self._history.keys
         return keys
 
-    def _open_links(self, config: "Config") -> "list[Link]":
-        servers: list[Link] = []
-        for name, port in self._parts.ports.items():
-            settings = config["ports"][name]
-            if settings["protocol"] == "modbus":
-                servers.append(self._modbus().link(port, settings))
-            elif settings["protocol"] == "panel":
-                self._panel_links.append(self._panel.link(port, settings))
-            elif settings["protocol"] == "poll":
-                from tocsin.poller.link import Poller
+    def _link(self, port: "Port", settings: "Config", config: "Config") -> "Component":
+        protocol = settings["protocol"]
+        if protocol == "modbus":
+            return self._modbus().link(port, settings)
+        if protocol == "poll":
+            from tocsin.poller.link import Poller
 
-                servers.append(Poller(self._panel, port, settings, config))
-            else:
-                raise ValueError("unknown protocol")
-        return self._panel_links + servers
+            return Poller(self._panel, port, settings, config)
+        if protocol != "panel":
+            raise ValueError("unknown protocol")
+        self._panel_links.append(open_link(self._panel, port, settings))
+        return self._panel_links[-1]
 
-    def _modbus(self) -> "common.Common":
-        if not self._common:
-            from tocsin.modbus.registers import Common
+    def _modbus(self) -> "registers.Registers":
+        if not self._registers:
+            from tocsin.modbus.registers import Registers
 
-            self._common = Common(
-                self._name, self._panel, self._kit, self.health, self._panel_links
-            )
-        return self._common
+            self._registers = Registers(self._panel, self.device, self.health, self._panel_links)
+        return self._registers

@@ -1,18 +1,14 @@
-"""What can be wrong with a device, one bit each.
-
-Gathers the faults, drives the healthy output, and has the faults shown.
-"""
+"""Gathers the faults, which have a bit each, drives the healthy output and has them shown."""
 
 from tocsin.alarms.events import FAULT, FAULT_OVER
-from tocsin.core.ticks import elapsed
+from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
 from tocsin.io.keys import MUTE, RESET
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.drivers.hd44780 import Hd44780
-    from tocsin.kit import Kit
-    from tocsin.parts import Parts
+    from tocsin.panels import Device
     from tocsin.ui.notices import Notices
 
 INPUTS = const(0x001)
@@ -30,20 +26,22 @@ NO_TARGET = const(0x200)  # this board cannot be an I2C target
 NO_OUTPUTS = const(0x400)  # nor drive its inputs
 
 INSTRUMENT = const(0x800)  # one that has no alarm for its silence does not answer
+TASK_FAILED = const(0x1000)  # and has been started again; this too is over when it is known
 
 
+_CHECK_MS = const(50)
 _PASSING_MS = const(10_000)
 _DISCARD_HOLD_MS = const(5000)
 
 
 class Health:
-    def __init__(self, parts: "Parts", kit: "Kit", display: "Hd44780") -> None:
+    def __init__(self, device: "Device", display: "Hd44780") -> None:
         self.lasting = 0  # faults that the firmware found, and that only a restart ends
         self.standing = 0
         self.checks = 0  # in 16 bits: a sign of life
-        self._parts = parts
-        self._kit = kit
-        self._store = kit.store
+        self._wiring = device.wiring
+        self._device = device
+        self._store = device.store
         self._display = display
         self._passing = 0
         self._passing_since = 0
@@ -53,22 +51,27 @@ class Health:
     def report(self, fault: int) -> None:
         """Let a fault that is already over stand for a while."""
         self._passing |= fault
-        self._passing_since = self._parts.ticks_ms()
+        self._passing_since = self._wiring.ticks_ms()
 
-    def check(self) -> None:
-        parts = self._parts
-        now_ms = parts.ticks_ms()
+    async def run(self) -> None:
+        while True:
+            self._check()
+            await pause(_CHECK_MS)
+
+    def _check(self) -> None:
+        wiring = self._wiring
+        now_ms = wiring.ticks_ms()
         standing = self._standing(now_ms)
         changed = standing ^ self.standing
         self.standing = standing
         bit = 0
         while changed >> bit:
             if changed >> bit & 1:
-                self._kit.recorder.record(FAULT if standing >> bit & 1 else FAULT_OVER, bit)
+                self._device.recorder.record(FAULT if standing >> bit & 1 else FAULT_OVER, bit)
             bit += 1
         self.checks = self.checks + 1 & 0xFFFF
-        parts.healthy.set(not standing)
-        keys = parts.keypad.keys
+        wiring.healthy.set(not standing)
+        keys = wiring.keypad.keys
         asked = keys.down == RESET | MUTE and keys.held_ms >= _DISCARD_HOLD_MS
         if asked and not self._discarded:
             self._store.discard()
@@ -76,7 +79,7 @@ class Health:
         if standing and not self._notices:
             from tocsin.ui.notices import Notices
 
-            self._notices = Notices(self._display, self._kit)
+            self._notices = Notices(self._display, self._device)
         if self._notices:
             self._notices.update(standing, now_ms, keys)
 
@@ -85,15 +88,15 @@ class Health:
         if store.mended:
             store.mended = False
             self.report(MENDED)
-        if self._kit.faults:
-            self.report(self._kit.faults)
-            self._kit.faults = 0
+        if self._device.faults:
+            self.report(self._device.faults)
+            self._device.faults = 0
         if self._passing and elapsed(now_ms, self._passing_since) >= _PASSING_MS:
             self._passing = 0
-        standing = self.lasting | self._passing | self._kit.standing_faults
-        if self._parts.inputs.failed:
+        standing = self.lasting | self._passing | self._device.standing_faults
+        if self._wiring.inputs.failed:
             standing |= INPUTS
-        if self._parts.keypad.failed:
+        if self._wiring.keypad.failed:
             standing |= KEYS
         if self._display.failed:
             standing |= DISPLAY

@@ -5,6 +5,7 @@ from tocsin.alarms.events import ALARM_OFF, ALARM_ON, ALL, CALENDAR, CLOCK_SET, 
 from tocsin.alarms.log import COUNTED, SLOT, Log
 from tocsin.alarms.throttle import QUEUE, Throttle
 from tocsin.alarms.timebase import Timebase
+from tocsin.core.ticks import pause
 from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from tocsin.storage.store import Store
 
 _LIFE_PER_CYCLE_S = const(316)  # 10 years, over a million write cycles
+_CHECK_MS = const(50)
 _BATCH_S = const(5)  # these two are for the flash
 _FLASH_COST_S = const(10)
 _FIRST_VERDICTS_MS = const(50)  # by then the contacts have said which old alarms last
@@ -75,8 +77,12 @@ class Recorder:
             self.calendar = Calendar(self)
         return self.calendar
 
-    def check(self) -> None:
-        """Call several times a second."""
+    async def run(self) -> None:
+        while True:
+            self._check()
+            await pause(_CHECK_MS)
+
+    def _check(self) -> None:
         log = self.log
         ms = self.timebase.advance()
         seconds = self.timebase.seconds

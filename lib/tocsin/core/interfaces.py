@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, Protocol, overload
 
 from tocsin.io.inputs import Debouncer
-from tocsin.io.keys import Keys
+from tocsin.io.keys import Keypad, Keys
 from tocsin.io.signals import Signals
 
 Clock = Callable[[], Any]  # ticks of 30 bits, in ms or µs as the name says; opaque to the stubs
@@ -59,6 +59,7 @@ class Inputs(Protocol):
     """The inputs, on their way to the debouncer."""
 
     debouncer: Debouncer
+    pause_ms: int  # for which they may be left alone
     failed: bool
 
     @property
@@ -67,18 +68,13 @@ class Inputs(Protocol):
 
 
 class LcdWires(Protocol):
-    """The way to an HD44780 in 4-bit mode."""
-
-    run: int  # the most data bytes between two flushes
+    """The way to an HD44780 in 4-bit mode. Both methods raise OSError if a chip is silent."""
 
     def nibble(self, value: int) -> None:
         """Send half an instruction."""
 
     def send(self, instruction: int, data: Bytes, start: int, count: int) -> None:
-        """Send an instruction, unless it is negative, and then `count` bytes of data."""
-
-    def flush(self) -> bool:
-        """Those two may only gather, until this. Its result is like that of `Transfers`."""
+        """Send an instruction, unless it is negative, and then up to five bytes of data."""
 
 
 class Memory(Protocol):
@@ -116,7 +112,8 @@ class Port(Protocol):
     start: int
     end: int
     heard_at: int  # in µs, by when the last of them had come, or -1 if that is not known
-    came_at: int  # when the last byte that was waiting came, or -1 if no interrupt has noted that
+    stamped: bool  # `heard_at` is when the last of them came, as an interrupt has noted
+    overheard: bool  # bytes came while it last drove an RS-485 line
     drops_echo: bool  # of what it sends; a link that knows better turns that off
 
     def receive(self) -> bool:
@@ -128,19 +125,41 @@ class Port(Protocol):
 
     def sending(self) -> bool: ...
 
+    def release_within(self, us: int) -> None:
+        """If an RS-485 line is due to be let go so soon, wait for that and do it."""
+
 
 class Switch(Protocol):
     def set(self, on: bool) -> None: ...
 
 
 class Wiring(Protocol):
-    """For a panel whose stored settings say how the board's terminals are used."""
+    """The drivers of one board."""
 
-    ports: dict[str, Port]
-    inputs: Inputs
+    started_us: int  # the tick at which this boot began
+    ports: dict[str, Port]  # those that are in use
 
     @property
     def ticks_us(self) -> Clock: ...
+    @property
+    def ticks_ms(self) -> Clock: ...
+    @property
+    def inputs(self) -> Inputs: ...
+    @property
+    def keypad(self) -> Keypad: ...
+    @property
+    def lcd(self) -> LcdWires: ...
+    @property
+    def memory(self) -> Memory: ...
+    @property
+    def clock_chip(self) -> ClockChip | None: ...
+    @property
+    def relay(self) -> Switch: ...
+    @property
+    def buzzer(self) -> Switch: ...
+    @property
+    def healthy(self) -> Switch: ...
+
     def output_line(self, index: int) -> Switch | None:
         """Make an input an open-drain output, on when it is closed. None if it cannot be one."""
 
@@ -154,11 +173,11 @@ class Wiring(Protocol):
         """Make the `serial` pins an I2C target. None, with nothing changed, if they cannot be."""
 
 
-class Link(Protocol):
-    """A protocol spoken on one port."""
+class Component(Protocol):
+    """Something that the supervisor runs as a task, and runs again if it raises."""
 
-    def serve(self) -> int:
-        """Do a short piece of work. Returns the flags in `tocsin.kit`."""
+    async def run(self) -> None:
+        """It must await `pause` at least four times a second."""
 
 
 class Panel(Protocol):
@@ -166,7 +185,9 @@ class Panel(Protocol):
 
     def relay(self) -> bool: ...
     def buzzer(self) -> bool: ...
-    def link(self, port: Port, settings: Config) -> Link: ...
+    def link(self, port: Port, settings: Config) -> Component:
+        """What speaks the panel's protocol on that port."""
+
     def registers(self) -> tuple[object, ...]:
         """Objects with the panel's own handlers for the Modbus map."""
 

@@ -21,11 +21,12 @@ _sleep_ms: "Callable[[int], Awaitable[None]]" = getattr(
     asyncio, "sleep_ms", lambda ms: asyncio.sleep(ms / 1000)
 )
 
-reported: "dict[object, bool]" = {}  # for each task, whether it has paused since the supervisor asked
+# For each task, whether it has paused since the supervisor last looked.
+reported: "dict[object, bool]" = {}
 
 
 def pause(ms: int = 0) -> "Awaitable[None]":
-    """Await this to let the other tasks run. It also tells the supervisor that the task is alive."""
+    """Await this to let the other tasks run. It also reports the task to the supervisor."""
     reported[asyncio.current_task()] = True
     return _sleep_ms(ms)
 

@@ -3,17 +3,15 @@
 Noise can put the display out of step or change its memory, and nothing tells us. So it is healed
 all the time: the start-up sequence, which works from any state and clears nothing, and then a slow
 sweep that rewrites every cell and glyph. On a sound display neither changes a dot.
-
-An HD44780 in 4-bit mode behind a PCF8574. RS always settles before E rises.
 """
 
 from tocsin.core.buffers import copy
-from tocsin.core.ticks import elapsed
+from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.interfaces import Bytes, Clock, LcdWires, Transfers
+    from tocsin.core.interfaces import Bytes, Clock, I2c, LcdWires
     from tocsin.ui.screen import Screen
 
 _HOME = const(0x02)  # also undoes a shift of the display
@@ -23,20 +21,15 @@ _FUNCTION_SET = const(0x28)
 _GLYPH_ADDRESS = const(0x40)
 _CELL_ADDRESS = const(0x80)
 
-# The steps of a round of healing. From _SWEEP on, the step counts the bytes that are rewritten.
-_UNSETTLE = const(0)
-_RESYNCHRONISE = const(1)
-_GO_HOME = const(2)
-_SWEEP = const(3)
-_SWEEP_RUN = const(7)
-_BRIEF_RUN = const(4)
+_RUN = const(5)  # bytes in one transfer, which then holds the other tasks up for 2 ms
 
-_POWER_ON_US = const(50_000)
-_WAKE_US = const(4200)  # after the first function set since power-on
-_HOME_US = const(2200)
-_RETRY_US = const(250_000)
-_HEAL_IDLE_US = const(40_000)  # between two steps
-_HEAL_BUSY_US = const(95_000)  # the same, while there is drawing to do: two rounds in 5 s
+_POWER_ON_MS = const(51)
+_WAKE_MS = const(6)  # after the first function set
+_HOME_MS = const(4)
+_RETRY_MS = const(250)
+_IDLE_MS = const(4)
+_HEAL_MS = const(60)  # between two runs of the sweep, which must come round twice in 5 s
+
 _UNKNOWN = const(-1)
 
 
@@ -69,85 +62,61 @@ def _address_of(at: int, columns: int, cells: int) -> int:
 
 class Hd44780:
     def __init__(
-        self, wires: "LcdWires", screen: "Screen", ticks_us: "Clock", dimmable: bool = False
+        self, wires: "LcdWires", screen: "Screen", ticks_ms: "Clock", dimmable: bool = False
     ) -> None:
         self.screen = screen
         self.failed = False
-        self._brief = False
         self._wires = wires
-        self._ticks_us = ticks_us
+        self._ticks_ms = ticks_ms
         self._dimmable = dimmable
         self._shown = bytearray(len(screen.image))
         self._next = 0  # where the search for changes goes on, so that no cell waits for ever
         self._address = self._style = self._dimming = _UNKNOWN  # as the display has them
         self._level = bytearray(1)
-        self._healing = _UNSETTLE  # the next step
-        self._fresh = True  # the first round runs at full speed
-        self._sending = False
-        self._pause_us = _POWER_ON_US  # after the last transfer
-        self._sent_at = self._healed_at = ticks_us()
 
     def show(self, screen: "Screen") -> None:
         """Change to another screen of the same size."""
         self.screen = screen
         screen.changed = True
 
-    def step(self, brief: int = False) -> bool:
-        """True if it took bus time. `brief` steps heal twice as often."""
-        if not (self._sending or self._compose(brief != 0)):
-            return False
-        try:
-            self._sending = not self._wires.flush()
-        except OSError:
-            self._sending = False
-            self.failed = self._fresh = True
-            self._healing = _UNSETTLE
-            self._pause_us = _RETRY_US
-        self._sent_at = self._ticks_us()
-        return True
+    async def run(self) -> None:
+        await pause(_POWER_ON_MS)
+        while True:
+            try:
+                await self._keep_up()
+            except OSError:
+                self.failed = True
+            await pause(_RETRY_MS)
 
-    def _compose(self, brief: bool) -> bool:
-        """False if there is nothing to send now."""
-        self._brief = brief
-        now = self._ticks_us()
-        if self._pause_us:
-            if elapsed(now, self._sent_at) < self._pause_us:
-                return False
-            self._pause_us = 0
-        drawing = self.screen.changed
-        pause_us = _HEAL_BUSY_US if drawing else _HEAL_IDLE_US
-        due = elapsed(now, self._healed_at) >= pause_us >> brief
-        if not (due or self._fresh or self._healing == _RESYNCHRONISE):
-            return drawing and self._draw()
-        self._healed_at = now
-        self._heal()
-        return True
-
-    def _heal(self) -> None:
-        """In step or not, three 3s leave the display in 8-bit mode, and a 2 in step in 4-bit."""
-        step = self._healing
-        self._healing += 1
-        if step == _UNSETTLE:
-            self._wires.nibble(3)  # out of step, this may complete a Home
-            self._pause_us = _WAKE_US if self._fresh else _HOME_US
-        elif step == _RESYNCHRONISE:
+    async def _keep_up(self) -> None:
+        wires = self._wires
+        heal_ms = 0  # the first sweep fills a blank display, and so goes at full speed
+        while True:
+            # In step or not, three 3s leave the display in 8-bit mode, and a 2 in step in 4-bit.
+            wires.nibble(3)
+            await pause(_WAKE_MS)  # out of step, that may also have completed a Home
             for nibble in (3, 3, 2):
-                self._wires.nibble(nibble)
-            self._instruct(_FUNCTION_SET)
+                wires.nibble(nibble)
+            await pause()
+            for instruction in (_FUNCTION_SET, _ENTRY_MODE, _HOME):
+                self._instruct(instruction)
             self._address = self._style = self._dimming = _UNKNOWN
-        elif step == _GO_HOME:
-            self._instruct(_ENTRY_MODE)
-            self._instruct(_HOME)
-            self._address = _UNKNOWN
-            self._pause_us = _HOME_US
-        else:
-            self._healing = _SWEEP + self._send(step - _SWEEP, True)
-            if self._healing == _SWEEP + len(self._shown):
-                self._healing = _UNSETTLE
-                self.failed = self._fresh = False
-            self._place_cursor()
-        if step < _SWEEP:
             self.screen.changed = True  # the cursor and its style have to be set again
+            await pause(_HOME_MS)
+
+            healed_at = self._ticks_ms()
+            at = 0
+            while at < len(self._shown):
+                busy = True
+                if elapsed(self._ticks_ms(), healed_at) >= heal_ms:
+                    healed_at = self._ticks_ms()
+                    at = self._send(at, True)
+                    self._place_cursor()
+                else:
+                    busy = self.screen.changed and self._draw()
+                await pause(0 if busy else _IDLE_MS)
+            heal_ms = _HEAL_MS
+            self.failed = False
 
     def _draw(self) -> bool:
         screen = self.screen
@@ -184,13 +153,9 @@ class Hd44780:
         shown = self._shown
         address = _address_of(at, screen.columns, screen.cells)
         room = screen.columns - at % screen.columns if at < screen.cells else len(shown) - at
-        if self._brief:
-            room = min(room, _BRIEF_RUN)
-        if unchanged_too:
-            longest = self._wires.run - 2  # the cursor's place may follow
-            count = min(room, longest if self._fresh else _SWEEP_RUN)
-        else:
-            count = _changed_run(shown, screen.image, at, min(room, self._wires.run))
+        count = min(room, _RUN)
+        if not unchanged_too:
+            count = _changed_run(shown, screen.image, at, count)
         end = copy(shown, at, screen.image, at, count)
         self._wires.send(-1 if address == self._address else address, shown, at, count)
         # Past the last glyph the counter wraps, and does not go on to the first cell.
@@ -225,39 +190,29 @@ def _strobes(frame: ptr8, at: int, data: ptr8, start: int, count: int, control: 
 
 
 class Backpack:
-    """The bus is slow enough that no instruction but Home needs a pause."""
+    """The display behind a PCF8574. The bus is so slow that only Home needs a pause after it."""
 
-    def __init__(self, bus: "Transfers", address: int) -> None:
-        self.run = (bus.longest - 6) // 4
+    def __init__(self, bus: "I2c", address: int) -> None:
         self._bus = bus
         self._address = address
-        self._frame = bytearray(bus.longest)
-        self._length = 0  # of what has been gathered there
+        self._frame = bytearray(6 + 4 * _RUN)
+        view = memoryview(self._frame)
+        self._views = [view[:count] for count in range(len(view) + 1)]  # slicing allocates
         self._instruction = bytearray(1)
 
     def nibble(self, value: int) -> None:
-        at = self._length
-        self._frame[at] = 0xFF ^ _E  # a PCF8574 wakes with every pin high: let E fall alone
+        self._frame[0] = 0xFF ^ _E  # a PCF8574 wakes with every pin high: let E fall alone
         self._instruction[0] = value << 4
-        self._add(at + 1, self._instruction, 0, 1, _BACKLIGHT)
-        self._length = at + 4
+        _strobes(self._frame, 1, self._instruction, 0, 1, _BACKLIGHT)
+        self._bus.writeto(self._address, self._views[4])
 
     def send(self, instruction: int, data: "Bytes", start: int, count: int) -> None:
+        if count > _RUN:
+            raise ValueError("run too long")
+        length = 0
         if instruction >= 0:
             self._instruction[0] = instruction
-            self._add(self._length, self._instruction, 0, 1, _BACKLIGHT)
+            length = _strobes(self._frame, 0, self._instruction, 0, 1, _BACKLIGHT)
         if count:
-            self._add(self._length, data, start, count, _BACKLIGHT | _RS)
-
-    def flush(self) -> bool:
-        length = self._length
-        self._length = 0  # first, in case it fails
-        if length and not self._bus.write(self._address, self._frame, length):
-            self._length = length
-            return False
-        return True
-
-    def _add(self, at: int, data: "Bytes", start: int, count: int, control: int) -> None:
-        if at + 1 + 4 * count > len(self._frame):
-            raise ValueError("run too long")
-        self._length = _strobes(self._frame, at, data, start, count, control)
+            length = _strobes(self._frame, length, data, start, count, _BACKLIGHT | _RS)
+        self._bus.writeto(self._address, self._views[length])

@@ -43,8 +43,8 @@ _PLACES = const(8)
 
 
 class TargetPort:
-    heard_at = came_at = -1
-    drops_echo = False
+    heard_at = -1
+    stamped = drops_echo = overheard = False
 
     def __init__(self, target: "Any") -> None:
         self.inbox = bytearray(_INBOX)
@@ -79,6 +79,9 @@ class TargetPort:
 
     def sending(self) -> bool:
         return False
+
+    def release_within(self, us: int) -> None:
+        pass
 
     def close(self) -> None:
         """Let go of the pins. The controller has one object for good, so call this only once."""

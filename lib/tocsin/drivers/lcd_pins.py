@@ -8,7 +8,6 @@ if TYPE_CHECKING:
 
     from tocsin.core.interfaces import Bytes, Pin
 
-_RUN = const(10)
 _EXECUTE_US = const(53)  # 37 µs at the nominal clock, which may run slow
 _WAKE_US = const(150)  # 100 µs after the second function set
 
@@ -19,7 +18,6 @@ class DirectWires:
     def __init__(
         self, rs: "Pin", e: "Pin", data: "Sequence[Pin]", sleep_us: "Callable[[int], None]"
     ) -> None:
-        self.run = _RUN
         self._rs = rs
         self._e = e
         self._data = data
@@ -35,9 +33,6 @@ class DirectWires:
             self._write(0, instruction)
         for at in range(start, start + count):
             self._write(1, data[at])
-
-    def flush(self) -> bool:
-        return True
 
     def _write(self, rs: int, byte: int) -> None:
         self._rs.value(rs)

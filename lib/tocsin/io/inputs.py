@@ -3,12 +3,11 @@
 `note` queues a sample, and may be called from a hard interrupt. `settle` works through
 the queue and reports each input as it comes to rest: it has then kept one level for the hold time.
 A burst of edges is dated by its first, so a bouncing contact keeps its place among the others.
-
-Brings the edges of the inputs to a debouncer, stamped by an interrupt.
 """
 
 from array import array
 
+from tocsin.core.ticks import pause
 from tocsin.core.viper import const, micropython, ptr32
 
 TYPE_CHECKING = const(False)
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Callable
 
-    from tocsin.core.interfaces import Clock, Contacts, Pin
+    from tocsin.core.interfaces import Clock, Contacts, Inputs, Pin
 
 INPUTS = const(16)
 
@@ -158,10 +157,34 @@ class Debouncer:
 _STAMPED_HOLD_US = const(18_500)  # a pulse of 20 ms must be taken, whatever the stamps' error
 
 
+class InputWatcher:
+    """Tells `on_input` of each input that has come to rest, at a new level or at its old one."""
+
+    def __init__(self, inputs: "Inputs", on_input: "Callable[[int, Debouncer], None]") -> None:
+        self._inputs = inputs
+        self._on_input = on_input
+        self._unreported = NONE  # the input at which `on_input` has raised
+
+    async def run(self) -> None:
+        inputs, debouncer = self._inputs, self._inputs.debouncer
+        index, self._unreported = self._unreported, NONE
+        if index >= 0:
+            self._on_input(index, debouncer)
+        while True:
+            index = settle(debouncer.state, inputs.poll())
+            if index >= 0:
+                self._unreported = index
+                self._on_input(index, debouncer)
+                self._unreported = NONE
+            else:
+                await pause(0 if index == NEARLY else inputs.pause_ms)
+
+
 class StampedInputs:
     """Give each pin its `handler` as a hard interrupt on both edges."""
 
     failed = False
+    pause_ms = _NEARLY_US // 1000
 
     def __init__(self, contacts: "Contacts", ticks_us: "Clock") -> None:
         self.debouncer = Debouncer(_STAMPED_HOLD_US)

@@ -21,6 +21,8 @@ _ALL = const(0xFFFF)
 
 
 class PolledInputs:
+    pause_ms = 0  # which also keeps an ESP32 from sleeping for a tick of 10 ms
+
     def __init__(self, contacts: "Contacts", ticks_us: "Clock") -> None:
         self.debouncer = Debouncer(_POLLED_HOLD_US)
         self.failed = False

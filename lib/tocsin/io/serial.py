@@ -1,39 +1,41 @@
 """A UART as a `Port`. It never asks for more than has come, nor writes more than fits."""
 
 from tocsin.core.buffers import copy, matching
-from tocsin.core.ticks import earlier
+from tocsin.core.ticks import earlier, elapsed
 from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from tocsin.core.interfaces import Bytes, Clock, Pin, Uart
+    from tocsin.core.interfaces import Bytes, Clock, Config, Pin, Uart
 
 SEND_BUFFER = const(256)  # the UART's own
 
 _INBOX = const(64)
+_LONGEST_TURN_US = const(2000)  # of the other tasks together, without their transfers
 
 
 def receive_buffer(baud: int) -> int:
-    """The size for the UART's own buffer: more than a third of a second of the line."""
-    return 256 + baud // 28
+    """The size for the UART's own buffer: the line for as long as the start may take."""
+    return 256 + baud // 9
 
 
 class SerialPort:
     def __init__(self, uart: "Uart") -> None:
         self.inbox = bytearray(_INBOX)
         self.start = self.end = 0
-        self.heard_at = self.came_at = -1
-        self.drops_echo = False
+        self.heard_at = -1
+        self.stamped = self.drops_echo = self.overheard = False
         self._ticks_us: Clock | None = None
-        self._stamp = self._stamped = 0  # when the line last fell idle, and the bytes then waiting
+        self._stamp = self._noted = 0  # when the line last fell idle, and the bytes then waiting
         self._uart = uart
         self._queued = 0  # since the transmitter was last seen idle
 
     def receive(self) -> bool:
         if self.start < self.end:
             self.heard_at = -1  # more may have come behind these
+            self.stamped = False
             return True
         count = self._uart.any()
         if not count:
@@ -41,11 +43,9 @@ class SerialPort:
         now = self._ticks_us() if self._ticks_us else -1
         self.start = 0
         self.end = self._uart.readinto(self.inbox, min(count, _INBOX)) or 0
-        self.heard_at = self._stamp if self._stamped == self.end == count else now
-        if self._stamped != count:
-            self._stamped = 0
-        self.came_at = self._stamp if self._stamped else -1
-        self._stamped = max(self._stamped - self.end, 0)
+        self.stamped = self._noted == count  # nothing has come since the line fell idle
+        self.heard_at = self._stamp if self.stamped else now
+        self._noted = count - self.end if self.stamped else 0
         return self.end > 0
 
     def idle_handler(self, ticks_us: "Clock", baud: int) -> "Callable[[object], None]":
@@ -55,7 +55,7 @@ class SerialPort:
 
         def note_idle(_: object) -> None:
             self._stamp = earlier(ticks_us(), idle_us)
-            self._stamped = self._uart.any()
+            self._noted = self._uart.any()
 
         return note_idle
 
@@ -71,6 +71,9 @@ class SerialPort:
     def sending(self) -> bool:
         return not self._uart.txdone()
 
+    def release_within(self, us: int) -> None:
+        pass
+
 
 class HalfDuplexPort(SerialPort):
     """RS-485: drives the line only while sending, and drops the echo of a transceiver that has one.
@@ -78,8 +81,13 @@ class HalfDuplexPort(SerialPort):
     `receive` lets go of the line, so it must be called even when its bytes are not wanted.
     """
 
-    def __init__(self, uart: "Uart", enable: "Pin") -> None:
+    def __init__(self, uart: "Uart", enable: "Pin", ticks_us: "Clock", settings: "Config") -> None:
         super().__init__(uart)
+        self._now_us = ticks_us
+        bits = 9 + (settings["parity"] != "none") + settings["stop"]
+        self._character_us: int = bits * 1_000_000 // settings["baud"]
+        self._driving = False
+        self._sent_at = self._sending_us = 0  # the line is driven for so long from then
         self.drops_echo = True
         self._enable = enable
         self._sent = bytearray(SEND_BUFFER)
@@ -88,9 +96,9 @@ class HalfDuplexPort(SerialPort):
     def receive(self) -> bool:
         if not self._queued:
             return super().receive()
-        done = self._uart.txdone()
-        if done:
-            self._enable.value(0)
+        self.release_within(_LONGEST_TURN_US)
+        done = not self._driving
+        self.overheard = self.overheard or (not done and self._uart.any() > 0)
         if not self.drops_echo:
             self._queued = 0 if done else self._queued
             return super().receive()
@@ -103,16 +111,32 @@ class HalfDuplexPort(SerialPort):
         return self.start < self.end
 
     def sending(self) -> bool:
-        return self._enable.value() == 1
+        return self._driving
+
+    def release_within(self, us: int) -> None:
+        if self._driving and self._time_left() <= us:
+            while not self._uart.txdone():
+                pass
+            self.overheard = self.overheard or self._uart.any() > 0
+            self._enable.value(0)
+            self._driving = False
 
     def has_room(self, count: int) -> bool:
         if self._queued + count > SEND_BUFFER and self._uart.txdone():
             self._enable.value(0)
+            self._driving = False
             self._queued = self._echoed = 0
         return self._queued + count <= SEND_BUFFER
 
     def send(self, data: "Bytes", count: int) -> None:
         self._enable.value(1)
         self._uart.write(data, count)
+        self._sending_us = (self._time_left() if self._driving else 0) + count * self._character_us
+        self._sent_at = self._now_us()
+        self.overheard = False
+        self._driving = True
         copy(self._sent, self._queued, data, 0, min(count, SEND_BUFFER - self._queued))
         self._queued += count
+
+    def _time_left(self) -> int:
+        return max(self._sending_us - elapsed(self._now_us(), self._sent_at), 0)

@@ -39,7 +39,7 @@ class Signals:
             at += 2
         return DONE
 
-    def write_signals(self, data: bytearray, at: int, offset: int, count: int) -> int:
+    async def write_signals(self, data: bytearray, at: int, offset: int, count: int) -> int:
         if (offset | count) & 1 or offset + count > 2 * self._count:
             return BAD_ADDRESS
         for index in range(0, count, 2):

@@ -19,7 +19,7 @@ DAY = const(8)
 TIME = const(9)  # two
 
 
-class Registers:
+class EventRegisters:
     def __init__(self, recorder: "Recorder", store: "Store") -> None:
         self._recorder = recorder
         self._log = recorder.log
@@ -104,7 +104,7 @@ class Registers:
         fill(data, at, 0, 2 * count)
         return DONE
 
-    def write_clock(self, data: bytearray, at: int, offset: int, count: int) -> int:
+    async def write_clock(self, data: bytearray, at: int, offset: int, count: int) -> int:
         return self._recorder.load_calendar().write(data, at, offset, count)
 
     def fetch(self, place: int, count: int) -> int:

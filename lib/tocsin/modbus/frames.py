@@ -8,13 +8,6 @@ Frames are therefore cut by their content, and a silence only settles what that 
 - A frame to us with a good CRC is a request even if its length is odd: it deserves an exception.
 - A good frame is still good with a zero added, or with its last byte taken away if that is zero. So
   a zero between frames may end one, begin a broadcast, or be a glitch, and is no damage.
-
-Modbus data, for the handlers of the register map. Words have their high byte first.
-
-A handler is `read_<block>` or `write_<block>`, and takes `(data, at, offset, count)`: `count`
-registers or bits, from `offset` in its block, lie in `data` from byte `at`. It returns one of the
-results below, and changes nothing unless every value is good. After LATER it is called again with
-the same request, so it must bear repeating. Its docstring is the block's text in the docs.
 """
 
 from array import array
@@ -107,6 +100,10 @@ def _scan(line: ptr8, state: ptr16, silent: int) -> int:
     return found
 
 
+def is_write(function: int) -> bool:
+    return function == 5 or function == 6 or function == 15 or function == 16
+
+
 def seal(frame: bytearray, count: int) -> int:
     """Add the CRC. Returns the new count."""
     crc = crc16(frame, 0, count, 0xFFFF)
@@ -153,7 +150,7 @@ BAD_FUNCTION = const(1)  # these four are Modbus's exception codes
 BAD_ADDRESS = const(2)
 BAD_VALUE = const(3)
 FAILURE = const(4)
-LATER = const(-1)  # waiting for the store
+LATER = const(-1)  # what is to be read is still on its way from the EEPROM
 
 
 def word(data: bytearray, at: int, index: int) -> int:

@@ -4,8 +4,8 @@ from array import array
 
 from tocsin.core.buffers import copy, fill
 from tocsin.core.viper import const
-from tocsin.modbus.events import Registers
-from tocsin.modbus.frames import DONE, LATER, put_mask, put_words
+from tocsin.modbus.events import EventRegisters
+from tocsin.modbus.frames import DONE, put_mask, put_words
 from tocsin.modbus.map import ACCESS
 from tocsin.modbus.rtu import ModbusLink
 from tocsin.modbus.server import Server, find_handler
@@ -15,39 +15,40 @@ from tocsin.ui.screen import SPACE
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.alarms.health import Health
-    from tocsin.core.interfaces import Config, Link, Panel, Port
-    from tocsin.kit import Kit
+    from tocsin.core.interfaces import Component, Config, Panel, Port
+    from tocsin.panels import Device
 
 _MAP_VERSION = const(1)
 _STATUS = const(16)
 
 
-class Common:
+class Registers:
     """`panel_links` are those that speak the panel's own protocol."""
 
     def __init__(
-        self, name: str, panel: "Panel", kit: "Kit", health: "Health", panel_links: "list[Link]"
+        self, panel: "Panel", device: "Device", health: "Health", panel_links: "list[Component]"
     ) -> None:
-        self.name = name
         self._panel_links = panel_links
-        self._kit = kit
+        self._device = device
         self._panel = panel
-        self._screen = screen = kit.screen
+        self._screen = screen = device.screen
         self._health = health
-        self._debouncer = kit.wiring.inputs.debouncer
-        self._providers = panel.registers() + (Registers(kit.recorder, kit.store), self)
+        self._debouncer = device.wiring.inputs.debouncer
+        self._providers = panel.registers() + (EventRegisters(device.recorder, device.store), self)
         self._count_alarms = find_handler(self._providers, "count_alarms")
         self._links: list[ModbusLink] = []
         self._status = array("H", bytes(2 * _STATUS))
-        for at, value in enumerate((_MAP_VERSION, PANELS[name], screen.columns, screen.rows)):
+        for at, value in enumerate(
+            (_MAP_VERSION, PANELS[device.name], screen.columns, screen.rows)
+        ):
             self._status[12 + at] = value
 
     def server(self, access: str) -> Server:
-        return Server(self._providers, ACCESS.index(access), self.name)
+        return Server(self._providers, ACCESS.index(access), self._device.name)
 
     def link(self, port: "Port", settings: "Config") -> ModbusLink:
         server = self.server(settings.get("access", "operate"))
-        self._links.append(ModbusLink(server, port, settings, self._kit))
+        self._links.append(ModbusLink(server, port, settings, self._device.wiring))
         return self._links[-1]
 
     def count_alarms(self) -> int:
@@ -95,11 +96,8 @@ class Common:
         | 13 | The panel: 1 VISUAL16X2, 2 VISUAL16, 3 QTP 03, 4 TLY, 5 PW20i |
         | 14, 15 | The display's columns and rows |
         """
-        alarms = self._count_alarms()
-        if alarms == LATER:
-            return LATER
         status = self._status
-        status[0] = alarms
+        status[0] = self._count_alarms()
         status[1] = self._health.standing
         status[2] = self._health.checks
         status[3] = self._debouncer.levels()

@@ -1,149 +1,166 @@
-"""A Modbus server on its line: when a request is over, when to reply, and what is an echo."""
+"""A Modbus server on its line: when a request is over, when to reply, and what is an echo.
+
+A request that has waited until more bytes have followed it, or for 100 ms, is dropped. Its master
+has moved on, and a reply would collide with another frame or pass for the answer to a later one.
+"""
 
 from tocsin.core.buffers import matching
-from tocsin.core.ticks import WRAP, elapsed
+from tocsin.core.ticks import WRAP, elapsed, pause
 from tocsin.core.viper import const
-from tocsin.kit import ACTED, AWAITING, DUE, EXPECTING, SOON
-from tocsin.modbus.frames import BROADCAST, LATER, Scanner, request_length, seal
+from tocsin.modbus.frames import BROADCAST, LATER, Scanner, is_write, request_length, seal
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Protocol
 
-    from tocsin.core.interfaces import Config, Port
-    from tocsin.kit import Kit
+    from tocsin.core.interfaces import Config, Port, Wiring
 
     class Responder(Protocol):
+        """Both methods return the length of `reply` without its CRC, or 0 if there is none."""
+
         reply: bytearray
 
-        def run(self, request: bytearray, size: int) -> int:
-            """Returns the length of `reply` without its CRC, 0 if there is none, or LATER."""
+        def read(self, request: bytearray, size: int) -> int:
+            """For every request that is no write. LATER means that it must be asked again."""
+
+        async def write(self, request: bytearray, size: int) -> int: ...
 
 
 _SHORTEST_SILENCE_US = const(1750)
-_NEAR_US = const(3400)  # a transfer on the bus that starts later than this ends too late
-_IMMINENT_US = const(900)  # a turn of the device in which the other port has work
-_BRIEF_US = const(2500)  # left of a reply: after a brief transfer, the line is let go in time
-_LONG_US = const(4500)  # the same for any transfer
-_STEP_US = const(900)  # and for a step on a queued bus
-_EARLY = const(4)  # bytes of a request: such a step still ends in time for the reply
-_LONGEST_WAIT_US = const(35_000)  # to run a request again that waits for the store
-_HURRY_CHECKS = const(100)  # about 5 s
+_SPIN_US = const(1200)  # a shorter wait is not worth letting the other tasks run
+_STALE_US = const(100_000)
+_HOLD_UP_US = const(10_000)  # no master sends again sooner than this
 _CHUNK = const(120)  # an ESP32 hands a long frame over in pieces of this size
 _ECHO_CHARACTERS = const(15)  # a write's reply and its repeat cannot both pass in this time
 _NO_ECHO = const(-1)
-_STALE_US = const(100_000)  # a master has given a request up by then
-_HOLD_UP_US = const(10_000)  # a master waits at least so long before it sends again
-
-_LISTENING = const(0)
-_RUNNING = const(1)
-_REPLYING = const(2)  # once the line has been silent
-_SENDING = const(3)
 
 
 class ModbusLink:
     RUNS_ALL = False  # also the requests that are too old to be answered
 
-    def __init__(self, server: "Responder", port: "Port", settings: "Config", kit: "Kit") -> None:
+    def __init__(
+        self, server: "Responder", port: "Port", settings: "Config", wiring: "Wiring"
+    ) -> None:
         self.scanner = Scanner(settings["address"])
         self.requests = self.exceptions = 0  # in 16 bits
-        self._fast = settings["baud"] > 19200  # a request is shorter than a long transfer
-        self._kit = kit
-        self._queued = kit.queued
         self._server = server
         self._port = port
-        self._address = settings["address"]
-        self._ticks_us = kit.wiring.ticks_us
+        self._ticks_us = wiring.ticks_us
         bits = 9 + (settings["parity"] != "none") + settings["stop"]
         self._character_us = bits * 1_000_000 // settings["baud"]
         # 3.5 characters, and the stop bits: a UART hands a byte over before they have ended.
         half_bits = 7 * max(bits, 11) + 2 * settings["stop"]
-        self._silence_us = max(_SHORTEST_SILENCE_US, half_bits * 500_000 // settings["baud"])
-        self._pause_us = self._silence_us  # ends a frame, whereas the silence precedes a reply
-        self._rerun_us = _LONGEST_WAIT_US
-        self._state = _LISTENING
-        self._busy = False  # there is something to do even if no byte comes
-        self._heard_at = self._run_at = self._sent_at = 0
-        self._looked_at = self._came_after = self._asked_after = self._ticks_us()
-        self._request_size = self._reply_size = 0
+        self._gap_us = max(_SHORTEST_SILENCE_US, half_bits * 500_000 // settings["baud"])
+        self._silence_us = self._gap_us  # before a reply
+        self._unscanned = False  # a silence may still make a request of the bytes in hand
+        # The last bytes came between these two moments.
+        self._came_after = self._heard_at = wiring.started_us
+        self._looked_at = wiring.started_us  # when the port was last found empty
+        self._reply_size = self._sent_at = 0
         self._echo_at = _NO_ECHO  # where in the scanner's line one would begin
-        self._just_sent = self._unwanted = False
+        self._just_sent = False
         self._echoes = False  # the transceiver is known to
         port.drops_echo = False  # it could take the start of the next request for one
 
-    def serve(self) -> int:
+    async def run(self) -> None:
+        server, scanner, port = self._server, self.scanner, self._port
+        while True:
+            await pause()
+            size = self._listen()
+            if not size:
+                continue
+            self.requests = self.requests + 1 & 0xFFFF
+            asked_at = self._heard_at
+            stale = self._is_stale(size)
+            if stale and not (self.RUNS_ALL or scanner.line[0] == BROADCAST):
+                length = 0
+            elif is_write(scanner.line[1]):
+                length = await server.write(scanner.line, size)
+                self._take()
+            else:
+                while (length := server.read(scanner.line, size)) == LATER:
+                    await pause()
+                    self._take()
+            if self._is_followed(size) and elapsed(self._heard_at, asked_at) >= _HOLD_UP_US:
+                stale = True
+            scanner.drop(0, size)
+            if stale or not length:
+                continue
+
+            self.exceptions = self.exceptions + (server.reply[1] >> 7) & 0xFFFF
+            self._reply_size = seal(server.reply, length)
+            while self._silence_left() > _SPIN_US or not port.has_room(self._reply_size):
+                await pause()
+                if not self._take():  # the line does not pause
+                    scanner.drop(0, scanner.length())
+                    break
+            else:
+                self._send()
+                while port.sending():
+                    await pause()
+                    self._take()
+                self._heard_at = self._ticks_us()  # a request that is waiting needs a silence too
+
+    def _take(self) -> bool:
+        """Hand the port's bytes to the scanner. False if that has no room for them all."""
         port = self._port
-        fresh = port.receive()
-        now = self._ticks_us()
-        if not fresh:
-            self._looked_at = now
-            if not self._busy:
-                return 0
-        else:
-            self._busy = True
-            self._came_after = port.came_at if port.came_at >= 0 else self._looked_at
-            self._heard_at = now if port.heard_at < 0 else port.heard_at
+        while port.receive():
+            self._unscanned = True
+            self._came_after = self._looked_at
+            self._heard_at = port.heard_at if port.heard_at >= 0 else self._ticks_us()
             if not self.scanner.take(port):
-                self._overflow()
-        state = self._state
-        if state == _LISTENING:
-            return self._listen(now, fresh)
-        if state == _RUNNING:
-            return self._rerun(now)
-        return self._reply(now) if state == _REPLYING else self._watch_sending(now)
+                return False
+        self._looked_at = self._ticks_us()
+        return True
 
-    def _overflow(self) -> None:
-        """Bytes can wait in the port for requests to be run, but not for the line to pause."""
-        if self._state == _REPLYING or self._echo_at >= 0:
-            self.scanner.drop(0, self.scanner.length())
+    def _listen(self) -> int:
+        """The size of the request that the scanner's line now starts with, or 0."""
+        scanner = self.scanner
+        if not self._take() and self._echo_at >= 0:
+            scanner.drop(0, scanner.length())
             self._echo_at = _NO_ECHO
-            if self._state == _REPLYING:
-                self._state = _LISTENING
-                self._kit.replying = False
-
-    def _listen(self, now: int, fresh: bool) -> int:
-        scanner = self.scanner
-        length = scanner.length()
-        left_us = self._pause_us - elapsed(now, self._heard_at)
-        if length >= _CHUNK and length % _CHUNK < 4:
-            left_us += _CHUNK * self._character_us
-        silent = left_us <= 0
-        may_be_echo = self._echo_at >= 0 and self._hears_echo(now, length, silent)
-        if (fresh or silent) and not may_be_echo:
-            self._request_size = scanner.scan(silent)
-            if self._request_size:
-                self.requests = self.requests + 1 & 0xFFFF
-                if self._fast:
-                    self._kit.hurry = _HURRY_CHECKS
-                self._asked_after = self._came_after
-                if self._abandoned(now, self._request_size) and not self.RUNS_ALL:
-                    return self._drop_request()
-                return self._run()
-            self._busy = not silent
-        if not (length and scanner.line[0] == self._address and 0 < left_us < _NEAR_US):
+        if not self._unscanned:
             return 0
-        return SOON if self._queued and length <= _EARLY else EXPECTING
+        now = self._ticks_us()
+        silent = elapsed(now, self._heard_at) >= self._end_of_frame_us()
+        if self._echo_at >= 0 and self._hears_echo(now, silent):
+            return 0
+        size = scanner.scan(silent)
+        self._unscanned = size > 0 or not silent
+        return size
 
-    def _abandoned(self, now: int, size: int) -> bool:
-        """Whether the master has moved on since the request that the line starts with.
+    def _end_of_frame_us(self) -> int:
+        """The silence that ends the frame in hand."""
+        length = self.scanner.length()
+        if length >= _CHUNK and length % _CHUNK < 4:
+            return self._gap_us + _CHUNK * self._character_us
+        return self._gap_us
 
-        A reply would then collide with another frame, or pass for the answer to a later request.
-        Nobody waits for the reply to a broadcast, so that is never given up.
-        """
-        scanner = self.scanner
-        if scanner.line[0] == BROADCAST and size:
-            return False
-        waited_us = elapsed(now, self._asked_after)
-        followed = scanner.length() > size + 1  # one byte may be a glitch as the master lets go
-        return waited_us >= (_HOLD_UP_US if followed else _STALE_US)
+    def _is_stale(self, size: int) -> bool:
+        """Where no interrupt has noted when a request came, it counts as old as it can be."""
+        now = self._ticks_us()
+        came_at = self._heard_at if self._port.stamped else self._came_after
+        if elapsed(now, came_at) >= _STALE_US:
+            return True
+        return self._is_followed(size) and elapsed(now, self._came_after) >= _HOLD_UP_US
 
-    def _drop_request(self) -> int:
-        self.scanner.drop(0, self._request_size)
-        self._state = _LISTENING
-        self._busy = True
-        return 0
+    def _is_followed(self, size: int) -> bool:
+        """One byte after a request may be a glitch, as the master lets go of the line."""
+        return self.scanner.length() > size + 1
 
-    def _hears_echo(self, now: int, in_line: int, silent: bool) -> bool:
+    def _silence_left(self) -> int:
+        return self._silence_us - elapsed(self._ticks_us(), self._heard_at)
+
+    def _send(self) -> None:
+        ticks_us, heard_at, silence_us = self._ticks_us, self._heard_at, self._silence_us
+        while (ticks_us() - heard_at) & WRAP < silence_us:
+            pass
+        self._port.send(self._server.reply, self._reply_size)
+        self._sent_at = ticks_us()
+        self._echo_at = self.scanner.length()
+        self._just_sent = True
+
+    def _hears_echo(self, now: int, silent: bool) -> bool:
         """True while the line may still turn out to be our own reply. Drops that once it is whole.
 
         A reply can equal a request, or the start of one. It is an echo if it began before we had
@@ -152,8 +169,8 @@ class ModbusLink:
         scanner = self.scanner
         at = self._echo_at
         size = self._reply_size
-        heard = in_line - at
-        length = heard if heard < size else size
+        heard = scanner.length() - at
+        length = min(heard, size)
         reply = self._server.reply
         if matching(scanner.line, at, reply, 0, length) < length:
             self._echoes = False
@@ -162,71 +179,12 @@ class ModbusLink:
                 window_us = _ECHO_CHARACTERS * self._character_us
                 self._just_sent = elapsed(now, self._sent_at) < window_us
             doubtful = heard == size and request_length(reply, 0, size) != size
-            if heard >= size and (self._echoes or self._just_sent or (doubtful and silent)):
+            early = self._just_sent or self._port.overheard
+            if heard >= size and (self._echoes or early or (doubtful and silent)):
                 self._echoes = True
                 scanner.drop(at, at + size)
             elif (doubtful or heard < size) and not (silent and at + heard):
-                self._busy = self._just_sent or not silent
+                self._unscanned = self._just_sent or not silent
                 return True
         self._echo_at = _NO_ECHO
         return False
-
-    def _rerun(self, now: int) -> int:
-        """To run a request again in every turn would slow down the store that it waits for."""
-        store = self._kit.store
-        starting = store.ledger and not store.ledger.restored
-        if starting and self._abandoned(now, self._request_size):
-            return self._drop_request()
-        if (store.memory.busy or store.awaited) and elapsed(now, self._run_at) < self._rerun_us:
-            return AWAITING
-        return self._run()
-
-    def _run(self) -> int:
-        server = self._server
-        if self._state == _LISTENING:
-            self._unwanted = self._abandoned(self._ticks_us(), self._request_size)
-        self._state = _RUNNING
-        size = server.run(self.scanner.line, self._request_size)
-        if size == LATER:
-            self._run_at = self._ticks_us()
-            return ACTED | AWAITING
-        self.scanner.drop(0, self._request_size)
-        moved_on = self.scanner.length() > 1 and self._abandoned(self._ticks_us(), 0)
-        if not size or self._unwanted or moved_on:
-            self._state = _LISTENING
-            return ACTED
-        self.exceptions = self.exceptions + (server.reply[1] >> 7) & 0xFFFF
-        self._reply_size = seal(server.reply, size)
-        self._state = _REPLYING
-        return (ACTED if server.reply[1] > 4 else 0) | self._reply(self._ticks_us())
-
-    def _reply(self, now: int) -> int:
-        left_us = self._silence_us - elapsed(now, self._heard_at)
-        if left_us > _IMMINENT_US or not self._port.has_room(self._reply_size):
-            self._kit.replying = self._fast
-            return EXPECTING if left_us < _NEAR_US else 0
-        port, reply, size = self._port, self._server.reply, self._reply_size
-        began, ticks_us = now, self._ticks_us
-        while (now - began) & WRAP < left_us:  # each call or look-up from here on delays the reply
-            now = ticks_us()
-        port.send(reply, size)
-        self._kit.replying = False
-        self._sent_at = now
-        self._state = _SENDING
-        self._echo_at = self.scanner.length()
-        self._just_sent = True
-        return self._releasing(self._reply_size * self._character_us)
-
-    def _releasing(self, left_us: int) -> int:
-        if not -_NEAR_US < left_us < (_BRIEF_US if self._queued else _LONG_US):
-            return 0
-        return EXPECTING | DUE if left_us < (_STEP_US if self._queued else _BRIEF_US) else SOON
-
-    def _watch_sending(self, now: int) -> int:
-        """The line must be let go promptly, and a request that is waiting needs a silence too."""
-        left_us = self._reply_size * self._character_us - elapsed(now, self._sent_at)
-        if left_us > 0 or self._port.sending():
-            return self._releasing(left_us)
-        self._state = _LISTENING
-        self._heard_at = now
-        return self._listen(now, True)

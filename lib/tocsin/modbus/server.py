@@ -1,4 +1,11 @@
-"""Carries out one request, checking it in the order that the Modbus specification gives."""
+"""Carries out one request, checking it in the order that the Modbus specification gives.
+
+A block of the map has a handler `read_<block>`, and perhaps an `async` one, `write_<block>`. Both
+take `(data, at, offset, count)`: `count` registers or bits, from `offset` in the block, lie in
+`data` from byte `at`, high byte first. They return DONE or an exception code, and change nothing
+unless every value is good. A read is a plain call, since that allocates nothing: where it would
+have to wait, it returns LATER. Its docstring is the block's text in the docs.
+"""
 
 from tocsin import VERSION
 from tocsin.core.buffers import copy
@@ -17,11 +24,12 @@ from tocsin.modbus.map import BLOCKS, COILS, DISCRETE_INPUTS, HOLDING_REGISTERS,
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Awaitable, Callable, Sequence
     from typing import Any
 
-    Handler = Callable[[bytearray, int, int, int], int]
-    Block = tuple[int, int, Handler, Handler | None, int]  # first, end, read, write, access
+    Read = Callable[[bytearray, int, int, int], int]
+    Write = Callable[[bytearray, int, int, int], Awaitable[int]]
+    Block = tuple[int, int, Read, Write | None, int]  # first, end, read, write, access
 
 _WRITE_COIL = const(5)
 _WRITE_REGISTER = const(6)
@@ -56,26 +64,31 @@ class Server:
                 write = find_handler(providers, "write_" + name) if needed != READ else None
                 self._spaces[space].append((first, first + count, read, write, needed))
 
-    def run(self, request: bytearray, size: int) -> int:
-        """Returns the length of `reply` without its CRC, 0 if there is none, or LATER."""
+    def read(self, request: bytearray, size: int) -> int:
+        """For any request but a write. Returns the length of `reply` without its CRC, or LATER."""
         function = request[1]
-        reading = 1 <= function <= 4 or function == _ENCAPSULATED
-        if function & 0x80 or (reading and request[0] == BROADCAST):
+        if function & 0x80 or request[0] == BROADCAST:
             return 0
         wanted = request_length(request, 0, size)
-        if not wanted or (not reading and self._access == READ):
+        if not wanted:
             result = BAD_FUNCTION
         elif function == _ENCAPSULATED:
             result = self._identify(request, size == wanted)
-        elif size != wanted:
-            result = BAD_VALUE
         else:
-            result = self._read(request) if reading else self._write(request)
-        if result == LATER:
-            return LATER
+            result = self._read(request) if size == wanted else BAD_VALUE
+        return LATER if result == LATER else self._conclude(request, result)
+
+    async def write(self, request: bytearray, size: int) -> int:
+        """Returns the length of `reply` without its CRC, or 0 for a broadcast."""
+        if self._access == READ:
+            return self._conclude(request, BAD_FUNCTION)
+        whole = size == request_length(request, 0, size)
+        return self._conclude(request, await self._write(request) if whole else BAD_VALUE)
+
+    def _conclude(self, request: bytearray, result: int) -> int:
         reply = self.reply
         reply[0] = request[0]
-        reply[1] = function
+        reply[1] = request[1]
         if result:
             reply[1] |= 0x80
             reply[2] = result
@@ -102,7 +115,7 @@ class Server:
         self._length = 3 + size
         return block[2](self.reply, 3, address - block[0], count)
 
-    def _write(self, request: bytearray) -> int:
+    async def _write(self, request: bytearray) -> int:
         function = request[1]
         address = word(request, 2, 0)
         count = word(request, 2, 1)
@@ -125,7 +138,7 @@ class Server:
         if block[4] > self._access:
             return BAD_FUNCTION
         self._length = copy(self.reply, 0, request, 0, 6)
-        return write(request, at, address - block[0], count)
+        return await write(request, at, address - block[0], count)
 
     def _identify(self, request: bytearray, whole: bool) -> int:
         if request[2] != _IDENTIFICATION:

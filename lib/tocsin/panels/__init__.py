@@ -1,21 +1,75 @@
 """One package for each device that Tocsin stands in for.
 
-A panel's package has a `panel` module with `create(kit)`, which the firmware imports, and a `spec`
-module with the defaults and limits that `tocsin build` applies.
+A panel's package has a `panel` module with `create(device)`, which the firmware imports, and a
+`spec` module with the defaults and limits that `tocsin build` applies.
 """
 
+from tocsin.alarms.recorder import Recorder
+from tocsin.alarms.timebase import Timebase
+from tocsin.core.ticks import pause
 from tocsin.core.viper import const
+from tocsin.storage.store import Store
+from tocsin.ui.screen import Screen
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.interfaces import Panel
-    from tocsin.kit import Kit
+    from typing import Any
+
+    from tocsin.core.interfaces import Component, Config, Panel, Port, Wiring
+    from tocsin.storage.ledger import Ledger
 
 # The number marks a store as that panel's. It is part of the stored format: never reuse one.
 PANELS = {"visual16x2": 1, "visual16": 2, "qtp03": 3, "tly": 4, "pw20i": 5}
 
 
-def create_panel(name: str, kit: "Kit") -> "Panel":
+class Device:
+    """What a panel is given to work with."""
+
+    def __init__(self, config: "Config", wiring: "Wiring") -> None:
+        columns, rows = config["display"].split("x")
+        self.name: str = config["panel"]
+        self.settings: Config = config["settings"]
+        self.fallback: Config = config.get("fallback", {})  # for while the EEPROM has nothing
+        self.wiring = wiring
+        self.ticks_ms = wiring.ticks_ms
+        self.screen = Screen(int(columns), int(rows))
+        self.store = Store(wiring.memory, PANELS[self.name], wiring.ticks_ms)
+        self.stored_list: Ledger | None = None  # of the alarms, if the panel keeps one
+        self.recorder = Recorder(Timebase(wiring.ticks_us, wiring.started_us))
+        self.faults = 0  # that are already over: set by the panel, and cleared once reported
+        self.standing_faults = 0  # set and cleared by whoever finds them
+        self.covered = False  # a fault's notice is on the display, in place of `screen`
+        self.erase_hint = ""  # a page on the panel's own way to erase the store, if it has one
+        self.awaits_input_types = False  # a flashed project is about to set them
+
+    def is_open(self) -> bool:
+        """Whether the stored settings and alarms have been read, or cannot be."""
+        restored = not self.stored_list or self.stored_list.restored
+        return (self.store.ready and restored) or self.store.down()
+
+
+class _ServedLink:
+    """Runs a link that was written for release 0.1, with a `serve` to be called in every turn."""
+
+    def __init__(self, link: "Any") -> None:
+        self._link = link
+
+    @property
+    def rejected(self) -> int:
+        return getattr(self._link, "rejected", 0)
+
+    async def run(self) -> None:
+        while True:
+            self._link.serve()
+            await pause()
+
+
+def open_link(panel: "Panel", port: "Port", settings: "Config") -> "Component":
+    link = panel.link(port, settings)
+    return link if hasattr(link, "run") else _ServedLink(link)
+
+
+def create_panel(name: str, device: "Device") -> "Panel":
     """Import that panel alone. `tocsin build` follows these imports, so no name is computed."""
     if name == "visual16x2":
         from tocsin.panels.visual16x2.panel import create
@@ -29,4 +83,4 @@ def create_panel(name: str, kit: "Kit") -> "Panel":
         from tocsin.panels.pw20i.panel import create
     else:
         raise ValueError("unknown panel")
-    return create(kit)
+    return create(device)

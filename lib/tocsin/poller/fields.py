@@ -91,7 +91,7 @@ class Overlay:
     """Stands in for `Texts.read`. Menus and hosts still read the texts as they are stored."""
 
     def __init__(self, panel: "VisualPanel") -> None:
-        self._image = panel.kit.screen.image
+        self._image = panel.device.screen.image
         self._fields: dict[int, list[Field]] = {}  # by line
         self._plain_read = panel.texts.read
         panel.texts.read = self._read  # type: ignore[method-assign]

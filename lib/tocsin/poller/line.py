@@ -1,30 +1,25 @@
-"""One exchange on the line: a silence, a frame, and the search for its reply in all that comes.
+"""The bytes on the line: the silence before a frame, and the search for a reply in all that comes.
 
-Bytes wait in the UART while the bus is busy, so a reply is found by its content, not by gaps.
+Bytes wait in the UART while other tasks run, so a reply is found by its content, not by gaps.
 """
 
 from tocsin.core.buffers import copy, crc16, matching
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
-from tocsin.kit import DUE, EXPECTING
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.interfaces import Bytes, Clock, Config, Port
     from tocsin.poller.reads import Read
 
-# The states. An exchange ends in one that is not BUSY.
-ANSWERED = const(0)
-REFUSED = const(1)
-UNANSWERED = const(2)
-BUSY = const(4)
-_PAUSING = const(4)
-_SENDING = const(5)
-_LISTENING = const(6)
+# What has come of a request.
+WAITING = const(0)
+ANSWERED = const(1)
+REFUSED = const(2)
+UNANSWERED = const(3)
 
 _SILENCE_US = const(25_000)  # a TLY needs 20 ms after anything that was not for it
 _PATIENCE_US = const(100_000)  # with a line that does not fall silent
-_NEAR_US = const(3400)  # a transfer on the bus that starts later than this ends too late
 _KEPT = const(20)  # bytes in which a reply or an echo may have begun
 _ROOM = const(96)
 _EXCEPTION = const(5)  # bytes
@@ -36,7 +31,6 @@ class Line:
     def __init__(
         self, port: "Port", settings: "Config", ticks_us: "Clock", twins: "list[Read]"
     ) -> None:
-        self.state = UNANSWERED
         self._port = port
         self._twins = twins
         self._ticks_us = ticks_us
@@ -45,105 +39,71 @@ class Line:
         self._silence_us = max(_SILENCE_US, 5 * self._character_us)
         self._heard = bytearray(_ROOM)
         self._length = 0
-        self._frame: Bytes = b""
-        self._read: Read | None = None
-        self._timeout_us = self._rest_us = 0
-        self._since = self._heard_at = ticks_us()  # of the state, and of the last byte
+        self._busy_at = self._sent_at = ticks_us()  # when a byte was last on the line; one of ours
+        self._waiting_since = -1  # for a silence
         port.drops_echo = False  # it could take the start of the reply for one
 
-    def begin(
-        self, frame: "Bytes", read: "Read | None" = None, timeout_ms: int = 0, rest_ms: int = 0
-    ) -> None:
-        """Without a read, the exchange ends once the frame has gone."""
-        self._frame = frame
-        self._read = read
-        self._timeout_us = 1000 * timeout_ms + (read.size * self._character_us if read else 0)
-        self._rest_us = max(1000 * rest_ms, self._silence_us)
-        self._since = self._ticks_us()
-        self.state = _PAUSING
-
-    def step(self) -> int:
-        """Call at every turn, also between exchanges. Returns the flags in `tocsin.kit`."""
+    def listen(self) -> int:
+        """Take what has come. Call it in every turn. Returns the time."""
         port = self._port
         fresh = port.receive()
-        state = self.state
-        if not (fresh or state & BUSY):
-            return 0
         now = self._ticks_us()
+        if port.sending():
+            self._busy_at = self._sent_at = now
         if fresh:
-            self._heard_at = now
-            self._gather()
-        if state == _PAUSING:
-            return self._pause(now)
-        if state == _SENDING:
-            return self._watch_sending(now)
-        if state == _LISTENING:
-            self._listen(now)
-        return 0
+            self._busy_at = now
+            if self._length == _ROOM:
+                self._drop(_ROOM - _KEPT)
+            count = min(port.end - port.start, _ROOM - self._length)
+            self._length = copy(self._heard, self._length, port.inbox, port.start, count)
+            port.start += count
+        return now
 
-    def _pause(self, now: int) -> int:
-        waited_us = elapsed(now, self._since) - self._rest_us
-        if elapsed(now, self._heard_at) < self._rest_us and waited_us < _PATIENCE_US:
-            return 0
-        if not self._port.has_room(len(self._frame)):
-            return 0
-        self._port.send(self._frame, len(self._frame))
+    def try_to_send(self, frame: "Bytes", rest_ms: int = 0) -> bool:
+        """Send the frame if the line has been silent for long enough, or never is."""
+        now = self.listen()
+        if self._waiting_since < 0:
+            self._waiting_since = now
+        silence_us = max(1000 * rest_ms, self._silence_us)
+        silent = elapsed(now, self._busy_at) >= silence_us
+        overdue = elapsed(now, self._waiting_since) >= silence_us + _PATIENCE_US
+        if not ((silent or overdue) and self._port.has_room(len(frame))):
+            return False
         self._drop(self._length)
-        self._since = now
-        self.state = _SENDING
-        return self._watch_sending(now)
+        self._port.send(frame, len(frame))
+        self._busy_at = self._sent_at = now
+        self._waiting_since = -1
+        return True
 
-    def _watch_sending(self, now: int) -> int:
-        """The line must be let go before the reply starts."""
-        left_us = len(self._frame) * self._character_us - elapsed(now, self._since)
-        if left_us > 0 or self._port.sending():
-            return EXPECTING | DUE if -_NEAR_US < left_us < _NEAR_US else 0
-        self._since = self._heard_at = now
-        self.state = _LISTENING
-        self._listen(now)
-        return 0
+    def outcome(self, read: "Read", timeout_ms: int) -> int:
+        """What has come of the read's request so far."""
+        waited_us = elapsed(self.listen(), self._sent_at)
+        over = waited_us >= 1000 * timeout_ms + read.size * self._character_us
+        found = self._search(read, over) if self._length and not self._port.sending() else WAITING
+        return found or (UNANSWERED if over else WAITING)
 
-    def _listen(self, now: int) -> None:
-        over = elapsed(now, self._since) >= self._timeout_us
-        if self._read and self._length:
-            self._search(self._read, over)
-        if over and self.state & BUSY:
-            self.state = UNANSWERED
-
-    def _gather(self) -> None:
-        port = self._port
-        if self._length == _ROOM:
-            self._drop(_ROOM - _KEPT)
-        count = min(port.end - port.start, _ROOM - self._length)
-        self._length = copy(self._heard, self._length, port.inbox, port.start, count)
-        port.start += count
-
-    def _search(self, read: "Read", last_look: bool) -> None:
+    def _search(self, read: "Read", last_look: bool) -> int:
         """Look at one place where the reply may be. An echo can start just like it."""
         heard = self._heard
-        frame = self._frame
-        at = heard.find(frame, 0, self._length)
+        request = read.request
+        at = heard.find(request, 0, self._length)
         if at >= 0:
-            self._drop(at, len(frame))
+            self._drop(at, len(request))
         length = self._length
         at = heard.find(read.mark, read.offset, length) - read.offset
         if at < 0:
             at = heard.find(read.refusal, 0, length) if read.refusal else -1
-            if 0 <= at <= length - _EXCEPTION and not crc16(heard, at, at + _EXCEPTION, 0xFFFF):
-                self.state = REFUSED
-        elif at + read.size <= length:
-            count = length - at
-            if (
-                count < len(frame)
-                and matching(heard, at, frame, 0, count) == count
-                and not last_look
-            ):
-                return
-            if read.take(heard, at):
-                self.state = ANSWERED
-                self._drop(at, read.size)
-            else:
-                self._drop(at, 1)
+            whole = 0 <= at <= length - _EXCEPTION
+            return REFUSED if whole and not crc16(heard, at, at + _EXCEPTION, 0xFFFF) else WAITING
+        count = length - at
+        may_be_echo = count < len(request) and matching(heard, at, request, 0, count) == count
+        if count < read.size or (may_be_echo and not last_look):
+            return WAITING
+        if not read.take(heard, at):
+            self._drop(at, 1)
+            return WAITING
+        self._drop(at, read.size)
+        return ANSWERED
 
     def _drop(self, unexpected: int, known: int = 0) -> None:
         """Forget bytes that nobody was waiting for, and `known` more behind them."""

@@ -5,15 +5,14 @@ other, until one stays silent. So however many are dead, they cost the others on
 """
 
 from tocsin.alarms import health as faults
-from tocsin.core.ticks import WRAP, elapsed
+from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
-from tocsin.kit import ACTED
 from tocsin.poller.alarms import WatchedAlarms
 from tocsin.poller.codes import NO_ANSWER
 from tocsin.poller.conditions import conditions_of
 from tocsin.poller.fields import Field, Overlay
 from tocsin.poller.instrument import Instrument
-from tocsin.poller.line import BUSY, UNANSWERED, Line
+from tocsin.poller.line import UNANSWERED, Line
 from tocsin.poller.reads import CellRead, RegisterRead, selection
 
 TYPE_CHECKING = const(False)
@@ -26,6 +25,7 @@ if TYPE_CHECKING:
     from tocsin.poller.reads import Read
 
 _ROUND_MS = const(250)
+_IDLE_MS = const(5)
 _FACTORY_CELL = const(31)
 
 
@@ -33,8 +33,8 @@ class Poller:
     def __init__(self, panel: "Any", port: "Port", settings: "Config", config: "Config") -> None:
         visual: VisualPanel = panel
         listed = config["instruments"]
-        self._kit = visual.kit
-        self._ticks_ms = visual.kit.ticks_ms
+        self._device = visual.device
+        self._ticks_ms = visual.device.ticks_ms
         self._instruments = _plan(visual, listed)
         # The silence of these has no alarm of its own, so it is a fault.
         self._unguarded = [
@@ -43,75 +43,62 @@ class Poller:
             if all(row[2] != NO_ANSWER for row in entry["alarms"])
         ]
         twins = {read.mark: read for it in self._instruments for read in it.reads if read.twins}
-        self._line = Line(port, settings, visual.kit.wiring.ticks_us, list(twins.values()))
-        self._next = len(self._instruments)  # of this round; then come the silent ones
-        self._tried = 0  # the silent one that was last
-        self._retries = 0  # that this round may still make
-        self._began_at = self._ticks_ms() - _ROUND_MS & WRAP
+        self._line = Line(port, settings, visual.device.wiring.ticks_us, list(twins.values()))
         self._dismissal = _dismissal(listed)
-        self._job = self._work(visual)
 
-    def serve(self) -> int:
+    async def run(self) -> None:
+        """One loop with no further coroutines, since each call of one would allocate."""
         line = self._line
-        outcome = line.step()
-        return outcome if line.state & BUSY else next(self._job)
-
-    def _work(self, panel: "VisualPanel") -> "Iterator[int]":
-        """Rests while the line is busy."""
-        line = self._line
+        turns = self._turns()
         listening = True  # a cell may be selected, and would answer what it makes of Modbus
-        while not panel.alarms_known():
-            yield 0
         while True:
-            yield 0
-            instrument = self._choose()
+            instrument = next(turns)
             if not instrument:
+                line.listen()
+                await pause(_IDLE_MS)
                 continue
-            was_silent = instrument.silent
             instrument.begin_turn()
             while read := instrument.due(self._ticks_ms()):
-                if listening and self._dismissal and not read.remedies:
-                    line.begin(self._dismissal)
-                    yield 0
-                for frame in read.remedies if read.misses else ():
-                    line.begin(frame)
-                    yield 0
-                line.begin(read.request, read, instrument.timeout_ms, instrument.rest_ms())
-                yield 0
+                preamble = read.remedies if read.misses else ()
+                if listening and not read.remedies:
+                    preamble = self._dismissal
+                for frame in preamble:
+                    while not line.try_to_send(frame):
+                        await pause()
+                while not line.try_to_send(read.request, instrument.rest_ms()):
+                    await pause()
+                while not (outcome := line.outcome(read, instrument.timeout_ms)):
+                    await pause()
                 # A cell is selected after power-on too, and then spoils a reply.
-                listening = bool(read.remedies) or line.state == UNANSWERED
-                goes_on = instrument.conclude(read, line.state, self._ticks_ms())
-                yield ACTED
-                if not goes_on:
+                listening = bool(read.remedies) or outcome == UNANSWERED
+                if not instrument.conclude(read, outcome, self._ticks_ms()):
                     break
-            if was_silent and instrument.silent:
-                self._retries = 0
             self._report_silence()
 
-    def _choose(self) -> "Instrument | None":
-        """Looks at one instrument in a call."""
+    def _turns(self) -> "Iterator[Instrument | None]":
+        """The instruments in the order of their turns, for ever. None between two rounds."""
         instruments = self._instruments
-        if self._next < len(instruments):
-            instrument = instruments[self._next]
-            self._next += 1
-            return None if instrument.silent else instrument
-        if self._retries:
-            self._retries -= 1
-            self._tried = (self._tried + 1) % len(instruments)
-            instrument = instruments[self._tried]
-            return instrument if instrument.silent else None
-        now_ms = self._ticks_ms()
-        if elapsed(now_ms, self._began_at) >= _ROUND_MS:
-            self._began_at = now_ms
-            self._next = 0
-            self._retries = len(instruments)
-        return None
+        tried = 0  # the silent one that was last
+        while True:
+            began_at = self._ticks_ms()
+            for instrument in instruments:
+                if not instrument.silent:
+                    yield instrument
+            for _ in instruments:
+                tried = (tried + 1) % len(instruments)
+                if instruments[tried].silent:
+                    yield instruments[tried]
+                    if instruments[tried].silent:
+                        break
+            yield None
+            while elapsed(self._ticks_ms(), began_at) < _ROUND_MS:
+                yield None
 
     def _report_silence(self) -> None:
-        self._kit.standing_faults &= ~faults.INSTRUMENT
+        self._device.standing_faults &= ~faults.INSTRUMENT
         for instrument in self._unguarded:
             if instrument.lost():
-                self._kit.standing_faults |= faults.INSTRUMENT
+                self._device.standing_faults |= faults.INSTRUMENT
 
 
 def _plan(panel: "VisualPanel", listed: "list[Config]") -> list[Instrument]:
@@ -129,11 +116,14 @@ def _plan(panel: "VisualPanel", listed: "list[Config]") -> list[Instrument]:
             read.followers += conditions_of(read, alarms, reads, entry["alarms"])
         for row in entry["values"]:
             reads[row[6]].followers.append(overlay.add(Field(panel.viewer, reads, row)))
-        instruments.append(Instrument(reads, entry["timeout_ms"], panel.kit.ticks_ms()))
+        instruments.append(Instrument(reads, entry["timeout_ms"], panel.device.ticks_ms()))
     return instruments
 
 
-def _dismissal(listed: "list[Config]") -> bytes:
-    """Selects a cell that is not there. S98 would have them all carry out what they hear."""
+def _dismissal(listed: "list[Config]") -> tuple[bytes, ...]:
+    """The frame, if one is needed, that selects a cell that is not there.
+
+    S98 would have them all carry out what they hear.
+    """
     cells = [entry["address"] for entry in listed if entry["type"] == "pw20i"]
-    return selection(max(it for it in range(_FACTORY_CELL) if it not in cells)) if cells else b""
+    return (selection(max(it for it in range(_FACTORY_CELL) if it not in cells)),) if cells else ()

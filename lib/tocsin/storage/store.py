@@ -6,7 +6,7 @@ It yields False when it has nothing to do, and the next job has its turn.
 """
 
 from tocsin.core.buffers import matching
-from tocsin.core.ticks import elapsed
+from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
 from tocsin.storage import layout, slots
 from tocsin.storage.journal import Journal
@@ -96,6 +96,16 @@ class Store:
             table.blank_damaged()
         if self.ledger:
             self.ledger.forgive()
+
+    async def run(self) -> None:
+        while True:
+            await pause(0 if self.step() or self.memory.busy else 5)
+
+    async def saved(self) -> bool:
+        ledger = self.ledger
+        while not self.down() and (self.unsaved() or (ledger and ledger.unsaved())):
+            await pause()
+        return not self.down()
 
     def step(self, brief: int = False) -> bool:
         """True if it did something. A `brief` step prepares a transfer or makes it, not both."""

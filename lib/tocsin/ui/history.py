@@ -22,14 +22,14 @@ from tocsin.core.buffers import copy
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
 from tocsin.io.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET, RIGHT, STUCK_MS, Keys
-from tocsin.modbus.events import DAY, TIME, Registers
+from tocsin.modbus.events import DAY, TIME, EventRegisters
 from tocsin.modbus.frames import FAILURE, LATER, word
 from tocsin.ui.screen import Screen
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.drivers.hd44780 import Hd44780
-    from tocsin.kit import Kit
+    from tocsin.panels import Device
 
 _TIMEOUT_MS = const(30_000)
 _LEAP = const(50)  # events
@@ -67,16 +67,16 @@ _UNREADABLE = ("EVENTI|non leggibili", "EVENTS|cannot be read")
 
 
 class History:
-    def __init__(self, display: "Hd44780", kit: "Kit") -> None:
+    def __init__(self, display: "Hd44780", device: "Device") -> None:
         self.keys = Keys()  # what the panel gets while this is open
         self.keys.idle_ms = 0
         self._display = display
-        self._panel = kit.screen
-        self._screen = Screen(kit.screen.columns, kit.screen.rows)
-        self._english = int(kit.settings.get("language") != "it")
-        self._recorder = kit.recorder
-        self._log = kit.recorder.log
-        self._registers = Registers(kit.recorder, kit.store)
+        self._panel = device.screen
+        self._screen = Screen(device.screen.columns, device.screen.rows)
+        self._english = int(device.settings.get("language") != "it")
+        self._recorder = device.recorder
+        self._log = device.recorder.log
+        self._registers = EventRegisters(device.recorder, device.store)
         self._event = bytearray(SIZE)
         self._fields = array("H", bytes(2 * dates.FIELDS))
         self._sequence = 0  # of the event to show; 0 for the newest

@@ -12,7 +12,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.drivers.hd44780 import Hd44780
     from tocsin.io.keys import Keys
-    from tocsin.kit import Kit
+    from tocsin.panels import Device
 
 _TURN_MS = const(2000)
 _AFTER_KEYS_MS = const(5000)
@@ -26,6 +26,7 @@ _PAGES = (
     (faults.CONFIG, "GUASTO CONFIG.|reinstallare", "CONFIG FAULT|install again"),
     (faults.MENDED, "EEPROM: dato|ripristinato", "EEPROM: record|repaired"),
     (faults.RESTARTED, "RIAVVIO WATCHDOG|vedi restart.txt", "WATCHDOG RESTART|see restart.txt"),
+    (faults.TASK_FAILED, "ERRORE INTERNO|vedi restart.txt", "TASK RESTARTED|see restart.txt"),
     (faults.NO_TARGET, "I2C IMPOSSIBILE|seriale in uso", "I2C UNAVAILABLE|serial in use"),
     (faults.NO_OUTPUTS, "USCITE ASSENTI|su questa scheda", "NO OUTPUTS|on this board"),
     (faults.FOREIGN, "EEPROM con dati|%s", "EEPROM has data|%s"),
@@ -44,15 +45,17 @@ _OTHER_PANEL = ("di %s", "of %s")
 
 
 class Notices:
-    def __init__(self, display: "Hd44780", kit: "Kit") -> None:
+    def __init__(self, display: "Hd44780", device: "Device") -> None:
         self._display = display
-        self._kit = kit
-        self._store = kit.store
-        self._english = int(kit.settings.get("language") != "it")
+        self._device = device
+        self._store = device.store
+        self._english = int(device.settings.get("language") != "it")
         self._pages = list(_PAGES)
-        if kit.erase_hint:
-            self._pages.append((faults.FOREIGN | faults.DAMAGED, kit.erase_hint, kit.erase_hint))
-        self._panel = kit.screen
+        if device.erase_hint:
+            self._pages.append(
+                (faults.FOREIGN | faults.DAMAGED, device.erase_hint, device.erase_hint)
+            )
+        self._panel = device.screen
         self._screen = Screen(self._panel.columns, self._panel.rows)
         self._page = -1
         self._standing = 0
@@ -75,7 +78,7 @@ class Notices:
                 self._display.show(self._panel)
             else:
                 self._show_next_page()
-        self._kit.covered = self._display.screen is self._screen
+        self._device.covered = self._display.screen is self._screen
 
     def _show_next_page(self) -> None:
         self._page = (self._page + 1) % len(self._pages)

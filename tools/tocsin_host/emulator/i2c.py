@@ -7,9 +7,9 @@ a time-out. Here every byte takes nine clocks, and TX_EMPTY rises once a byte is
 from rp2040py.peripherals.peripheral import BasePeripheral
 from rp2040py.rp2040 import RP2040
 
+from tocsin_host.emulator.i2c_block import ENABLE, RAW_INTR_STAT, I2cBlock
 from tocsin_host.rig.bus import CLOCKS_PER_BYTE
 from tocsin_host.rig.circuit import Circuit
-from tocsin_host.rig.i2c_block import ENABLE, RAW_INTR_STAT, I2cBlock
 
 _FS_SCL_HCNT, _FS_SCL_LCNT = 0x1C, 0x20
 

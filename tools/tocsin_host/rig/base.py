@@ -294,6 +294,10 @@ class Rig:
         """A chip holds SDA low until SCL has been pulsed `clocks` times. 0 lets go."""
         self._circuit.bus.hold(clocks)
 
+    def stall_bus(self, transfers: int = 1) -> None:
+        """So many long transfers time out, as after noise. The emulated chip has no such fault."""
+        self._circuit.bus.stalls_left = transfers
+
     # The processor
 
     def lock_heap(self, on: bool) -> None:

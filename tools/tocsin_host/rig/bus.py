@@ -9,11 +9,13 @@ if TYPE_CHECKING:
     from tocsin_host.rig.net import Net
 
 CLOCKS_PER_BYTE = 9
+_LONG_TRANSFER = 16  # bytes
 
 
 class Bus:
     def __init__(self, clock: "Clock", complain: "Callable[[str], None]") -> None:
         self.held_for = 0  # clocks until a stuck chip lets go of SDA
+        self.stalls_left = 0  # long transfers that will time out, though both lines are high
         self._clock = clock
         self._complain = complain
         self._targets: dict[int, Target] = {}
@@ -37,6 +39,12 @@ class Bus:
     def hold(self, clocks: int) -> None:
         self.held_for = clocks
         self._sda.force(0 if clocks else None)
+
+    def stalls(self, length: int) -> bool:
+        if not self.stalls_left or length < _LONG_TRANSFER:
+            return False
+        self.stalls_left -= 1
+        return True
 
     def start(self, address: int, hz: int) -> bool:
         target = self._targets.get(address)

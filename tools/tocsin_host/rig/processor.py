@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from tocsin_host.rig.circuit import Circuit
     from tocsin_host.rig.line import Line
 
-    Task = Coroutine[Any, Any, Any]
+    Main = Coroutine[Any, Any, Any]
 
 _micropython = __import__("micropython") if sys.implementation.name == "micropython" else None
 
@@ -52,17 +52,16 @@ class Processor:
         self.reset = reset  # given the cause
         self.reset_cause = PWRON_RESET
         self.scratch: dict[int, int] = {}  # `machine.mem32`
-        self.registers: Any = None  # also there: those of an rp2's I2C block, once it is open
         self.rtc_memory = bytearray()
         self.peripherals: dict[tuple[str, int], Any] = {}  # by kind and number
         self.alive = True
         self.lock_heap = False
-        self.sleep_until_ms = 0  # set by the running task, just before it yields
+        self.end_tasks: Callable[[], None] = lambda: None
         self.idle_since = self.clock.now
         self._watchdog_us = 0  # its time-out, or 0 while it is stopped
         self._fed_at = 0
         self._tick_offset = start_us - self.clock.now
-        self._tasks: list[tuple[int, int, Task]] = []
+        self._tasks: list[tuple[int, int, Callable[[], None]]] = []
         self._serial = 0  # tasks due in the same millisecond take turns, as in uasyncio
         self._polls = 0
         self._locking = False  # whether the firmware code now on the stack runs locked
@@ -135,8 +134,13 @@ class Processor:
     def has_task_due_before(self, when: int) -> bool:
         return bool(self._tasks) and self._tasks[0][0] < (when + self._tick_offset) // 1000
 
-    def add_task(self, task: "Task") -> None:
-        self._queue(task, (self.clock.now + self._tick_offset) // 1000)
+    def now_ms(self) -> int:
+        """The time since the boot, which does not wrap."""
+        return (self.clock.now + self._tick_offset) // 1000
+
+    def queue(self, turn: "Callable[[], None]", due_ms: int | None = None) -> None:
+        self._serial += 1
+        heappush(self._tasks, (self.now_ms() if due_ms is None else due_ms, self._serial, turn))
 
     def next_turn(self) -> int:
         """When the first task in the queue is both due and free to run."""
@@ -145,25 +149,14 @@ class Processor:
         return max(self._tasks[0][0] * 1000 - self._tick_offset, self.idle_since)
 
     def run_task(self) -> None:
-        task = heappop(self._tasks)[2]
         try:
-            self.call(task.send, None)
-        except StopIteration:
-            pass
-        else:
-            self._queue(task, self.sleep_until_ms)
+            heappop(self._tasks)[2]()
         finally:
             self.idle_since = self.clock.now
 
     def drop_tasks(self) -> None:
-        """Close the tasks now: the collector would run their `finally` against another rig."""
-        while self._tasks:
-            task = self._tasks.pop()[2]
-            Processor.current = self
-            try:
-                task.close()
-            except Halted:
-                pass
+        self._tasks.clear()
+        self.end_tasks()
 
     def _check_watchdog(self) -> None:
         if not (self.alive and self._watchdog_us):
@@ -173,10 +166,6 @@ class Processor:
             self.clock.at(deadline, self._check_watchdog)
         else:
             self.reset(WDT_RESET)
-
-    def _queue(self, task: "Task", due_ms: int) -> None:
-        self._serial += 1
-        heappush(self._tasks, (due_ms, self._serial, task))
 
 
 def _set_heap_lock(on: bool) -> None:

@@ -2,6 +2,7 @@
 
 from tocsin_host.rig.base import Rig
 from tocsin_host.rig.clock import NEVER, Clock
+from tocsin_host.rig.loops import start_tasks
 from tocsin_host.rig.processor import PWRON_RESET, Halted, Processor
 from tocsin_host.rig.standins import load_firmware
 
@@ -15,7 +16,7 @@ LONGEST_SKIP_MS = 480_000  # under half the period of `ticks_us`, where later lo
 
 
 class VirtualRig(Rig):
-    """Ticks count from `start_us` at each boot. `firmware` is a package with `boot.run(root)`.
+    """Ticks count from `start_us` at each boot. `firmware` is a package with `boot.Firmware`.
 
     `run` ends on time unless a task is blocking just then; that task finishes its turn first.
     With `i2c_target=False`, MicroPython is one from before 1.26, without `machine.I2CTarget`.
@@ -93,7 +94,7 @@ class VirtualRig(Rig):
         self._boot_at = self._clock.now + RESTART_US
 
     def _boot(self) -> None:
-        run = load_firmware(self._firmware, self.root)
+        firmware = load_firmware(self._firmware, self.root)
         lines = list(self._lines.values())
         self._boot_at = NEVER
         self._processor = processor = Processor(self._circuit, lines, self._start_us, self._reset)
@@ -101,8 +102,12 @@ class VirtualRig(Rig):
         processor.scratch = self._scratch
         processor.rtc_memory = self._rtc_memory
         processor.has_i2c_target = self._i2c_target and not processor.is_esp32
+
+        def start(root: str) -> None:
+            processor.end_tasks = start_tasks(processor, firmware(root).main())
+
         try:
-            processor.call(run, self.root)
+            processor.call(start, self.root)
         except Halted:
             return
         processor.idle_since = self._clock.now

@@ -10,7 +10,7 @@ from tocsin.panels.pw20i.values import IMD, LDW, factory
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.kit import Kit
+    from tocsin.panels import Device
     from tocsin.panels.pw20i.link import CellLink
     from tocsin.panels.pw20i.output import Output
 
@@ -23,22 +23,22 @@ _WATCHED = LIMIT_1 | LIMIT_2 | OVER
 
 
 class Cell:
-    def __init__(self, kit: "Kit") -> None:
-        self.kit = kit
+    def __init__(self, device: "Device") -> None:
+        self.device = device
         self.values = factory()
-        self.memory = Memory(kit, self.values)
+        self.memory = Memory(device, self.values)
         self.chain = Chain(self.values)
-        self.alarms = Alarms(kit.recorder)
-        self.signals, self._sensor = kit.wiring.open_signals(1)
-        self.serial_number: int = kit.settings["serial_number"]
+        self.alarms = Alarms(device.recorder)
+        self.signals, self._sensor = device.wiring.open_signals(1)
+        self.serial_number: int = device.settings["serial_number"]
         self.links: list[CellLink] = []
         self.outputs: list[Output] = []
         self.errors = 0  # ESR
         self.unlocked = False
         self.dead_load = 0  # LDW, which comes into force with the next LWT
         self.void = False  # no weight can be trusted
-        self._debouncer = kit.wiring.inputs.debouncer
-        self._ticks_us = kit.wiring.ticks_us
+        self._debouncer = device.wiring.inputs.debouncer
+        self._ticks_us = device.wiring.ticks_us
         self._sensed = UNSET if self._sensor else 0
         self._watched = 0  # those bits of the last value's status
 

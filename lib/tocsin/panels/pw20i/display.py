@@ -23,7 +23,7 @@ _WIDTH = const(8)
 class Display:
     def __init__(self, cell: "Cell") -> None:
         self._cell = cell
-        self._screen = cell.kit.screen
+        self._screen = cell.device.screen
         self._drawn_at = -1
         self._value = 0  # these three are as drawn
         self._state = -1

@@ -5,8 +5,8 @@ output only STP, RES and a selection count.
 """
 
 from tocsin.alarms.events import ALL, RESET
+from tocsin.core.ticks import pause
 from tocsin.core.viper import const
-from tocsin.kit import AWAITING
 from tocsin.panels.pw20i import scanner as syntax
 from tocsin.panels.pw20i.cell import DEVICE_ERROR, EXECUTION_ERROR
 from tocsin.panels.pw20i.formats import BUS, CONTINUOUS, TWO_WIRE
@@ -60,19 +60,23 @@ class CellLink:
         if may_flow and self._cell.values[COF] & CONTINUOUS:
             output.start(ENDLESS, True)
 
-    def serve(self) -> int:
+    async def run(self) -> None:
+        while True:
+            self._serve()
+            await pause()
+
+    def _serve(self) -> None:
         self._cell.measure()
         wire = self._wire
         output = self.output
         if wire.receive() or self._scanner.waiting or self._owed >= 0 or self.detuned:
             self._converse()
         if output.paused:
-            return 0
+            return
         if output.left and output.flowing():
             wire.pour()
-            return 0
-        flags = wire.flush(not self._scanner.waiting)
-        return flags | AWAITING if self._owed == SAVING else flags
+        else:
+            wire.flush()
 
     def _converse(self) -> None:
         scanner = self._scanner
@@ -146,7 +150,7 @@ class CellLink:
         if not self._listening or name == syntax.HEARSAY:
             return SILENT
         if name == _RES and bare:
-            self._cell.kit.recorder.record(RESET, ALL)
+            self._cell.device.recorder.record(RESET, ALL)
             self._cell.restart()
             return SILENT
         if output.left:

@@ -17,7 +17,7 @@ from tocsin.panels.pw20i.limits import allows
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.interfaces import Bytes
-    from tocsin.kit import Kit
+    from tocsin.panels import Device
 
 # The records. These are also the numbers of their SETTING events, where the head stands for TDD1.
 HEAD = const(0)
@@ -65,13 +65,13 @@ def _decode(data: "Bytes", at: int) -> int:
 class Memory:
     """Holds the texts and the trade counter, and loads and saves `values`."""
 
-    def __init__(self, kit: "Kit", values: "array[int]") -> None:
+    def __init__(self, device: "Device", values: "array[int]") -> None:
         self.address = values[v.ADR]  # as built
         self.changes = 0  # TCR
         self._values = values
-        self._store = kit.store
-        self._recorder = kit.recorder
-        self._table = kit.store.table(_RECORDS, _SIZE)
+        self._store = device.store
+        self._recorder = device.recorder
+        self._table = device.store.table(_RECORDS, _SIZE)
         self._table.fetch(0, _RECORDS)
         self._generation = 0
         self._bank = 0  # 1 or 2, or 0 if nothing has been saved

@@ -131,13 +131,13 @@ class Orders:
             return DONE
         self._memory.save(traits & _RECORD, counts or legal != self._values[v.LFT])
         self._cell.check()
-        self._saved_at = self._cell.kit.ticks_ms()
+        self._saved_at = self._cell.device.ticks_ms()
         return DONE if self.overdue() else SAVING
 
     def overdue(self) -> bool:
         """Whether the command that is SAVING must be answered now, to keep the manual's time."""
         patience = _PATIENCE_MS.get(self._fields[NAME], -1)
-        return 0 <= patience <= elapsed(self._cell.kit.ticks_ms(), self._saved_at)
+        return 0 <= patience <= elapsed(self._cell.device.ticks_ms(), self._saved_at)
 
     def cancel(self) -> None:
         self._began = -1
@@ -150,7 +150,7 @@ class Orders:
 
     def _measured(self, settling_ms: int) -> bool:
         """True once a value has been formed so long after the command came."""
-        now_ms = self._cell.kit.ticks_ms()
+        now_ms = self._cell.device.ticks_ms()
         count = self._cell.chain.count
         if self._began < 0:
             self._began = now_ms

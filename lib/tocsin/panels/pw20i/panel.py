@@ -8,18 +8,18 @@ from tocsin.panels.pw20i.wire import Wire
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.interfaces import Config, Link, Panel, Port
+    from tocsin.core.interfaces import Component, Config, Panel, Port
     from tocsin.io.inputs import Debouncer
     from tocsin.io.keys import Keys
-    from tocsin.kit import Kit
+    from tocsin.panels import Device
 
 _NO_LINE = {"baud": 9600, "parity": "none", "stop": 1}
 
 
 class Pw20i:
-    def __init__(self, kit: "Kit") -> None:
-        self._kit = kit
-        self._cell = Cell(kit)
+    def __init__(self, device: "Device") -> None:
+        self._device = device
+        self._cell = Cell(device)
         self._display = Display(self._cell)
         self._begun = self._loaded = False
 
@@ -29,11 +29,11 @@ class Pw20i:
     def buzzer(self) -> bool:
         return False
 
-    def link(self, port: "Port", settings: "Config") -> "Link":
+    def link(self, port: "Port", settings: "Config") -> "Component":
         cell = self._cell
         if "baud" not in settings:  # the loader's, which has no line to tune and no address
-            return CellLink(cell, Wire(self._kit.wiring, port, _NO_LINE))
-        link = CellLink(cell, Wire(self._kit.wiring, port, settings))
+            return CellLink(cell, Wire(self._device.wiring, port, _NO_LINE))
+        link = CellLink(cell, Wire(self._device.wiring, port, settings))
         cell.links.append(link)
         cell.outputs.append(link.output)
         cell.memory.address = settings["address"]
@@ -51,10 +51,10 @@ class Pw20i:
 
     def tick(self, now_ms: int, keys: "Keys") -> None:
         cell = self._cell
-        if not self._loaded and (self._kit.store.ready or not self._begun):
+        if not self._loaded and (self._device.store.ready or not self._begun):
             # At the first tick, and again if the EEPROM could only be read later.
             self._begun = True
-            self._loaded = self._kit.store.ready
+            self._loaded = self._device.store.ready
             cell.memory.open()
             cell.restart()
         cell.sense()
@@ -65,5 +65,5 @@ class Pw20i:
         self._display.tick(now_ms)
 
 
-def create(kit: "Kit") -> "Panel":
-    return Pw20i(kit)
+def create(device: "Device") -> "Panel":
+    return Pw20i(device)

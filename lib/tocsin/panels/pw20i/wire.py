@@ -8,7 +8,6 @@ one: elsewhere it would take a host's byte for it.
 from tocsin.core.buffers import copy
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
-from tocsin.kit import DUE, EXPECTING
 from tocsin.panels.pw20i.values import AS_BUILT
 
 TYPE_CHECKING = const(False)
@@ -18,7 +17,6 @@ if TYPE_CHECKING:
 _OUTBOX = const(160)
 _LONGEST_REPLY = const(40)
 _LONGEST_PAUSE_US = const(7000)
-_TRANSFER_US = const(5000)  # the longest on the I2C bus
 _PARITIES = ("none", "even")
 
 
@@ -32,8 +30,6 @@ class Wire:
         self._name = "serial" if port is wiring.ports.get("serial") else "rs485"
         self._half_duplex = port.drops_echo
         self._heard_at = -1  # until the pause after it is over
-        self._sent_at = 0
-        self._sending_us = 0  # from then, until the driver is off
         self._probing = False
         self._take(port, settings["baud"], int(settings["parity"] != "none"))
 
@@ -69,31 +65,12 @@ class Wire:
             port.send(self._outbox, count)
             self.count = 0
 
-    def flush(self, last: bool) -> int:
-        """Send what is queued once the line is free. Returns the flags in `tocsin.kit`.
-
-        Only the end of the `last` reply is waited for, or a flood could keep the loop to itself.
-        """
-        if not self._half_duplex:
-            self.pour()
-            return 0
-        if not (self.count or self._sending_us or self._heard_at >= 0):
-            return 0
-        now = self._ticks_us()
-        if self._heard_at >= 0 and elapsed(now, self._heard_at) >= self._pause_us:
+    def flush(self) -> None:
+        """Send what is queued once the line is free."""
+        if self._heard_at >= 0 and elapsed(self._ticks_us(), self._heard_at) >= self._pause_us:
             self._heard_at = -1
-        left = self._sending_us - elapsed(now, self._sent_at) if self._sending_us else 0
-        count = self.count
-        if count:
-            if self._heard_at >= 0 and self.has_room():
-                return EXPECTING
+        if self._heard_at < 0 or not self.has_room():
             self.pour()
-            left = max(left, 0) + (count - self.count) * self.character_us
-            self._sent_at = now
-            self._sending_us = left
-        if not self.port.sending():
-            self._sending_us = 0
-        return EXPECTING | DUE if last and self._sending_us and left < _TRANSFER_US else 0
 
     def tune(self, baud: int, parity: int) -> bool:
         """Change the line. False if that must wait for what is still to be sent."""

@@ -9,7 +9,7 @@ from tocsin.panels.qtp03.data import KEY_CODES, LINES, ROLES
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.io.inputs import Debouncer
-    from tocsin.kit import Kit
+    from tocsin.panels import Device
     from tocsin.panels.qtp03.data import Data
 
 PRESENTING = const(0)
@@ -23,12 +23,12 @@ _RISE_MS = const(2)  # for a line that we let go of to be sampled high
 
 
 class Lines:
-    def __init__(self, kit: "Kit", data: "Data") -> None:
+    def __init__(self, device: "Device", data: "Data") -> None:
         self.closed = 0  # debounced
         self.keys = Keys()
-        self._kit = kit
+        self._device = device
         self._options = data.options.data
-        self._debouncer = kit.wiring.inputs.debouncer
+        self._debouncer = device.wiring.inputs.debouncer
         self._caught = 0  # went closed in this tick
         self._sample = 0  # of the keys, in the last one
         self._live_keys = self._presenting = self._outputs = self._low = 0
@@ -37,7 +37,7 @@ class Lines:
         self._let_go_at = 0
         self._lent = False
         # Made now, so that a change of role allocates nothing. One that is off is still an input.
-        self._switches = [kit.wiring.output_line(index) for index in range(LINES)]
+        self._switches = [device.wiring.output_line(index) for index in range(LINES)]
 
     def take_roles(self) -> None:
         """Call when a role or a key's code has changed."""
@@ -50,7 +50,7 @@ class Lines:
             elif role == OUTPUT:
                 self._outputs |= 1 << index
                 if not self._switches[index]:
-                    self._kit.faults |= faults.NO_OUTPUTS
+                    self._device.faults |= faults.NO_OUTPUTS
             elif role == KEY and options[KEY_CODES + index] != NO_CODE:
                 self._live_keys |= 1 << index
         self._low &= self._outputs
@@ -89,7 +89,7 @@ class Lines:
     def read(self) -> int:
         """The levels, or -1 while the last sample may be from before we let go of a line."""
         low = self._debouncer.newest()
-        if low & self._rising and elapsed(self._kit.ticks_ms(), self._let_go_at) < _RISE_MS:
+        if low & self._rising and elapsed(self._device.ticks_ms(), self._let_go_at) < _RISE_MS:
             return -1
         return ALL & ~(low | self._driven)
 
@@ -107,7 +107,7 @@ class Lines:
         low = 0 if self._lent else self._low
         if low != self._driven:
             if self._driven & ~low:
-                self._let_go_at = self._kit.ticks_ms()
+                self._let_go_at = self._device.ticks_ms()
             self._rising = (self._rising | self._driven) & ~low
             self._driven = low
             for index in range(LINES):

@@ -1,9 +1,8 @@
 """Carries out the commands that the scanner hands on. A bad parameter makes one do nothing."""
 
 from tocsin.core.buffers import copy
-from tocsin.core.ticks import elapsed
+from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
-from tocsin.kit import ACTED, EXPECTING
 from tocsin.panels.qtp03 import scanner as codes
 from tocsin.panels.qtp03.buzzer import BEEP_MS
 from tocsin.panels.qtp03.data import KEY_CODES, KEYCLICK, LINES, MESSAGE, PRESENCE, ROLES
@@ -60,36 +59,35 @@ class TerminalLink:
             codes.PRESENTATION: self._presentation,
         }
 
-    def serve(self) -> int:
+    async def run(self) -> None:
+        while True:
+            self._serve()
+            await pause()
+
+    def _serve(self) -> None:
         if self._key != NO_CODE:
             self.send_key(self._key)
         port = self.port
         if not (port.receive() or self._held):
-            return 0
+            return
         panel = self._panel
-        # Beside a fast Modbus master, one command at a time, unless they are piling up.
-        polite = panel.kit.hurry and port.end < len(port.inbox)
-        if polite and panel.kit.replying:
-            return 0
         if panel.presenter.greeting:
             panel.presenter.end_greeting()
         scanner = self._scanner
-        ticks_ms = panel.kit.ticks_ms
+        ticks_ms = panel.device.ticks_ms
         began = ticks_ms()
         while True:
             self._held = command = self._held or scanner.scan(port)
             if command and self._commands[command](scanner.parameters):
                 break
             self._held = 0
-            if polite or (
-                port.start == port.end
-                and (elapsed(ticks_ms(), began) >= _LONGEST_TURN_MS or not port.receive())
+            if port.start == port.end and (
+                elapsed(ticks_ms(), began) >= _LONGEST_TURN_MS or not port.receive()
             ):
                 break
         panel.terminal.publish()
         if panel.terminal.rung():
             panel.sounder.blip(BEEP_MS)
-        return ACTED | EXPECTING if port.start < port.end and not self._held else ACTED
 
     def send_key(self, code: int) -> None:
         self._key = code if self._send_byte(code) else NO_CODE
@@ -109,12 +107,12 @@ class TerminalLink:
         return self._send(VERSION, len(VERSION))
 
     def _ready(self, parameters: bytearray) -> bool:
-        store = self._panel.kit.store
+        store = self._panel.device.store
         return self._send_byte(_NAK if store.down() or store.unsaved() else _ACK)
 
     def _dim(self, parameters: bytearray) -> None:
         if parameters[0] <= _DIMMEST:
-            self._panel.kit.screen.dimming = parameters[0]
+            self._panel.device.screen.dimming = parameters[0]
 
     def _buzzer(self, parameters: bytearray) -> None:
         if parameters[0] == 0xFF:
@@ -140,7 +138,7 @@ class TerminalLink:
 
     def _glyph(self, parameters: bytearray) -> None:
         if parameters[0] < GLYPHS:
-            self._panel.kit.screen.define_glyph(parameters[0], parameters, 1)
+            self._panel.device.screen.define_glyph(parameters[0], parameters, 1)
 
     def _store_glyph(self, parameters: bytearray) -> None:
         if parameters[0] < GLYPHS:

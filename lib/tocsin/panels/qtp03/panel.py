@@ -21,23 +21,23 @@ from tocsin.ui.screen import GLYPH_ROWS, GLYPHS
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.interfaces import Config, Link, Panel, Port
+    from tocsin.core.interfaces import Component, Config, Panel, Port
     from tocsin.io.inputs import Debouncer
     from tocsin.io.keys import Keys
-    from tocsin.kit import Kit
+    from tocsin.panels import Device
     from tocsin.panels.qtp03 import setup
 
 _SETUP_KEYS = const(0b011)
 
 
 class Qtp03:
-    def __init__(self, kit: "Kit") -> None:
-        self.kit = kit
-        self.data = Data(kit.store, kit.settings["last_message"], kit.recorder)
-        self.terminal = Terminal(kit.screen)
-        self.presenter = Presenter(self.terminal, self.data, kit.ticks_ms)
-        self.lines = Lines(kit, self.data)
-        self.sounder = Buzzer(kit.ticks_ms)
+    def __init__(self, device: "Device") -> None:
+        self.device = device
+        self.data = Data(device.store, device.settings["last_message"], device.recorder)
+        self.terminal = Terminal(device.screen)
+        self.presenter = Presenter(self.terminal, self.data, device.ticks_ms)
+        self.lines = Lines(device, self.data)
+        self.sounder = Buzzer(device.ticks_ms)
         self.keyclick = True
         self.built = [0, 19200, 1, 0x40]  # the serial port, in the order of the set-up's record
         self._in_use = self.built
@@ -45,8 +45,8 @@ class Qtp03:
         self._serial: TerminalLink | None = None
         self._begun = self._loaded = False
         self._setup: setup.Setup | None = None
-        self._asks_for_setup = kit.wiring.inputs.debouncer.newest() & _SETUP_KEYS == _SETUP_KEYS
-        kit.erase_hint = "or local set-up:|EEPROM DATA INIT"
+        self._asks_for_setup = device.wiring.inputs.debouncer.newest() & _SETUP_KEYS == _SETUP_KEYS
+        device.erase_hint = "or local set-up:|EEPROM DATA INIT"
 
     def relay(self) -> bool:
         return False
@@ -54,14 +54,14 @@ class Qtp03:
     def buzzer(self) -> bool:
         return self.sounder.sounding()
 
-    def link(self, port: "Port", settings: "Config") -> "Link":
+    def link(self, port: "Port", settings: "Config") -> "Component":
         link = TerminalLink(self, port)
         self._links.append(link)
-        if port is self.kit.wiring.ports.get("serial"):
+        if port is self.device.wiring.ports.get("serial"):
             self._serial = link
             self._line = settings
             self._in_use = [0, settings["baud"], settings["stop"], settings["address"]]
-            self.built = [int(self.kit.settings["communication"] == "i2c")] + self._in_use[1:]
+            self.built = [int(self.device.settings["communication"] == "i2c")] + self._in_use[1:]
         return link
 
     def registers(self) -> tuple[object, ...]:
@@ -75,12 +75,12 @@ class Qtp03:
             self.presenter.follow(combination, inputs.first_edge(index), inputs.last_edge(index))
 
     def tick(self, now_ms: int, keys: "Keys") -> None:
-        if not self._loaded and (self.kit.store.ready or not self._begun):
+        if not self._loaded and (self.device.store.ready or not self._begun):
             self._begin()
         lines = self.lines
         lines.tick(now_ms)
         self.sounder.tick(now_ms)
-        now_us = self.kit.wiring.ticks_us()
+        now_us = self.device.wiring.ticks_us()
         if lines.steady():
             self.presenter.follow(lines.combination(), now_us, now_us)
         self.presenter.tick(now_ms)
@@ -104,7 +104,7 @@ class Qtp03:
         """Put the stored settings into effect."""
         data = self.data
         for glyph in range(GLYPHS):
-            self.kit.screen.define_glyph(glyph, data.glyphs.data, glyph * GLYPH_ROWS)
+            self.device.screen.define_glyph(glyph, data.glyphs.data, glyph * GLYPH_ROWS)
         self.lines.take_roles()
         self.load_choices()
 
@@ -114,16 +114,16 @@ class Qtp03:
         wanted = self.link_settings()
         if self._serial and wanted != self._in_use:
             self._in_use = wanted
-            wiring = self.kit.wiring
+            wiring = self.device.wiring
             port = wiring.open_target(wanted[ADDRESS]) if wanted[ON_I2C] else None
             if wanted[ON_I2C] and not port:
-                self.kit.faults |= faults.NO_TARGET
+                self.device.faults |= faults.NO_TARGET
             line = dict(self._line, baud=wanted[BAUD], stop=wanted[STOP_BITS])
             self._serial.port = port or wiring.reopen_serial("serial", line)
 
     def _begin(self) -> None:
         """At the first tick, and again if the EEPROM could only be read later."""
-        self._loaded = self.kit.store.ready
+        self._loaded = self.device.store.ready
         self.load()
         self.presenter.forget()
         if self._asks_for_setup and not self._begun:
@@ -140,5 +140,5 @@ class Qtp03:
                 self.sounder.blip(CLICK_MS)
 
 
-def create(kit: "Kit") -> "Panel":
-    return Qtp03(kit)
+def create(device: "Device") -> "Panel":
+    return Qtp03(device)

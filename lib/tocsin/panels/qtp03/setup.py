@@ -44,7 +44,7 @@ _WORDS = {ON_I2C: ("Norm.", "I2C"), _CLICK: ("OFF", "ON"), _INITIALISE: ("NOINI"
 class Setup:
     def __init__(self, panel: "Qtp03") -> None:
         self._panel = panel
-        self._screen = panel.kit.screen
+        self._screen = panel.device.screen
         self._choices = panel.link_settings() + [min(panel.data.options.data[KEYCLICK], 1), 0, 0]
         self._now_ms = 0
         self._story = self._tell()
@@ -141,7 +141,7 @@ class Setup:
 
     def _initialise(self) -> "Iterator[None]":
         panel = self._panel
-        store = panel.kit.store
+        store = panel.device.store
         panel.data.initialise()
         panel.presenter.end_greeting()  # what was on show is no longer stored
         total = store.unsaved()

@@ -14,7 +14,7 @@ from tocsin.panels.tly.timers import LONG_AGO, STOPPED, timed
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.kit import Kit
+    from tocsin.panels import Device
     from tocsin.panels.tly.settings import Settings
 
 # Out1 to Out4. The last three have inverted twins, from INVERTED on.
@@ -29,17 +29,17 @@ INVERTED = const(8)
 
 
 class Controller:
-    def __init__(self, kit: "Kit", settings: "Settings") -> None:
+    def __init__(self, device: "Device", settings: "Settings") -> None:
         self.settings = settings
-        self.signals, sensor = kit.wiring.open_signals(2)
+        self.signals, sensor = device.wiring.open_signals(2)
         self.room = Probe(0, settings, self.signals, sensor)
         self.evaporator = Probe(1, settings, self.signals, sensor)
-        self.contact = contact.Contact(settings, kit.wiring.inputs.debouncer.levels() & 1 == 1)
-        self.clock = WallClock(kit.recorder, settings)
+        self.contact = contact.Contact(settings, device.wiring.inputs.debouncer.levels() & 1 == 1)
+        self.clock = WallClock(device.recorder, settings)
         self.compressor = Compressor(settings)
         self.defrost = Defrost(settings, self.evaporator, self.compressor, self.clock)
         self.auxiliary = Auxiliary(settings)
-        self.alarms = Alarms(settings, kit.recorder)
+        self.alarms = Alarms(settings, device.recorder)
         self.standby = False
         self.cycling = False  # the continuous cycle
         self.starting = True  # the delay od

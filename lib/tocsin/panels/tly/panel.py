@@ -15,10 +15,10 @@ from tocsin.panels.tly.view import View
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.interfaces import Config, Link, Panel, Port
+    from tocsin.core.interfaces import Component, Config, Panel, Port
     from tocsin.io.inputs import Debouncer
     from tocsin.io.keys import Keys
-    from tocsin.kit import Kit
+    from tocsin.panels import Device
 
 _STEP_MS = const(100)
 _DEFROST_HOLD_MS = const(5000)
@@ -31,15 +31,14 @@ _TOGGLES_STANDBY = const(4)
 
 
 class Tly:
-    def __init__(self, kit: "Kit") -> None:
-        self.kit = kit
-        self.settings = Settings(kit.recorder)
-        self.archive = Archive(kit.store, self.settings)
-        self.controller = Controller(kit, self.settings)
-        self._view = View(kit.screen, self.controller)
-        self._lines = [kit.wiring.output_line(index) for index in (1, 2)]  # Out2 and Out3
-        self._ticked_at = self._stepped_at = kit.ticks_ms()
-        self._servers: list[TlyServer] = []  # those on a line
+    def __init__(self, device: "Device") -> None:
+        self.device = device
+        self.settings = Settings(device.recorder)
+        self.archive = Archive(device.store, self.settings)
+        self.controller = Controller(device, self.settings)
+        self._view = View(device.screen, self.controller)
+        self._lines = [device.wiring.output_line(index) for index in (1, 2)]  # Out2 and Out3
+        self._ticked_at = self._stepped_at = device.ticks_ms()
         self._begun = False
         self._undrawn = False
         self._asked_defrost = False
@@ -50,12 +49,11 @@ class Tly:
     def buzzer(self) -> bool:
         return self._output(OUT4)
 
-    def link(self, port: "Port", settings: "Config") -> "Link":
+    def link(self, port: "Port", settings: "Config") -> "Component":
         server = TlyServer(self)
         if "baud" not in settings:
             return DirectLink(server, port, self.archive)
-        self._servers.append(server)
-        return TlyLink(server, port, settings, self.kit)
+        return TlyLink(server, port, settings, self.device.wiring)
 
     def registers(self) -> tuple[object, ...]:
         return (TlyRegisters(self), self.controller.signals)
@@ -74,8 +72,6 @@ class Tly:
         if keys.pressed or keys.tapped or not self._begun:
             self._begun = True
             self.step()
-        elif self._reply_waits():  # for a few ms, of which a step would take too many
-            return
         elif elapsed(now_ms, self._stepped_at) >= _STEP_MS:
             self.step()
         elif self._undrawn:  # in a tick of its own, so that neither holds up a reply for long
@@ -86,12 +82,12 @@ class Tly:
         """A master has written that word, and its next read must show what came of it."""
         unwired = OUT2 <= address <= OUT3 and not self._lines[address - OUT2]
         if unwired and self.settings.values[address]:
-            self.kit.faults |= faults.NO_OUTPUTS
+            self.device.faults |= faults.NO_OUTPUTS
         self.archive.advance()
         self.step()
 
     def step(self) -> None:
-        now_ms = self.kit.ticks_ms()
+        now_ms = self.device.ticks_ms()
         self.controller.step(elapsed(now_ms, self._stepped_at))
         self._stepped_at = now_ms
         self._undrawn = True
@@ -99,12 +95,6 @@ class Tly:
             line = self._lines[index]
             if line:
                 line.set(self._output(OUT2 + index))
-
-    def _reply_waits(self) -> bool:
-        waits = False
-        for server in self._servers:
-            waits = waits or server.saving
-        return waits
 
     def _output(self, address: int) -> bool:
         return self.controller.outputs >> self.settings.values[address] & 1 == 1
@@ -133,5 +123,5 @@ class Tly:
             controller.standby = not controller.standby
 
 
-def create(kit: "Kit") -> "Panel":
-    return Tly(kit)
+def create(device: "Device") -> "Panel":
+    return Tly(device)

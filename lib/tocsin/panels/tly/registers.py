@@ -29,7 +29,7 @@ class TlyRegisters:
     def read_actions(self, data: bytearray, at: int, offset: int, count: int) -> int:
         return put_mask(data, at, 0, offset, count)
 
-    def write_actions(self, data: bytearray, at: int, offset: int, count: int) -> int:
+    async def write_actions(self, data: bytearray, at: int, offset: int, count: int) -> int:
         for action in range(offset, min(offset + count, _SILENCING_ACTIONS)):
             if bit(data, at, action - offset):
                 self._alarms.silence()

@@ -2,8 +2,9 @@
 
 from tocsin.alarms.events import SETTING
 from tocsin.core.buffers import copy
+from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
-from tocsin.modbus.frames import BAD_ADDRESS, BAD_FUNCTION, BAD_VALUE, BROADCAST, DONE, LATER, word
+from tocsin.modbus.frames import BAD_ADDRESS, BAD_FUNCTION, BAD_VALUE, BROADCAST, DONE, word
 from tocsin.panels.tly import words
 from tocsin.panels.tly.controller import COMPRESSOR
 from tocsin.panels.tly.parameters import DP, HOUR_MIN, SPAT, STCL, allows
@@ -17,6 +18,7 @@ _WRITE = const(6)
 _REQUEST = const(8)  # bytes, of either
 _MOST_WORDS = const(4)
 _NO_WORD = const(0x10000)
+_SAVE_WAIT_US = const(10_000)  # of the 20 ms within which the manual promises a reply
 _COMMANDS = (
     words.START_CYCLE,
     words.START_DEFROST,
@@ -30,32 +32,33 @@ _COMMANDS = (
 class TlyServer:
     def __init__(self, panel: "Tly") -> None:
         self.reply = bytearray(5 + 2 * _MOST_WORDS)
-        self.saving = False  # the reply to a save is waiting
-        self.overdue = False  # set by the link once it may wait no longer
         self._panel = panel
         self._controller = panel.controller
         self._settings = panel.settings
-        model = panel.kit.settings["model"].upper()
+        model = panel.device.settings["model"].upper()
         self._identity = ("%-10s%-15s" % (model, model + " TOCSIN")).encode()
 
-    def run(self, request: bytearray, size: int) -> int:
-        """Returns the length of `reply` without its CRC, 0 if there is none, or LATER."""
-        function = request[1]
-        if request[0] == BROADCAST or function & 0x80:
+    def read(self, request: bytearray, size: int) -> int:
+        """Returns the length of `reply` without its CRC, or 0 if there is none."""
+        if request[0] == BROADCAST or request[1] & 0x80:
             return 0
+        result = _check(request, size, _READ) or self._read(
+            word(request, 2, 0), word(request, 2, 1)
+        )
+        return self._conclude(request, result, 3 + self.reply[2])
+
+    async def write(self, request: bytearray, size: int) -> int:
+        if request[0] == BROADCAST:
+            return 0
+        address, value = word(request, 2, 0), (word(request, 2, 1) ^ 0x8000) - 0x8000
+        result = _check(request, size, _WRITE)
+        if result == DONE:
+            result = await self._save() if address == words.SAVE else self._write(address, value)
+        return self._conclude(request, result, copy(self.reply, 0, request, 0, 6))
+
+    def _conclude(self, request: bytearray, result: int, length: int) -> int:
         reply = self.reply
-        length = copy(reply, 0, request, 0, 6)
-        if function != _READ and function != _WRITE:
-            result = BAD_FUNCTION
-        elif size != _REQUEST:
-            result = BAD_VALUE
-        elif function == _READ:
-            result = self._read(word(request, 2, 0), word(request, 2, 1))
-            length = 3 + reply[2]
-        else:
-            result = self._write(word(request, 2, 0), (word(request, 2, 1) ^ 0x8000) - 0x8000)
-        if result == LATER:
-            return LATER
+        copy(reply, 0, request, 0, 2)
         if result == DONE:
             return length
         reply[1] |= 0x80
@@ -102,8 +105,6 @@ class TlyServer:
         return int(controller.contact.closed) if address == words.CONTACT else _NO_WORD
 
     def _write(self, address: int, value: int) -> int:
-        if address == words.SAVE:
-            return self._save()
         if address in _COMMANDS:
             result = self._command(address) if value == 1 else BAD_VALUE
         elif address == STCL:
@@ -137,14 +138,24 @@ class TlyServer:
         if not allows(HOUR_MIN, row[3], row[4], digits):
             return BAD_VALUE
         self._controller.clock.set(digits)
-        self._panel.kit.recorder.record(SETTING, STCL - SPAT)
+        self._panel.device.recorder.record(SETTING, STCL - SPAT)
         return DONE
 
-    def _save(self) -> int:
+    async def _save(self) -> int:
         """The reply waits until the parameters are safe, or as long as it may."""
         archive = self._panel.archive
-        if not (self.saving or archive.save()):
+        ticks_us = self._panel.device.wiring.ticks_us
+        if not archive.save():
             return words.NOT_READY
+        began = ticks_us()
         archive.advance()
-        self.saving = archive.busy() and not self.overdue
-        return LATER if self.saving else DONE
+        while archive.busy() and elapsed(ticks_us(), began) < _SAVE_WAIT_US:
+            await pause()
+            archive.advance()
+        return DONE
+
+
+def _check(request: bytearray, size: int, function: int) -> int:
+    if request[1] != function:
+        return BAD_FUNCTION
+    return DONE if size == _REQUEST else BAD_VALUE

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     from tocsin.io.inputs import Debouncer
     from tocsin.io.keys import Keys
-    from tocsin.kit import Kit
+    from tocsin.panels import Device
     from tocsin.panels.visual.handling import handler
     from tocsin.panels.visual.menus.menu import Menu
     from tocsin.ui import accents
@@ -39,23 +39,26 @@ class VisualPanel:
     START_MS = 0  # how long the start screen stays
     RESTARTS_AFTER_MENU = True  # the start screen returns, and a host's text goes
 
-    def __init__(self, kit: "Kit", numbers: "Sequence[range]", raisable: range) -> None:
-        settings = kit.settings
-        self.kit = kit
-        log = kit.recorder.record
-        first = kit.fallback.get("parameters") or bytearray(SIZE)
+    def __init__(self, device: "Device", numbers: "Sequence[range]", raisable: range) -> None:
+        settings = device.settings
+        self.device = device
+        log = device.recorder.record
+        first = device.fallback.get("parameters") or bytearray(SIZE)
         first[MODE] = MODES.index(settings["mode"])
-        self.annunciator = Annunciator(kit.store, numbers, raisable, first, kit.recorder)
-        self.texts = Texts(kit.store, numbers[-1].stop, settings["language"], log)
-        self.handling_records = kit.store.add(HandlingRecords(kit.store.free))
-        kit.store.free = self.handling_records.address + _HANDLING_ROOM
+        self.annunciator = Annunciator(device.store, numbers, raisable, first, device.recorder)
+        device.stored_list = self.annunciator.ledger
+        self.texts = Texts(device.store, numbers[-1].stop, settings["language"], log)
+        self.handling_records = device.store.add(HandlingRecords(device.store.free))
+        device.store.free = self.handling_records.address + _HANDLING_ROOM
         self.annunciator.before_restore = self._take_stored_handling
-        self.viewer = Viewer(kit, self.annunciator, self.texts, self.NAME, self.START_MS)
+        self.viewer = Viewer(device, self.annunciator, self.texts, self.NAME, self.START_MS)
         self.closed = 0  # the debounced contacts
+        self._kept: list[tuple[int, int, int]] = []
+        self._seen = 0
         self._alarms = self.annunciator.alarms
         self._draft = bytearray(SIZE)
         self._mode = ON_OFF  # that the viewer was last told of
-        self._fallback = kit.fallback.get("handling")  # until the EEPROM has been read
+        self._fallback = device.fallback.get("handling")  # until the EEPROM has been read
         self._falling_back = False
         self._menu: Menu | None = None
         self._accents: accents.Accents | None = None
@@ -100,10 +103,6 @@ class VisualPanel:
             withdraw(self.handling_records)
         self.follow_handling_records()
 
-    def alarms_known(self) -> bool:
-        """False just after power-on, while the stored alarm list is on its way."""
-        return self.annunciator.ledger.restored or self.kit.store.down()
-
     def registers(self) -> tuple[object, ...]:
         from tocsin.panels.visual.registers import VisualRegisters
 
@@ -119,14 +118,31 @@ class VisualPanel:
         changed = (levels ^ self.closed) & 1 << index
         self.closed ^= changed
         at_us = inputs.first_edge(index)
-        self.annunciator.take_contact(index, levels, inputs.overtakers(index), at_us)
+        if (
+            self.device.awaits_input_types
+            and not self.device.store.down()
+            and not self._seen >> index & 1
+        ):
+            self._kept.append((index, levels, at_us))
+        else:
+            kept = [it for it in self._kept if it[0] == index] if self._kept else ()
+            if kept and not (kept[0][1] ^ levels) >> index & 1:
+                return
+            for it in kept:
+                self._kept.remove(it)
+                self.annunciator.take_contact(index, it[1], 0, it[2])
+            self.annunciator.take_contact(index, levels, inputs.overtakers(index), at_us)
+        self._seen |= 1 << index
         if self.annunciator.parameters[MODE] != ON_OFF:
             self.take_code_input(changed & levels, inputs, at_us)
 
     def tick(self, now_ms: int, keys: "Keys") -> None:
         annunciator = self.annunciator
         annunciator.follow_record()
-        if self._fallback and self.kit.store.down():
+        while self._kept and (self.device.store.down() or not self.device.awaits_input_types):
+            index, levels, at_us = self._kept.pop(0)
+            annunciator.take_contact(index, levels, 0, at_us)
+        if self._fallback and self.device.store.down():
             from tocsin.panels.visual.fallback import lend
 
             lend(self.handling_records, self._fallback)
@@ -163,7 +179,7 @@ class VisualPanel:
     def accent(self) -> None:
         """Call once a screen with the user's texts has been drawn."""
         if self._accents:
-            self._accents.apply(self.kit.screen)
+            self._accents.apply(self.device.screen)
 
     def begin_code_mode(self) -> None:
         """The mode has become one with codes, and the inputs may spell one already."""

@@ -1,6 +1,7 @@
 """A VISUAL panel's alarms, parameters and texts, as Modbus sees them."""
 
-from tocsin.core.buffers import copy, crc16, fill
+from tocsin.core.buffers import copy, fill
+from tocsin.core.ticks import pause
 from tocsin.core.viper import const
 from tocsin.modbus.frames import BAD_ADDRESS, BAD_VALUE, DONE, FAILURE, LATER, bit, put_mask, word
 from tocsin.panels.visual.actions import RESET
@@ -17,39 +18,23 @@ _LINE = const(8)  # registers
 _HANDLING = const(16)  # likewise
 
 
-def _progress(request: bytearray, at: int, size: int, flip: int) -> int:
-    """How far a write has come, after flipping those bits. Its values are `size` bytes from `at`.
-
-    A write that waits must not be carried out twice. So it keeps count in its own CRC, which has
-    been checked by now: a new request starts from 0, and one that is abandoned leaves nothing.
-    """
-    end = max(6, at + size)  # a single coil comes as a word
-    request[end] ^= flip & 0xFF
-    request[end + 1] ^= flip >> 8
-    return crc16(request, 0, end, 0xFFFF) ^ request[end] ^ request[end + 1] << 8
-
-
 class VisualRegisters:
     def __init__(self, panel: "VisualPanel") -> None:
         self._panel = panel
         self._annunciator = panel.annunciator
         self._order = panel.annunciator.alarms.order
-        self._store = panel.kit.store
+        self._store = panel.device.store
         self._line = bytearray(WIDTH)
 
     def count_alarms(self) -> int:
-        return self._order.count if self._panel.alarms_known() else LATER
+        return self._order.count
 
     def read_list(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        if not self._panel.alarms_known():
-            return LATER
         self._order.put_keys(data, at, offset, count)
         return DONE
 
     def read_standing(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """One for each alarm number from 0: 1 while that alarm stands."""
-        if not self._panel.alarms_known():
-            return LATER
         self._order.put_presence(data, at, offset, count)
         return DONE
 
@@ -61,22 +46,19 @@ class VisualRegisters:
         """
         return self.read_standing(data, at, offset, count)
 
-    def write_alarms(self, data: bytearray, at: int, offset: int, count: int) -> int:
+    async def write_alarms(self, data: bytearray, at: int, offset: int, count: int) -> int:
         annunciator = self._annunciator
-        size = count + 7 >> 3
-        done = _progress(data, at, size, 0)
-        if not (done or (annunciator.valid(offset) and annunciator.valid(offset + count - 1))):
+        if not (annunciator.valid(offset) and annunciator.valid(offset + count - 1)):
             return BAD_ADDRESS
-        if not self._panel.alarms_known():
-            return LATER
-        end = min(count, done + _COILS_PER_TURN)
-        for index in range(done, end):
+        for index in range(count):
             if bit(data, at, index):
                 annunciator.raise_alarm(offset + index)
             else:
                 annunciator.reset(offset + index)
-        _progress(data, at, size, done ^ end)
-        return LATER if end < count else self._list_saved()
+            if index % _COILS_PER_TURN == _COILS_PER_TURN - 1:
+                await pause()
+        await self._store.saved()
+        return DONE
 
     def read_actions(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """Push buttons: each write of 1 presses one once. They read as 0.
@@ -91,16 +73,13 @@ class VisualRegisters:
         """
         return put_mask(data, at, 0, offset, count)
 
-    def write_actions(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        if not self._panel.alarms_known():
-            return LATER
-        if not _progress(data, at, 1, 0):
-            _progress(data, at, 1, 1)
-            for action in range(offset, offset + count):
-                if bit(data, at, action - offset):
-                    doer = self._panel.load_handling() if action > RESET else self._annunciator
-                    doer.act(action, NOW)
-        return self._list_saved()
+    async def write_actions(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        for action in range(offset, offset + count):
+            if bit(data, at, action - offset):
+                doer = self._panel.load_handling() if action > RESET else self._annunciator
+                doer.act(action, NOW)
+        await self._store.saved()
+        return DONE
 
     def read_shelved(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """Inputs 1 to 16: 1 while [shelved](handling.md#shelving).
@@ -110,9 +89,7 @@ class VisualRegisters:
         """
         return put_mask(data, at, self._annunciator.shelved, offset, count)
 
-    def write_shelved(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        if not self._panel.alarms_known():
-            return LATER
+    async def write_shelved(self, data: bytearray, at: int, offset: int, count: int) -> int:
         return self._panel.load_handling().write_shelved(data, at, offset, count)
 
     def read_windows(self, data: bytearray, at: int, offset: int, count: int) -> int:
@@ -130,8 +107,6 @@ class VisualRegisters:
         | 7 | It is chattering |
         | 8 | An on or off delay is running |
         """
-        if not self._panel.alarms_known():
-            return LATER
         handling = self._annunciator.handling
         for index in range(offset, offset + count):
             status = self._order.has(index + 1) | (self._annunciator.active >> index & 1) << 1
@@ -162,19 +137,15 @@ class VisualRegisters:
             fill(data, at, 0, 2 * count)
         return DONE
 
-    def write_handling(self, data: bytearray, at: int, offset: int, count: int) -> int:
+    async def write_handling(self, data: bytearray, at: int, offset: int, count: int) -> int:
         panel = self._panel
-        if self._store.down():
-            return FAILURE
-        if not _progress(data, at, 2 * count, 0):
-            if not panel.alarms_known():
-                return LATER
+        while not self._store.down():
             result = panel.load_handling().settings.write(data, at, offset, count)
-            if result != DONE:
-                return result
-            _progress(data, at, 2 * count, 1)
-            panel.follow_handling_records()
-        return LATER if panel.handling_records.unsaved else self._list_saved()
+            if result != LATER:
+                panel.follow_handling_records()
+                return result or await self._saved()
+            await pause()
+        return FAILURE
 
     def read_options(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The [alarm handling](handling.md) of input n, from offset 8 (n - 1). Factory: 0.
@@ -192,8 +163,8 @@ class VisualRegisters:
         """
         return self.read_handling(data, at, _HANDLING + offset, count)
 
-    def write_options(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        return self.write_handling(data, at, _HANDLING + offset, count)
+    async def write_options(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        return await self.write_handling(data, at, _HANDLING + offset, count)
 
     def read_parameters(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The parameters, each valued as the place of its choice in the front menu.
@@ -210,7 +181,7 @@ class VisualRegisters:
             data[at + 2 * index + 1] = self._annunciator.parameters[offset + index]
         return DONE
 
-    def write_parameters(self, data: bytearray, at: int, offset: int, count: int) -> int:
+    async def write_parameters(self, data: bytearray, at: int, offset: int, count: int) -> int:
         annunciator = self._annunciator
         draft = self._panel.draft()
         for index in range(count):
@@ -222,12 +193,8 @@ class VisualRegisters:
             draft[parameter] = value
         if self._store.down():
             return FAILURE
-        if not self._panel.alarms_known():
-            return LATER
-        if not _progress(data, at, 2 * count, 0):
-            _progress(data, at, 2 * count, 1)
-            annunciator.configure(draft)
-        return LATER if annunciator.record.unsaved else self._list_saved()
+        annunciator.configure(draft)
+        return await self._saved()
 
     def read_texts(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The texts: 8 registers to a line, and two characters to a register.
@@ -237,21 +204,38 @@ class VisualRegisters:
         Messages that the EEPROM has no room for give exception 2.
         """
         result = self._fetch(offset, count)
-        if result == DONE:
-            self._exchange(data, at, offset, count, False)
+        while count and result == DONE:
+            skipped = offset % _LINE
+            taken = min(count, _LINE - skipped)
+            self._panel.texts.read(offset // _LINE, self._line, 0)
+            at = copy(data, at, self._line, 2 * skipped, 2 * taken)
+            offset += taken
+            count -= taken
         return result
 
-    def write_texts(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        result = self._fetch(offset, count)
-        if result == DONE and not self._store.down():
-            if self._panel.texts.table.unsaved:  # those of this request, or they might fill it
-                return LATER
-            self._exchange(data, at, offset, count, True)
-            return LATER if self._panel.texts.table.unsaved else DONE
-        return result or FAILURE
+    async def write_texts(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        line = self._line
+        texts = self._panel.texts
+        if self._fetch(offset, count) == BAD_ADDRESS:
+            return BAD_ADDRESS
+        while count:
+            while self._fetch(offset, 1) == LATER:
+                await pause()
+            if self._store.down():
+                return FAILURE
+            skipped = offset % _LINE
+            taken = min(count, _LINE - skipped)
+            texts.read(offset // _LINE, line, 0)
+            copy(line, 2 * skipped, data, at, 2 * taken)
+            texts.store(offset // _LINE, line, 0, WIDTH)
+            at += 2 * taken
+            offset += taken
+            count -= taken
+            await pause()
+        return await self._saved()
 
-    def _list_saved(self) -> int:
-        return LATER if self._annunciator.ledger.unsaved() and not self._store.down() else DONE
+    async def _saved(self) -> int:
+        return DONE if await self._store.saved() else FAILURE
 
     def _fetch(self, offset: int, count: int) -> int:
         texts = self._panel.texts
@@ -262,19 +246,3 @@ class VisualRegisters:
         if texts.fetch(first, end - first):
             return DONE
         return FAILURE if self._store.down() else LATER
-
-    def _exchange(self, data: bytearray, at: int, offset: int, count: int, storing: bool) -> None:
-        texts = self._panel.texts
-        line = self._line
-        while count and texts.fetch(offset // _LINE, 1):  # a new line can push a later one out
-            skipped = offset % _LINE
-            taken = min(count, _LINE - skipped)
-            texts.read(offset // _LINE, line, 0)
-            if storing:
-                copy(line, 2 * skipped, data, at, 2 * taken)
-                texts.store(offset // _LINE, line, 0, WIDTH)
-            else:
-                copy(data, at, line, 2 * skipped, 2 * taken)
-            at += 2 * taken
-            offset += taken
-            count -= taken

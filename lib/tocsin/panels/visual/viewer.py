@@ -17,7 +17,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.interfaces import Bytes
     from tocsin.io.keys import Keys
-    from tocsin.kit import Kit
+    from tocsin.panels import Device
     from tocsin.panels.visual.annunciator import Annunciator
     from tocsin.panels.visual.texts import Texts
 
@@ -32,11 +32,16 @@ _PRODUCT = b"Tocsin " + VERSION.encode()
 
 class Viewer:
     def __init__(
-        self, kit: "Kit", annunciator: "Annunciator", texts: "Texts", name: bytes, start_ms: int
+        self,
+        device: "Device",
+        annunciator: "Annunciator",
+        texts: "Texts",
+        name: bytes,
+        start_ms: int,
     ) -> None:
         self.stale = True  # what `draw` would draw has changed
         self.parked = False  # the sequence display does not step
-        self._kit = kit
+        self._device = device
         self._annunciator = annunciator
         self._alarms = annunciator.alarms
         self._texts = texts
@@ -54,7 +59,7 @@ class Viewer:
         self._idle = True  # the list was empty when last seen
         self._auxiliary = False
         self._dwelling = True  # the screen is less than a step old
-        self._since = kit.ticks_ms()
+        self._since = device.ticks_ms()
 
     def restart(self, with_start_screen: bool) -> None:
         self._go_to(NONE)
@@ -91,7 +96,7 @@ class Viewer:
 
     def tick(self, now_ms: int, keys: "Keys") -> None:
         if keys.pressed & RESET:
-            self._aimed_at = _COVERED if self._kit.covered else self.on_show()
+            self._aimed_at = _COVERED if self._device.covered else self.on_show()
         self._follow_list()
         if self._starting:
             if self._alarms.order.count or elapsed(now_ms, self._since) >= self._start_ms:
@@ -105,7 +110,7 @@ class Viewer:
 
     def draw(self) -> bool:
         """False, with nothing drawn, while a text is still on its way from the EEPROM."""
-        screen = self._kit.screen
+        screen = self._device.screen
         number = self._code if self._showing_code() else self._number
         if self._hosted:
             screen.clear()
@@ -130,9 +135,9 @@ class Viewer:
         return True
 
     def _draw_lines(self, line: int, count: int) -> bool:
-        if not (self._texts.fetch(line, count) or self._kit.store.down()):
+        if not (self._texts.fetch(line, count) or self._device.store.down()):
             return False
-        screen = self._kit.screen
+        screen = self._device.screen
         screen.clear()
         for row in range(count):
             self._texts.read(line + row, screen.image, row * screen.columns)
@@ -175,7 +180,7 @@ class Viewer:
                 self._code_on_top = False
                 self._go_to(NONE)
         if in_sequence and alarms.order.count and not (self._dwelling or self._showing_code()):
-            self.step(0 if self._kit.covered else 1)  # notices keep the same beat
+            self.step(0 if self._device.covered else 1)  # notices keep the same beat
 
     def _follow_list(self) -> None:
         """Stay with the alarm on show. If that has gone, the next one takes its place."""
@@ -198,5 +203,5 @@ class Viewer:
     def _go_to(self, position: int) -> None:
         self._position = position
         self._number = NONE if position == NONE else self._alarms.number(position)
-        self._since = self._kit.ticks_ms()
+        self._since = self._device.ticks_ms()
         self._dwelling = self.stale = True

@@ -1,116 +1,110 @@
-"""Carries out a host's commands in their order. One with a value out of range does nothing."""
+"""Carries out a host's commands in their order. One with a value out of range does nothing.
+
+A reply waits out the manual's fixed pause, while later commands are carried out.
+"""
 
 from tocsin.core.buffers import write_decimal
+from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
-from tocsin.kit import ACTED
-from tocsin.panels.visual.amending import amend
-from tocsin.panels.visual.base import VisualPanel, spell_contacts
-from tocsin.panels.visual.parameters import MEMORY, MODE, SIZE, TYPES, VIEW
-from tocsin.panels.visual.spelling import take_letter, take_types
-from tocsin.panels.visual.texts import FIXED, LINES, line_of
-from tocsin.panels.visual16 import scanner as commands
-from tocsin.panels.visual16.replies import Replies
+from tocsin.panels.visual.base import spell_contacts
+from tocsin.panels.visual.commands import Commands
+from tocsin.panels.visual.parameters import MEMORY, MODE, TYPES, VIEW
+from tocsin.panels.visual16 import scanner as frames
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.interfaces import Port
+    from tocsin.core.interfaces import Clock, Port
+    from tocsin.panels.visual.base import VisualPanel
+    from tocsin.panels.visual.commands import Request
 
-_PARAMETERS = {commands.SET_MODE: MODE, commands.SET_VIEW: VIEW, commands.SET_MEMORY: MEMORY}
+_PLACES = const(32)
+_PAUSE_US = const(20_000)
+_FIRST_PARAMETERS = {
+    frames.SET_MODE: MODE,
+    frames.SET_VIEW: VIEW,
+    frames.SET_MEMORY: MEMORY,
+    frames.SET_TYPES: TYPES,
+}
 
 
 class DollarLink:
-    def __init__(self, panel: VisualPanel, port: "Port") -> None:
+    def __init__(self, panel: "VisualPanel", port: "Port") -> None:
         self._panel = panel
         self._port = port
-        self._annunciator = panel.annunciator
-        self._scanner = commands.Scanner(panel.kit.settings["charset"] == "latin1")
-        self._replies = Replies(port, panel.kit.ticks_ms)
-        self._holding = False  # a request that has not run yet; later bytes wait in the port
+        self._scanner = frames.Scanner(panel.device.settings["charset"] == "latin1")
+        self._replies = _Replies(port, panel.device.wiring.ticks_us)
+        self._commands = commands = Commands(panel)
         self._actions = {
-            commands.STORE_TEXT: self._store_text,
-            commands.SET_TYPES: self._set_types,
-            commands.SET_MODE: self._set_parameter,
-            commands.SET_MEMORY: self._set_parameter,
-            commands.SET_VIEW: self._set_parameter,
-            commands.SHOW: self._show,
-            commands.RESUME: panel.viewer.resume,
-            commands.RESET: self._reset,
-            commands.RAISE: self._raise,
-            commands.READ_INPUTS: self._read_inputs,
-            commands.READ_ALARMS: self._read_alarms,
+            frames.STORE_TEXT: self._store_text,
+            frames.SHOW: commands.show,
+            frames.RESUME: commands.resume,
+            frames.RESET: commands.reset,
+            frames.RAISE: commands.raise_alarm,
         }
 
-    def serve(self) -> int:
-        outcome = self._replies.serve() if self._replies.waiting else 0
-        if self._port.receive() and not self._holding:
-            self._holding = self._scanner.scan(self._port)
-        if self._holding and self._can_run():
-            self._holding = False
-            self._actions[self._scanner.command]()
-            return outcome | ACTED
-        return outcome
+    async def run(self) -> None:
+        port, scanner, replies = self._port, self._scanner, self._replies
+        while True:
+            await pause()
+            replies.send_due()
+            if port.receive() and replies.waiting < _PLACES and scanner.scan(port):
+                self._carry_out(scanner.command)
 
-    def _can_run(self) -> bool:
-        """Just after power-on, whatever concerns the alarm list waits until that has been read."""
-        command = self._scanner.command
-        if command == commands.READ_INPUTS:
-            return self._replies.has_room()
-        if command == commands.SHOW or command == commands.RESUME or command == commands.STORE_TEXT:
-            return True
-        return self._panel.alarms_known() and (
-            command != commands.READ_ALARMS or self._replies.has_room()
+    def _carry_out(self, command: int) -> None:
+        request = self._scanner
+        if command in self._actions:
+            self._actions[command](request)
+        elif command in _FIRST_PARAMETERS:
+            letters = request.line[request.text : request.text + request.size]
+            self._commands.set_parameters(_FIRST_PARAMETERS[command], letters)
+        else:
+            reply = self._replies.draft()
+            if command == frames.READ_INPUTS:
+                end = spell_contacts(reply, frames.REPLY_BODY, self._panel.closed)
+            else:
+                end = self._spell_alarms(reply, frames.REPLY_BODY)
+            self._replies.post(frames.enclose(reply, command, end))
+
+    def _store_text(self, request: "Request") -> bool:
+        commands = self._commands
+        return (
+            commands.store_text(request) if request.number else commands.store_fixed_text(request)
         )
 
-    def _store_text(self) -> None:
-        request = self._scanner
-        if request.number == 0 and request.row < FIXED:
-            line = request.row
-        elif self._annunciator.valid(request.number) and 1 <= request.row <= LINES:
-            line = line_of(request.number, request.row - 1)
-        else:
-            return
-        self._panel.texts.store(line, request.line, request.text, request.size)
-
-    def _set_types(self) -> None:
-        draft = self._panel.draft()
-        if take_types(draft, self._scanner.line, self._scanner.text):
-            amend(self._annunciator, draft, TYPES, SIZE)
-
-    def _set_parameter(self) -> None:
-        request = self._scanner
-        draft = self._panel.draft()
-        parameter = _PARAMETERS[request.command]
-        known = take_letter(draft, parameter, request.line[request.text])
-        if known and draft[MODE] < len(self._annunciator.numbers):
-            amend(self._annunciator, draft, parameter, parameter + 1)
-
-    def _show(self) -> None:
-        request = self._scanner
-        if 1 <= request.row <= 2:
-            viewer = self._panel.viewer
-            viewer.show_host_text(request.row - 1, request.line, request.text, request.size)
-
-    def _reset(self) -> None:
-        number = self._scanner.number
-        if number == commands.ALL:
-            self._annunciator.reset_all()
-        elif self._annunciator.valid(number):
-            self._annunciator.reset(number)
-
-    def _raise(self) -> None:
-        if self._annunciator.valid(self._scanner.number):
-            self._annunciator.raise_alarm(self._scanner.number)
-
-    def _read_inputs(self) -> None:
-        reply = self._replies.draft()
-        end = spell_contacts(reply, commands.REPLY_BODY, self._panel.closed)
-        self._replies.post(commands.enclose(reply, commands.READ_INPUTS, end))
-
-    def _read_alarms(self) -> None:
-        reply = self._replies.draft()
-        alarms = self._annunciator.alarms
-        end = commands.REPLY_BODY
+    def _spell_alarms(self, reply: bytearray, at: int) -> int:
+        alarms = self._panel.annunciator.alarms
         for position in range(alarms.order.count):
-            write_decimal(reply, end, 2, alarms.number(position))
-            end += 2
-        self._replies.post(commands.enclose(reply, commands.READ_ALARMS, end))
+            write_decimal(reply, at + 2 * position, 2, alarms.number(position))
+        return at + 2 * alarms.order.count
+
+
+class _Replies:
+    """A ring of the replies that are waiting out their pause."""
+
+    def __init__(self, port: "Port", ticks_us: "Clock") -> None:
+        self.waiting = 0
+        self._port = port
+        self._ticks_us = ticks_us
+        self._buffers = [bytearray(frames.LONGEST_REPLY) for _ in range(_PLACES)]
+        self._lengths = bytearray(_PLACES)
+        self._asked_at = [0] * _PLACES
+        self._oldest = 0
+
+    def draft(self) -> bytearray:
+        """The buffer for the next reply."""
+        return self._buffers[(self._oldest + self.waiting) % _PLACES]
+
+    def post(self, length: int) -> None:
+        """Start the draft's pause."""
+        place = (self._oldest + self.waiting) % _PLACES
+        self._lengths[place] = length
+        self._asked_at[place] = self._ticks_us()
+        self.waiting += 1
+
+    def send_due(self) -> None:
+        place = self._oldest
+        due = self.waiting and elapsed(self._ticks_us(), self._asked_at[place]) >= _PAUSE_US
+        if due and self._port.has_room(self._lengths[place]):
+            self._port.send(self._buffers[place], self._lengths[place])
+            self._oldest = (place + 1) % _PLACES
+            self.waiting -= 1

@@ -8,10 +8,10 @@ from tocsin.panels.visual16.link import DollarLink
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.interfaces import Config, Link, Panel, Port
+    from tocsin.core.interfaces import Component, Config, Panel, Port
     from tocsin.io.inputs import Debouncer
     from tocsin.io.keys import Keys
-    from tocsin.kit import Kit
+    from tocsin.panels import Device
 
 _LAST = const(16)
 _NUMBERS = range(1, _LAST + 1)  # in both input modes
@@ -31,15 +31,15 @@ class Visual16(VisualPanel):
     START_MS = 4000
     RESTARTS_AFTER_MENU = False
 
-    def __init__(self, kit: "Kit") -> None:
-        super().__init__(kit, (_NUMBERS, _NUMBERS), _NUMBERS)
-        self._started_at = kit.ticks_ms()
+    def __init__(self, device: "Device") -> None:
+        super().__init__(device, (_NUMBERS, _NUMBERS), _NUMBERS)
+        self._started_at = device.ticks_ms()
         self._just_started = True
         self._strobe = Strobe()
         self._edges = 0  # of the strobe and its resets, waiting for the other inputs to rest
         self._edge_us = 0
 
-    def link(self, port: "Port", settings: "Config") -> "Link":
+    def link(self, port: "Port", settings: "Config") -> "Component":
         return DollarLink(self, port)
 
     def opens_menu(self, keys: "Keys") -> bool:
@@ -78,5 +78,5 @@ class Visual16(VisualPanel):
                 self.annunciator.reset_by_pulse(number, self._edge_us)
 
 
-def create(kit: "Kit") -> "Panel":
-    return Visual16(kit)
+def create(device: "Device") -> "Panel":
+    return Visual16(device)

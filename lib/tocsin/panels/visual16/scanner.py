@@ -11,6 +11,7 @@
 
 from tocsin.core.buffers import read_decimal
 from tocsin.core.viper import const, micropython, ptr8
+from tocsin.panels.visual.commands import ALL
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -29,7 +30,6 @@ RAISE = const(0x57)  # W
 READ_INPUTS = const(0x44)  # D
 READ_ALARMS = const(0x41)  # A
 
-ALL = const(-2)  # the number of `$R(T)`
 LONGEST_REPLY = const(36)
 REPLY_BODY = const(2)  # where it starts
 
@@ -89,7 +89,7 @@ def _collect(line: ptr8, data: ptr8, at: int, end: int) -> int:
             line[_LENGTH] = 0
             if length == 2 and byte != _DOLLAR:
                 found = length
-            elif line[_DEPTH] and line[_LAST_END] > line[_FIRST_END]:
+            elif line[_DEPTH] and line[_LAST_END] > line[_FIRST_END] and line[_LAST_END] > 2:
                 found = line[_LAST_END]
             at -= 1  # a `$` starts the next command
         elif byte == _DOLLAR:

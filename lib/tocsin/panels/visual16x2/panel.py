@@ -7,10 +7,10 @@ from tocsin.panels.visual16x2.capacity import NUMBERS, numbers_for
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.interfaces import Config, Link, Panel, Port
+    from tocsin.core.interfaces import Component, Config, Panel, Port
     from tocsin.io.inputs import Debouncer
     from tocsin.io.keys import Keys
-    from tocsin.kit import Kit
+    from tocsin.panels import Device
     from tocsin.panels.visual16x2 import codes
 
 _MENU_HOLD_MS = const(5000)
@@ -20,14 +20,14 @@ class Visual16x2(VisualPanel):
     NAME = b"VISUAL16X2"
     START_MS = 2000
 
-    def __init__(self, kit: "Kit") -> None:
-        super().__init__(kit, numbers_for(kit.store.memory.size), NUMBERS[-1])
+    def __init__(self, device: "Device") -> None:
+        super().__init__(device, numbers_for(device.store.memory.size), NUMBERS[-1])
         self._codes: codes.CodeInputs | None = None
 
-    def link(self, port: "Port", settings: "Config") -> "Link":
-        from tocsin.panels.visual16x2.link import CommandLink
+    def link(self, port: "Port", settings: "Config") -> "Component":
+        from tocsin.panels.visual16x2.link import PercentLink
 
-        return CommandLink(self, port, settings["address"])
+        return PercentLink(self, port, settings["address"])
 
     def opens_menu(self, keys: "Keys") -> bool:
         return _MENU_HOLD_MS <= keys.held_ms < STUCK_MS
@@ -46,5 +46,5 @@ class Visual16x2(VisualPanel):
         return self._codes
 
 
-def create(kit: "Kit") -> "Panel":
-    return Visual16x2(kit)
+def create(device: "Device") -> "Panel":
+    return Visual16x2(device)

@@ -9,15 +9,11 @@
 
 from tocsin.core.buffers import copy, read_decimal
 from tocsin.core.viper import const, micropython, ptr8
+from tocsin.panels.visual.commands import ALL
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.interfaces import Bytes, Port
-
-# What `Scanner.scan` has come to.
-NOTHING = const(0)
-ENDING = const(1)  # the BCC is half through, and the reply will follow the CR at once
-REQUEST = const(2)
 
 # The commands.
 STORE_FIXED_TEXT = const(0x74)  # t
@@ -30,7 +26,8 @@ RAISE = const(0x57)  # W
 READ_INPUTS = const(0x44)  # D
 READ_ALARM = const(0x41)  # A
 
-ALL = const(-2)  # the number of `%QT`
+STORING = (STORE_FIXED_TEXT, STORE_TEXT, CONFIGURE)
+
 LONGEST_REPLY = const(22)
 
 _TEXT = const(16)
@@ -38,10 +35,10 @@ _SETTINGS = const(19)
 _BCC = const(4)
 _LONGEST = const(32)  # no frame has more bytes
 
-# The line so far starts at 0, and has its length and the scan's outcome behind it.
+# The line so far starts at 0, and has its length and whether it has ended behind it.
 _LINE = const(64)
 _LENGTH = const(64)
-_OUTCOME = const(65)
+_ENDED = const(65)
 
 _PERCENT = const(0x25)
 _OPEN = const(0x28)
@@ -68,26 +65,19 @@ def _spells(line: ptr8, at: int, value: int) -> int:
 def _collect(line: ptr8, data: ptr8, at: int, end: int) -> int:
     """Add bytes to the line, up to a CR. Returns where it stopped."""
     length = line[_LENGTH]
-    outcome = NOTHING
-    while at < end and outcome == NOTHING:
+    ended = 0
+    while at < end and not ended:
         byte = data[at]
         at += 1
         if byte == _CR:
-            outcome = REQUEST
+            ended = 1
         elif length > 0 or byte == _PERCENT:
             if length == _LINE:
                 length = int(copy(line, 0, line, _LINE - _LONGEST, _LONGEST))
             line[length] = byte
             length += 1
-    body = length - 2
-    if line[1] == RAISE or line[1] == RESET:
-        body = 0  # these wait for one write, whereas a text may have to wait for two
-    while outcome == NOTHING and body >= 2 and body >= length - _BCC:
-        if (line[body] == _STAR and line[body + 1] == _STAR) or int(_spells(line, body, body)):
-            outcome = ENDING
-        body -= 1
     line[_LENGTH] = length
-    line[_OUTCOME] = outcome
+    line[_ENDED] = ended
     return at
 
 
@@ -146,26 +136,24 @@ class Scanner:
     """A request's fields stay good until the next `scan`. Its text is `line[text:text + size]`."""
 
     def __init__(self, address: int) -> None:
-        self.line = bytearray(_OUTCOME + 1)
+        self.line = bytearray(_ENDED + 1)
         self.command = self.number = self.row = self.text = self.size = 0
         self.rejected = 0
         self._address = address
         self._ours = False
 
-    def scan(self, port: "Port") -> int:
-        """Use the port's bytes, up to the end of the next line."""
+    def scan(self, port: "Port") -> bool:
+        """Use the port's bytes, up to the end of the next line. True if that is a request to us."""
         line = self.line
         port.start = _collect(line, port.inbox, port.start, port.end)
         length = line[_LENGTH]
-        if line[_OUTCOME] != REQUEST:
-            return line[_OUTCOME]
+        if not (line[_ENDED] and length):
+            return False
         line[_LENGTH] = 0
-        if not length:
-            return NOTHING
         if self._find(length):
-            return REQUEST if self._ours else NOTHING
+            return self._ours
         self.reject()
-        return NOTHING
+        return False
 
     def reject(self) -> None:
         self.rejected = (self.rejected + 1) & 0xFFFF
@@ -207,7 +195,7 @@ class Scanner:
             self.number = read_decimal(line, at, size) if size == digits else -1
             return self.number >= 0
         if command == CONFIGURE:
-            self.text = at
+            self.text, self.size = at, size
             return size == _SETTINGS
         if command == STORE_TEXT and size > 3:
             self.number = read_decimal(line, at, 3)

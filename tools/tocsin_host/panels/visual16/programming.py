@@ -6,7 +6,7 @@ from types import SimpleNamespace
 from typing import TYPE_CHECKING, cast
 
 from tocsin.panels.visual import parameters
-from tocsin.panels.visual.spelling import take_letter, take_types
+from tocsin.panels.visual.commands import spell_parameters
 from tocsin.panels.visual.texts import FIXED, LINES, WIDTH
 from tocsin.panels.visual16 import scanner as commands
 from tocsin_host.chips import rom
@@ -100,10 +100,7 @@ def _run(command: str, place: str, programme: Programme, report: Report) -> None
     elif scanner.command in _PARAMETERS:
         parameter, choices = _PARAMETERS[scanner.command]
         record = bytearray(programme.parameters or parameters.SIZE)
-        if parameter == parameters.TYPES:
-            known = take_types(record, scanner.line, scanner.text)
-        else:
-            known = take_letter(record, parameter, scanner.line[scanner.text])
+        known = spell_parameters(record, parameter, scanner.line[scanner.text :][: scanner.size])
         if known and record[parameters.MODE] < parameters.BINARY:
             programme.parameters = record
         else:

@@ -1,20 +1,21 @@
-"""Stand-ins for MicroPython's `machine`, `time` and `asyncio`, acting on the current processor."""
+"""Stand-ins for MicroPython's `machine` and `time`, acting on the current processor."""
 
+import asyncio  # noqa: F401  it must find the real `time`
 import os
 import sys
 
-from tocsin_host.rig.standins import asyncio, machine, time
+from tocsin_host.rig.standins import machine, time
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from typing import Any
 
-_STANDINS = {"asyncio": asyncio, "machine": machine, "time": time}
-_loaded: "dict[str, Callable[[str], None]]" = {}
+_STANDINS = {"machine": machine, "time": time}
+_loaded: "dict[str, Any]" = {}
 
 
-def load_firmware(package: str, root: str) -> "Callable[[str], None]":
-    """Import all of `package` against the stand-ins, once, and return its `boot.run`.
+def load_firmware(package: str, root: str) -> "Any":
+    """Import all of `package` against the stand-ins, once, and return its `boot.Firmware`.
 
     The rest of the process keeps the real modules. `root` is the last place searched.
     """
@@ -29,7 +30,7 @@ def load_firmware(package: str, root: str) -> "Callable[[str], None]":
             for name in _STANDINS:
                 del sys.modules[name]
             sys.modules.update(real)
-        _loaded[package] = sys.modules[package + ".boot"].run
+        _loaded[package] = sys.modules[package + ".boot"].Firmware
     return _loaded[package]
 
 

@@ -1,7 +1,6 @@
 """`machine.I2C`. A transfer blocks for nine clocks a byte, and interrupts go on meanwhile."""
 
 from tocsin_host.rig.bus import CLOCKS_PER_BYTE
-from tocsin_host.rig.i2c_block import STATUS, I2cBlock
 from tocsin_host.rig.processor import Processor
 from tocsin_host.rig.standins.pin import Pin, hand_over
 
@@ -12,10 +11,7 @@ _ETIMEDOUT = 110
 _ESP32_ETIMEDOUT = 116
 
 _ESP32_TICK_US = 10_000
-_ESP32_STUCK_US = 1_000_000  # at worst up to MicroPython 1.28, whatever the time-out
-_BLOCKS = {"rp2040": (0x40044000, 0x40048000), "rp2350": (0x40090000, 0x40098000)}
-_BYTES_PER_POLL = 4  # about as long as a Pico takes from one to the next
-_BYTES_PER_QUIET_POLL = 12
+_ESP32_STALL_US = 100_000  # for each byte up to MicroPython 1.28, whatever the time-out
 
 
 class I2C:
@@ -38,8 +34,6 @@ class I2C:
             wired = hand_over(sda, wiring["sda"]) & hand_over(scl, wiring["scl"])
             if not wired or number != wiring["id"]:
                 processor.circuit.complain("I2C: opened on other pins than the board's")
-            if not processor.is_esp32:
-                processor.registers = Registers(self, _BLOCKS[processor.circuit.chip][number])
 
     def writeto(self, addr: int, buf: bytes, stop: bool = True) -> int:
         with self._processor:
@@ -78,12 +72,11 @@ class I2C:
 
     def _start(self, address: int, length: int) -> None:
         processor = self._processor
-        if processor.registers and processor.registers.busy():
-            processor.circuit.complain("I2C: a transfer began in the middle of another")
         too_long = (1 + length) * self._byte_us > self._surely_us  # not a limit for each byte
-        if self._stuck() or too_long:
-            stalls = processor.is_esp32 and self._stuck()
-            processor.wait(_ESP32_STUCK_US if stalls else self._timeout_us)
+        stalls = self._stuck() or self._bus.stalls(length)
+        if stalls or too_long:
+            for_long = processor.is_esp32 and stalls
+            processor.wait((1 + length) * _ESP32_STALL_US if for_long else self._timeout_us)
             raise OSError(_ESP32_ETIMEDOUT if processor.is_esp32 else _ETIMEDOUT)
         processor.wait(self._byte_us)
         if not self._bus.start(address, self._freq):
@@ -99,34 +92,6 @@ class I2C:
                 return count
         wait(0)  # the power may have failed on the last byte
         return len(data)
-
-
-class Registers:
-    """Those of the rp2's block behind an `I2C`. Opening the bus again resets them."""
-
-    def __init__(self, i2c: I2C, base: int) -> None:
-        self.base = base
-        self._i2c = i2c
-        self._processor = processor = i2c._processor
-        self._block = I2cBlock(i2c._bus, lambda: None, processor.circuit.complain)
-        self.write = self._block.write
-        self.busy = self._block.busy
-
-    def read(self, offset: int) -> int:
-        if offset == STATUS:
-            self._work()
-        return self._block.read(offset)
-
-    def _work(self) -> None:
-        """Time passes from one poll to the next: more of it while nothing else happens."""
-        i2c, block, processor = self._i2c, self._block, self._processor
-        due = processor.clock.next_due
-        for count in range(_BYTES_PER_QUIET_POLL):
-            if not block.busy() or (count >= _BYTES_PER_POLL and processor.clock.now >= due):
-                return
-            processor.wait(i2c._byte_us)
-            if not i2c._stuck():
-                block.end_byte(i2c._freq)
 
 
 def _address(memaddr: int, bits: int) -> bytes:

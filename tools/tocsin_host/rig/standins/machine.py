@@ -12,7 +12,6 @@ __all__ = ["ADC", "I2C", "PWRON_RESET", "RTC", "UART", "WDT", "WDT_RESET", "Pin"
 _LONGEST_WATCHDOG_MS = {"rp2040": 8388, "rp2350": 16777}
 _WATCHDOG_CONTROL = {"rp2040": 0x40058000, "rp2350": 0x400D8000}
 _WATCHDOG_ENABLE = 1 << 30
-_BLOCK_SIZE = 0x100
 
 
 def __getattr__(name: str) -> object:
@@ -75,23 +74,14 @@ class RTC:
 
 
 class _Memory:
-    """The I2C block. Other words outlast a reset but not a power cut, like the watchdog's."""
+    """Every word outlasts a reset but not a power cut, like the watchdog's scratch registers."""
 
     def __getitem__(self, address: int) -> int:
-        processor = Processor.current
-        block = processor.registers
-        if block and 0 <= address - block.base < _BLOCK_SIZE:
-            with processor:
-                return int(block.read(address - block.base))
-        return processor.scratch.get(address, 0)
+        return Processor.current.scratch.get(address, 0)
 
     def __setitem__(self, address: int, value: int) -> None:
         processor = Processor.current
-        block = processor.registers
         with processor:
-            if block and 0 <= address - block.base < _BLOCK_SIZE:
-                block.write(address - block.base, value)
-                return
             processor.scratch[address] = value & 0xFFFFFFFF
             is_control = address == _WATCHDOG_CONTROL.get(processor.circuit.chip)
             if is_control and not value & _WATCHDOG_ENABLE:

@@ -10,7 +10,7 @@ from tocsin.panels.visual.handling.timers import NOT_YET, Chatter, Timers
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.kit import Kit
+    from tocsin.panels import Device
     from tocsin.panels.visual.annunciator import Annunciator
     from tocsin.panels.visual.handling.settings import Settings
     from tocsin.panels.visual.handling.windows import Windows
@@ -20,7 +20,7 @@ class Conditions:
     """Masks have a bit for each input."""
 
     def __init__(
-        self, kit: "Kit", annunciator: "Annunciator", settings: "Settings", windows: "Windows"
+        self, device: "Device", annunciator: "Annunciator", settings: "Settings", windows: "Windows"
     ) -> None:
         self.delayed = 0  # these four come from the settings
         self.watched = 0  # for chatter
@@ -29,8 +29,8 @@ class Conditions:
         self.delays = Timers()  # in µs
         self.shelf = Timers()  # in ms
         self.chatter = Chatter()
-        self._kit = kit
-        self._ticks_us = kit.wiring.ticks_us
+        self._device = device
+        self._ticks_us = device.wiring.ticks_us
         self._annunciator = annunciator
         self._alarms = annunciator.alarms
         self._settings = settings
@@ -68,7 +68,7 @@ class Conditions:
         annunciator = self._annunciator
         if annunciator.shelved >> index & 1:
             return
-        self.shelf.start(index, self._kit.ticks_ms(), self.shelving_ms)
+        self.shelf.start(index, self._device.ticks_ms(), self.shelving_ms)
         annunciator.shelved |= 1 << index
         self._alarms.touched = True
         annunciator.log(events.SHELVE, index + 1, NOW)
@@ -79,13 +79,13 @@ class Conditions:
     def unshelve(self, index: int) -> None:
         annunciator = self._annunciator
         if annunciator.shelved >> index & 1:
-            self.shelf.stop(index, self._kit.ticks_ms())
-            self.chatter.forget(index, self._kit.ticks_ms())  # or it would be shelved unheard
+            self.shelf.stop(index, self._device.ticks_ms())
+            self.chatter.forget(index, self._device.ticks_ms())  # or it would be shelved unheard
             annunciator.shelved ^= 1 << index
             self._alarms.touched = True
             annunciator.log(events.UNSHELVE, index + 1, NOW)
             if annunciator.active >> index & 1:
-                self._kit.recorder.alarmed = True  # a new alarm, though its ALARM_ON is old
+                self._device.recorder.alarmed = True  # a new alarm, though its ALARM_ON is old
             self.apply(index, 0)
 
     def drop_timers(self, shelvable: int) -> None:
@@ -95,7 +95,7 @@ class Conditions:
             if not self.delayed >> index & 1:
                 self.delays.stop(index, self._ticks_us())
             if not self.watched >> index & 1:
-                self.chatter.forget(index, self._kit.ticks_ms())
+                self.chatter.forget(index, self._device.ticks_ms())
             if not (shelvable | self.self_shelving) >> index & 1:
                 self.unshelve(index)
 
@@ -141,7 +141,7 @@ class Conditions:
             return
         self._alarms.touched = True
         chatter = self.chatter
-        if in_alarm and self.watched & bit and chatter.count(index, self._kit.ticks_ms()):
+        if in_alarm and self.watched & bit and chatter.count(index, self._device.ticks_ms()):
             if not chatter.chattering & bit:
                 chatter.chattering |= bit
                 self._annunciator.log(events.CHATTER, index + 1, NOW)

@@ -44,12 +44,12 @@ class Handling:
         self.annunciator = annunciator = panel.annunciator
         self.settings = Settings(panel.handling_records, annunciator.log)
         self.windows = Windows(annunciator)
-        self.conditions = Conditions(panel.kit, annunciator, self.settings, self.windows)
+        self.conditions = Conditions(panel.device, annunciator, self.settings, self.windows)
         self.overview = Overview(self, panel)
         self.testing = False
         self.shelvable = 0
         self.buttons = 0
-        self._ticks_ms = panel.kit.ticks_ms
+        self._ticks_ms = panel.device.ticks_ms
         self._alarms = annunciator.alarms
         self._option_1 = 0
         self._audible = 0

@@ -46,7 +46,7 @@ class Overview:
         self._handling = handling
         self._annunciator = panel.annunciator
         self._viewer = panel.viewer
-        self._screen = panel.kit.screen
+        self._screen = panel.device.screen
         self._enabled = False  # with factory settings the keys do nothing
         self._preferred = False  # by the setting
         self._chosen = False

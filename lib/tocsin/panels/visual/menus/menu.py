@@ -15,8 +15,8 @@ class Menu:
 
     def __init__(self, panel: "VisualPanel") -> None:
         self.panel = panel
-        self.screen = panel.kit.screen
-        self.language = int(panel.kit.settings["language"] == "en")
+        self.screen = panel.device.screen
+        self.language = int(panel.device.settings["language"] == "en")
         self._opening = True
         self.screen.clear()
         for row, line in enumerate(self.TITLE[self.language].split(b"|")):

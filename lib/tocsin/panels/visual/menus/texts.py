@@ -37,7 +37,7 @@ class TextEditor(Menu):
 
     def __init__(self, panel: "VisualPanel") -> None:
         super().__init__(panel)
-        self._alphabet = bytes(range(0x20, 0x7E)) + _BEYOND_ASCII[panel.kit.settings["charset"]]
+        self._alphabet = bytes(range(0x20, 0x7E)) + _BEYOND_ASCII[panel.device.settings["charset"]]
         self._text = bytearray(WIDTH)
         self._mode = panel.annunciator.parameters[MODE]
         self._place = 0  # among the lines of this input mode

@@ -1,16 +1,15 @@
 """What is left to do when there is no usable configuration, and so no pin map."""
 
-import asyncio
-
 from machine import Pin
 
+from tocsin.core.ticks import pause
 from tocsin.core.viper import const
 
 _BLINK_MS = const(125)
 _BLINKS = const(20)  # between two messages
 
 
-async def distress(problems: list[str]) -> None:
+async def beacon(problems: list[str]) -> None:
     """Blink the board's own LED, if it has one, and keep saying why on the console."""
     try:
         led: Pin | None = Pin("LED", Pin.OUT)
@@ -21,4 +20,4 @@ async def distress(problems: list[str]) -> None:
         for phase in range(2 * _BLINKS):
             if led:
                 led.value(phase & 1)
-            await asyncio.sleep_ms(_BLINK_MS)
+            await pause(_BLINK_MS)
