@@ -191,8 +191,10 @@ class Watchdog:
                 with open(self._note, "wb") as file:
                     file.write(text)
             self._explained = True
-        except (OSError, MemoryError):
-            pass  # a full flash or heap must not end the tasks
+        except OSError:
+            pass  # a full flash must not end the tasks
+        except MemoryError:
+            pass  # nor must a full heap, in which even a tuple of the two could not be made
 
 
 def _traceback(error: Exception) -> str:

@@ -28,7 +28,7 @@ _WAKE_MS = const(6)  # after the first function set
 _HOME_MS = const(4)
 _RETRY_MS = const(250)
 _IDLE_MS = const(4)
-_HEAL_MS = const(60)  # between two runs of the sweep, which must come round twice in 5 s
+_HEAL_MS = const(40)  # between two runs of the sweep, which must come round twice in 5 s
 
 _UNKNOWN = const(-1)
 

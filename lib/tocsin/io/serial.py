@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 SEND_BUFFER = const(256)  # the UART's own
 
 _INBOX = const(64)
-_LONGEST_TURN_US = const(2000)  # of the other tasks together, without their transfers
+_LONGEST_TURN_US = const(2500)  # of the other tasks together, without their transfers
 
 
 def receive_buffer(baud: int) -> int:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _HEADING = "tocsin-project 1 %s\n"
 _LONGEST_LINE = const(600)  # a damaged file may have no line ends
 _MODBUS_REPLY = const(6)  # bytes for a write, without the CRC
-_PATIENCE = const(200)  # idle turns of the link, after which a step has been refused
+_PATIENCE = const(30)  # idle turns of the link, after which a step has been refused
 _SETTLING = const(2)  # the same, after which a step without a reply has been carried out
 
 

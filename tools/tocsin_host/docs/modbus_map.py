@@ -88,7 +88,10 @@ def _handlers(panel: str) -> dict[str, str]:
     found: dict[str, str] = {}
     for tree in _modules(panel):
         for node in ast.walk(tree):
-            if isinstance(node, ast.FunctionDef) and len(node.args.args) == _HANDLER_ARGUMENTS:
+            if (
+                isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef)
+                and len(node.args.args) == _HANDLER_ARGUMENTS
+            ):
                 found[node.name] = found.get(node.name) or ast.get_docstring(node) or ""
     return found
 

@@ -53,7 +53,7 @@ class Interpreter:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             cwd=self._path.name,
-            env={**os.environ, "MICROPYPATH": self._path.name},
+            env={**os.environ, "MICROPYPATH": f"{self._path.name}:.frozen"},
             start_new_session=True,  # Ctrl-C is for the parent, which still has state to save
         )
         assert self._process.stdin

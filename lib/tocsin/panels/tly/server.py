@@ -18,7 +18,7 @@ _WRITE = const(6)
 _REQUEST = const(8)  # bytes, of either
 _MOST_WORDS = const(4)
 _NO_WORD = const(0x10000)
-_SAVE_WAIT_US = const(10_000)  # of the 20 ms within which the manual promises a reply
+_SAVE_WAIT_US = const(12_000)  # of the 20 ms within which the manual promises a reply
 _COMMANDS = (
     words.START_CYCLE,
     words.START_DEFROST,
