@@ -167,8 +167,10 @@ def add_panel(tmp_path):
 @pytest.fixture(scope="session")
 def uf2():
     """The stock MicroPython image. A test that needs the emulator skips without it."""
-    for module in ("rp2040py", "littlefs"):
+    for module in ("rp2040py", "littlefs", "Cython"):
         pytest.importorskip(module, reason="The emulator needs: pip install 'tocsin[emulator]'")
+    if not shutil.which("cl" if os.name == "nt" else "cc"):
+        pytest.skip("The emulator needs a C compiler")
     try:
         return find_image()
     except ImageError as error:

@@ -1,56 +1,59 @@
+"""`make bench`: each figure from the emulated Pico, against its budget."""
+
+import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 
 import click
 
-from tocsin_host.bench import everything, load_cell, modbus, routines, stack, terminal, visual
+from tocsin_host.bench import crc, inputs, instruments, largest, modbus, terminal, visual
 from tocsin_host.bench.figure import Figure, table
 from tocsin_host.emulator.image import ImageError, find_image
+from tocsin_host.emulator.native import CompileError, flash_cache
 
+# A boot is slow to emulate, so each scenario boots once and then takes all the figures that it can.
 SCENARIOS: dict[str, Callable[[], Iterable[Figure]]] = {
-    "reply": visual.reply_time,
-    "flat": visual.flat_cost,
-    "store": visual.store_time,
-    "relay": visual.relay_time,
-    "pulses": visual.pulses,
-    "order": visual.edge_order,
-    "redraw": terminal.redraw_time,
-    "stream": terminal.stream,
-    "weigh": load_cell.stream,
-    "setting": load_cell.setting_time,
-    "modbus": modbus.reply_time,
-    "modbus-redraw": modbus.during_redraws,
-    "modbus-texts": modbus.during_texts,
-    "modbus-stream": modbus.during_stream,
-    "hammer": visual.hammered,
-    "crc": routines.crc_speed,
-    "start": visual.start_up,
-    "heap": visual.heap,
-    "everything": everything.switched_on,
-    "largest": everything.with_modbus,
-    "stack": stack.deepest,
+    "factory": visual.factory_panel,
+    "gpio": inputs.on_gpio,
+    "shift-registers": inputs.on_shift_registers,
+    "expanders": inputs.on_expanders,
+    "modbus": modbus.server,
+    "qtp03": terminal.qtp03,
+    "pw20i": instruments.pw20i,
+    "tly": instruments.tly,
+    "full": visual.full_eeprom,
+    "largest": largest.with_a_plc,
+    "first-start": largest.with_modbus,
+    "crc": crc.speed,
 }
 
 
 def _measure(name: str) -> list[Figure]:
-    return list(SCENARIOS[name]())
+    """A panel that stops answering fails its scenario, and the others still report."""
+    figures = []
+    try:
+        for figure in SCENARIOS[name]():
+            figures.append(figure)
+    except TimeoutError as error:
+        figures.append(Figure(f"Scenario {name} broke off: {error}", 1, "", 0))
+    return figures
 
 
 @click.command()
 @click.argument("names", nargs=-1, type=click.Choice(list(SCENARIOS)))
-def main(names: tuple[str, ...]) -> None:
+@click.option("--jobs", type=click.IntRange(1), default=os.cpu_count(), help="Emulators at once.")
+def main(names: tuple[str, ...], jobs: int) -> None:
     """Measure everything, or what is named. Fails if a budget is missed."""
     try:
         find_image()
-    except ImageError as error:
+        flash_cache()
+    except (CompileError, ImageError) as error:
         raise click.ClickException(str(error))
-    chosen = [name for name in SCENARIOS if name in names or not names]
-    with ProcessPoolExecutor() as pool:
-        figures = [figure for found in pool.map(_measure, chosen) for figure in found]
-    if figures:
-        click.echo(table(("What", "Measured", "Budget", "Reference"), map(Figure.row, figures)))
-    if missed := [figure.what for figure in figures if not figure.met]:
-        raise click.ClickException("Missed: " + "; ".join(missed))
+    with ProcessPoolExecutor(jobs) as pool:
+        figures = [figure for found in pool.map(_measure, names or SCENARIOS) for figure in found]
+    click.echo(table(("What", "Measured", "Budget", "Reference"), map(Figure.row, figures)))
+    if missed := [figure for figure in figures if not figure.met]:
+        raise click.ClickException(f"{len(missed)} of {len(figures)} figures miss their budgets.")
 
 
 if __name__ == "__main__":

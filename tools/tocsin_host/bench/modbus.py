@@ -3,65 +3,46 @@
 import statistics
 from collections.abc import Iterator
 
-from tocsin_host.bench import loads, terminal
+from tocsin_host.bench import loads, memory
 from tocsin_host.bench.figure import Figure
-from tocsin_host.bench.stand import Stand
+from tocsin_host.bench.stand import Stand, pico
 
-_SAMPLES = 50
-_MANY_SAMPLES = 300
-_ORIGINALS_FASTEST = 38400
-
-
-def reply_time() -> Iterator[Figure]:
-    stand = loads.loaded(loads.MODBUS)
-    stand.loads.append(stand.host("serial", loads.commands("SSTW")))
-    _first_request(stand)
-    least = float("inf")
-    for address, registers, budget, reference in ((0, 4, 2.75, 5.8), (0x100, 125, 3.25, 15.5)):
-        delays = _delays(stand, address, registers)
-        what = f"Modbus reply at 38400 baud, {registers} registers"
-        theirs = f"micropython-modbus: {reference} ms"
-        yield Figure(f"{what}, median", statistics.median(delays), "ms", budget, None, theirs)
-        yield Figure(f"{what}, worst of {_SAMPLES}", max(delays), "ms", budget)
-        least = min(least, *delays)
-    yield Figure("Modbus reply, earliest", least, "ms", None, loads.MODBUS_SILENCE_MS)
+_SAMPLES = 40
+_DEEP_REQUESTS = (
+    "06 0100 0008",  # a sequence for input 1
+    "06 0100 0003",  # another, while its alarm stands
+    "10 0000 0006 0c 07e8 0001 0001 0001 0001 0001",  # the clock, which loads the calendar
+)
 
 
-def during_redraws() -> Iterator[Figure]:
-    stand = terminal.with_messages()
-    stand.loads.append(terminal.redraws(stand))
-    _first_request(stand)
-    what = f"Modbus reply, 4 registers, during full redraws, worst of {_SAMPLES}"
-    yield Figure(what, max(_delays(stand, 0, 4)), "ms", 2.75)
+def server() -> Iterator[Figure]:
+    stand = Stand(pico("visual16x2", loads.MODBUS)).boot()
+    earliest = float("inf")
+    with stand.under(stand.chatter(15, 16), loads.plc(stand, "SSTW")):
+        for address, count, theirs in ((0, 4, 7.1), (loads.LIST, 125, 16.8)):
+            times = delays(stand, loads.read_registers(address, count))
+            what = f"Modbus reply at 38400 baud, {count} registers"
+            yield from figures(what, times, f"micropython-modbus: {theirs} ms")
+            earliest = min(earliest, *times)
+    yield Figure("Modbus reply, earliest", earliest, "ms", None, loads.MODBUS_SILENCE_MS)
+
+    stand.rig.set_input(1, True)
+    with stand.under(stand.chatter(15, 16), stand.chatter(13)):
+        for pdu in _DEEP_REQUESTS:
+            stand.run(5)
+            stand.exchange(loads.sealed_pdu(pdu), 8, "rs485")
+    yield from memory.stack(stand, "Modbus writes that load code")
 
 
-def during_texts() -> Iterator[Figure]:
-    """The worst load that is known. Its bad phase is narrow, so this takes more samples."""
-    stand = loads.loaded(loads.MODBUS)
-    stand.loads.append(stand.host("serial", loads.commands("T")))
-    _first_request(stand)
-    what = f"Modbus reply, 4 registers, while texts are stored, worst of {_MANY_SAMPLES}"
-    yield Figure(what, max(_delays(stand, 0, 4, _MANY_SAMPLES)), "ms", 2.75)
-
-
-def during_stream() -> Iterator[Figure]:
-    stand = terminal.streaming(_ORIGINALS_FASTEST)
-    _first_request(stand)
-    what = f"Modbus reply, 4 registers, during a QTP stream at {_ORIGINALS_FASTEST} baud"
-    yield Figure(f"{what}, worst of {_SAMPLES}", max(_delays(stand, 0, 4)), "ms", 2.75)
-
-
-def _first_request(stand: Stand) -> None:
-    """It tells the panel that a master polls."""
-    stand.run(10)
-    stand.exchange(*loads.read_registers(0, 4), "rs485")
-    stand.run(60)
-
-
-def _delays(stand: Stand, address: int, registers: int, samples: int = _SAMPLES) -> list[float]:
-    delays = []
-    for _ in range(samples):
+def delays(stand: Stand, poll: tuple[bytes, int], port: str = "rs485") -> list[float]:
+    times = []
+    for _ in range(_SAMPLES):
         stand.run(loads.MODBUS_SILENCE_MS)
         stand.dither()
-        delays.append(stand.exchange(*loads.read_registers(address, registers), "rs485")[1])
-    return delays
+        times.append(stand.exchange(*poll, port)[1])
+    return times
+
+
+def figures(what: str, times: list[float], reference: str = "") -> Iterator[Figure]:
+    yield Figure(f"{what}, median", statistics.median(times), "ms", 3, None, reference)
+    yield Figure(f"{what}, worst of {len(times)}", max(times), "ms", 6)

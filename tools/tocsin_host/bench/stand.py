@@ -4,6 +4,7 @@ import random
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -13,20 +14,20 @@ from tocsin_host.emulator import EmulatedRig
 from tocsin_host.install.build import MAIN, build
 from tocsin_host.project.model import Project
 
-BOOT_MS = 2500
 _SLICE_MS = 0.5
-_PATIENCE_MS = 2000
+_PATIENCE_MS = 5000
+_SETTLE_MS = 150  # for the display's set-up and its first screen
 _CHATTER_MS = (2, 3, 5)  # between two edges
 
 Load = Iterator[None]  # has a turn in every slice
 
 
-def pico(panel: str, settings: Mapping[str, object]) -> Config:
-    return make_config("pico", panel, "20x4", settings)
+def pico(panel: str, settings: Mapping[str, object], board: str = "pico") -> Config:
+    return make_config(board, panel, "20x4", settings)
 
 
 class Stand:
-    """`probe` is code to run before the firmware, for what cannot be seen from outside."""
+    """It starts at power-on. `probe` is code to run before the firmware."""
 
     def __init__(
         self,
@@ -39,7 +40,8 @@ class Stand:
             build(config, folder, project)
             main = Path(folder, MAIN)
             main.write_text(probe + main.read_text())
-            self.rig = EmulatedRig(folder, eeprom, console=bool(probe))
+            self.rig = EmulatedRig(folder, eeprom)
+        self.config = config
         self.loads: list[Load] = []
         self.events: dict[str, list[tuple[float, Any]]] = defaultdict(list)  # times are in ms
         self._random = random.Random(1)
@@ -49,6 +51,12 @@ class Stand:
     @property
     def now(self) -> float:
         return self.rig.now_us() / 1000
+
+    def boot(self) -> "Stand":
+        """Run until the panel is in service."""
+        self.run_until(lambda: self.events["healthy"] and self.events["healthy"][-1][1])
+        self.run(_SETTLE_MS)
+        return self
 
     def run(self, ms: float) -> None:
         end = self.now + ms
@@ -70,7 +78,7 @@ class Stand:
 
     def dither(self) -> None:
         """Wait a random time, so that the samples meet the firmware in all its phases."""
-        self.run(self._random.uniform(0, 5))
+        self.run(self._random.uniform(0, 10))
 
     def exchange(self, request: bytes, length: int, port: str = "serial") -> tuple[bytes, float]:
         """The reply, and the time from the request's last stop bit to the reply's start bit."""
@@ -82,25 +90,38 @@ class Stand:
         self.run(1.5)  # the last byte has only begun
         return bytes(byte for _, byte in sent[before:]), delay
 
+    @contextmanager
+    def under(self, *loads: Load) -> Iterator[None]:
+        """Add loads for a while. Afterwards the lines come to rest, ready for the next use."""
+        self.loads += loads
+        self.run(40)
+        yield
+        self.loads = [load for load in self.loads if load not in loads]
+        self.run(150)
+
     def chatter(self, *numbers: int) -> Load:
-        """Inputs that never come to rest."""
-        closed = False
+        """Inputs that never come to rest. They are open when the load is dropped."""
         for pause_ms in cycle(_CHATTER_MS):
-            closed = not closed
             for place, number in enumerate(numbers):
-                self.rig.set_input(number, closed, after_ms=0.7 * place)
-            since = self.now
-            while self.now < since + pause_ms:
-                yield
+                self.rig.set_input(number, True, after_ms=0.7 * place)
+                self.rig.set_input(number, False, after_ms=0.7 * place + pause_ms)
+            yield from self.wait(2 * pause_ms)
 
     def host(self, port: str, exchanges: Iterator[tuple[bytes, int]], pause_ms: float = 0) -> Load:
         """A master that sends each request as soon as it has the last reply, of a known length."""
+        sent = self.events[f"{port}.tx"]
         for request, length in exchanges:
+            wanted, deadline = len(sent) + length, self.now + _PATIENCE_MS / 5
             self.rig.send(request, port)
-            reply = b""
-            while len(reply) < length:
+            while len(sent) < wanted:
+                if self.now > deadline:
+                    raise TimeoutError(f"no reply on {port} to {request!r}")
                 yield
-                reply += self.rig.receive(port)
-            since = self.now
-            while self.now <= since + pause_ms:
-                yield
+            byte_ms = 11_000 / self.config["ports"][port]["baud"]
+            yield from self.wait(sent[-1][0] + byte_ms + pause_ms - self.now)
+
+    def wait(self, ms: float) -> Load:
+        end = self.now + ms
+        yield
+        while self.now < end:
+            yield

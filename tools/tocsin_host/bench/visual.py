@@ -1,187 +1,126 @@
-"""The VISUAL16X2's rows. The load comes from two chattering inputs and a host on the other port."""
+"""The VISUAL16X2's start, its replies and its memory, with a Modbus master on the other port."""
 
 import statistics
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import cycle
 
-from tocsin_host.bench import loads, terminal
+from tocsin_host.bench import loads, memory
 from tocsin_host.bench.figure import Figure
-from tocsin_host.bench.stand import BOOT_MS, Stand, pico
+from tocsin_host.bench.stand import Stand, pico
 from tocsin_host.panels.visual16x2.client import framed
 
+IN_SERVICE_MS = 1300
+
 _REPLY_LENGTHS = {"D": 22}
-_DEBOUNCE_MS = 20
-_KEY_UP_MS = 60  # it takes two samples, and under load those are far apart
-_ASKED_AT_MS = 180  # the UART is open by then, and keeps the request
-_TEXTS_READ_MS = 1300  # by then the ON/OFF messages are in RAM
-
-HEAP_PROBE = """\
-import asyncio, gc
-async def probe():
-    await asyncio.sleep_ms(300)
-    before = gc.mem_alloc()
-    await asyncio.sleep_ms(600)
-    allocated = gc.mem_alloc() - before
-    gc.collect()
-    print(allocated, gc.mem_free())
-asyncio.create_task(probe())
-"""
+_KEPT_FROM_MS = 280
+# When a pulse and a command are tried after power-on. There is an input for each.
+_EARLY_MS = (100, 130, 160, 190, 220, 250, 280, 310, 340, 400, 500, 650, 800, 1000)
+_EARLY_COMMANDS = 100  # the alarm that the first of them raises
+_EARLY_PULSE_MS = 25
+_FACTORY = "factory panel with Modbus"
 
 
-def reply_time(modbus: bool = False) -> Iterator[Figure]:
-    stand = _loaded("SSTW", modbus)
-    delays = []
-    for turn in range(20):
-        if modbus:  # which cannot keep the display busy
-            ask(stand, "%S1" + "AB"[turn % 2] * 16)
-        delays += [ask(stand, poll)[1] for poll in ("%D", "%A01", "%A02")]
-    what = "VISUAL16X2 reply starts after the CR"
-    reference = "original: about 5 ms"
-    yield Figure(f"{what}, median", statistics.median(delays), "ms", 1, reference=reference)
-    yield Figure(f"{what}, worst of {len(delays)}", max(delays), "ms", 3)
+def factory_panel() -> Iterator[Figure]:
+    stand = Stand(pico("visual16x2", loads.MODBUS), probe=memory.PROBE)
+    yield from _start(stand)
+    with stand.under(stand.chatter(15, 16), loads.master(stand)):
+        yield from reply_time(stand)
+        yield from _store_time(stand)
+    yield from memory.stack(stand, _FACTORY)
+    with stand.under(stand.chatter(15, 16), loads.master(stand)):
+        yield from memory.allocation(stand, _FACTORY, lambda: polls(stand, 2))
+    yield from memory.free(stand, _FACTORY, 90)
+    yield from _collection(stand)
 
 
-def store_time(modbus: bool = False) -> Iterator[Figure]:
-    stand = _loaded("SSW", modbus, _TEXTS_READ_MS)
-    delays = [ask(stand, f"%T{1 + turn % 16:03}1TEXT {turn}")[1] for turn in range(20)]
-    what = f"OK to a command that stores, worst of {len(delays)}"
-    yield Figure(what, max(delays), "ms", 25, reference="one write cycle: 5 ms")
+def full_eeprom() -> Iterator[Figure]:
+    stand = Stand(pico("visual16x2", {}), loads.full_eeprom())
+    what = "2,048 lines of text and 512 latched alarms"
+    yield in_service(stand, what, framed("%D"))
+    stand.run_until(lambda: stand.events["relay"])
+    yield Figure("Power on to the relay, for those alarms", stand.events["relay"][0][0], "ms")
+    delays = [ask(stand, poll)[1] for _ in range(10) for poll in ("%A64", "%A01")]
+    yield Figure("VISUAL16X2 reply with 512 alarms, median", statistics.median(delays), "ms", 1.5)
 
 
-def relay_time(modbus: bool = False) -> Iterator[Figure]:
-    stand = _loaded("SSTW", modbus)
-    rig = stand.rig
-    to_relay, to_safety = [], []
-    for number in range(1, 14):
-        stand.dither()
-        rig.take_eeprom_writes()
-        rig.set_input(number, True)
-        edge = stand.now
-        step = bytes((number, 0x12))  # appends that alarm, with relay
-        stand.run_until(lambda: any(step in data for _, data in rig.take_eeprom_writes()))  # noqa: B023
-        to_safety.append(stand.now - edge - _DEBOUNCE_MS)
-        to_relay.append(stand.events["relay"][-1][0] - edge)
-        mute(stand)
-    worst = f"worst of {len(to_relay)}"
-    yield Figure(f"Input edge to relay, {worst}", max(to_relay), "ms", 22, None, "debounce: 20 ms")
-    yield Figure(
-        f"Latched alarm in the EEPROM after the debounce, {worst}", max(to_safety), "ms", 50
-    )
-
-
-def pulses(modbus: bool = False) -> Iterator[Figure]:
-    stand = _loaded("SST", modbus)
-    for length_ms, limits in ((17, (0, None)), (20, (None, 13))):
-        for number in range(1, 14):
-            stand.rig.set_input(number, True, after_ms=3.3 * number)
-            stand.rig.set_input(number, False, after_ms=3.3 * number + length_ms)
-        stand.run(70)
-        yield Figure(f"Pulses of {length_ms} ms taken, of 13", len(_alarms(stand)), "", *limits)
-
-
-def edge_order(modbus: bool = False) -> Iterator[Figure]:
-    stand = _loaded("SST", modbus)
-    order = [9, 2, 13, 5, 1, 12, 7, 3]
-    least = float("inf")
-    for gap_ms in (1, 0.5, 0.2):
-        for place, number in enumerate(order, start=1):
-            stand.rig.set_input(number, True, after_ms=gap_ms * place)
-            stand.rig.set_input(number, False, after_ms=gap_ms * place + 25)
-        stand.run(60)
-        if _alarms(stand) != order:
-            break
-        least = gap_ms
-        ask(stand, "%QT")
-    what = "Edges keep their order, at a distance of"
-    yield Figure(what, least, "ms", 1, reference="RTK 9000TS: 1 ms")
-
-
-def flat_cost() -> Iterator[Figure]:
-    medians = []
-    for alarms in (1, 512):
-        stand = Stand(pico("visual16x2", {}), loads.image(alarms))
-        ask(stand, "%D", at_ms=BOOT_MS)
-        ask(stand, "%A01")  # waits for the list
-        delays = [ask(stand, poll)[1] for _ in range(12) for poll in ("%A64", "%A01")]
-        medians.append(statistics.median(delays))
-    growth = 100 * (medians[1] / medians[0] - 1)
-    yield Figure("Median reply time with 512 alarms, against that with one", growth, "%", 20)
-
-
-def start_up() -> Iterator[Figure]:
-    for name, image in (("blank", None), ("full", loads.image(512, texts=True))):
-        stand = Stand(pico("visual16x2", {}), image)
-        stand.rig.set_input(16, True)
-        what = f"Power on to the first reply, {name} EEPROM"
-        yield Figure(what, first_reply(stand), "ms", BOOT_MS, reference="QTP 03: 280 ms")
-        stand.run_until(lambda: stand.events["relay"])  # noqa: B023
-        cause = "512 latched alarms" if image else "a closed input"
-        yield Figure(f"Power on to the relay, for {cause}", stand.events["relay"][0][0], "ms")
-
-
-def heap() -> Iterator[Figure]:
-    stand = Stand(pico("visual16x2", {}), loads.image(64, texts=True), HEAP_PROBE)
-    stand.run(BOOT_MS)
-    stand.loads.append(stand.chatter(1, 2))
-    stand.loads.append(stand.host("rs485", cycle([loads.read_registers(0, 16)]), 3))
-    allocated, free = probe_heap(stand)
-    yield Figure("Heap allocated while idle and answering polls", allocated, "bytes", 0, 0)
-    yield Figure("Heap free in service", free / 1024, "KB", None, 120, "stock: 231 KB")
-
-
-def hammered() -> Iterator[Figure]:
-    """The rows again, with a Modbus master in the place of the second host."""
-    for scenario in (reply_time, store_time, relay_time, pulses, edge_order, terminal.redraw_time):
-        for figure in scenario(modbus=True):
-            yield replace(figure, what=f"Under Modbus: {figure.what}", reference="")
-
-
-def first_reply(stand: Stand, request: bytes = framed("%D"), port: str = "serial") -> float:
+def in_service(stand: Stand, what: str, request: bytes, port: str = "serial") -> Figure:
+    """The time to the first reply, for a host that repeats its request until it gets one."""
     sent = stand.events[f"{port}.tx"]
-    stand.run(_ASKED_AT_MS)
-    stand.rig.send(request, port)
-    stand.run_until(lambda: sent)
-    return sent[0][0]
+    stand.run(_KEPT_FROM_MS)
+    while not sent:
+        if stand.now > 4 * IN_SERVICE_MS:
+            raise TimeoutError(f"no reply after power-on, {what}")
+        stand.rig.send(request, port)
+        stand.run(50)
+    stand.boot()
+    return Figure(f"Power on to in service, {what}", sent[0][0], "ms", IN_SERVICE_MS)
 
 
-def probe_heap(stand: Stand) -> tuple[int, int]:
-    """The bytes allocated while `HEAP_PROBE` watches, and those that are then free."""
-    stand.run(850 - stand.now)
-    while stand.now < 1250:
-        for poll in ("%D", "%A01", f"%S1{stand.now:.0f}"):
-            ask(stand, poll)
-    ask(stand, "%N")
-    stand.run(150)
-    allocated, free = map(int, stand.rig.console().split())
-    return allocated, free
+def reply_time(stand: Stand, what: str = "") -> Iterator[Figure]:
+    delays = polls(stand, 20)
+    what = f"VISUAL16X2 reply starts after the CR{what and ', '}{what}"
+    reference = "original: about 5 ms"
+    yield Figure(f"{what}, median", statistics.median(delays), "ms", 1.5, reference=reference)
+    yield Figure(f"{what}, worst of {len(delays)}", max(delays), "ms", 5)
 
 
-def mute(stand: Stand) -> None:
-    stand.rig.set_key("MUTE", True)
-    stand.run_until(lambda: not stand.events["relay"][-1][1])
-    stand.rig.set_key("MUTE", False)
-    stand.run(_KEY_UP_MS)
+def polls(stand: Stand, turns: int) -> list[float]:
+    """The reply times of reads. A text before each few of them keeps the display busy."""
+    delays = []
+    for turn in range(turns):
+        ask(stand, "%S1" + "AB"[turn % 2] * 16)
+        delays += [ask(stand, poll)[1] for poll in ("%A01", "%D", "%A02")]
+    return delays
 
 
-def _loaded(letters: str, modbus: bool = False, at_ms: float = BOOT_MS) -> Stand:
-    stand = loads.loaded(loads.MODBUS if modbus else {"rs485.protocol": "panel"}, at_ms)
-    if modbus:
-        stand.loads.append(loads.master(stand, letters))
-    else:
-        stand.loads.append(stand.host("rs485", loads.commands(letters)))
-    stand.run(40)
-    return stand
-
-
-def ask(stand: Stand, request: str, at_ms: float = 0) -> tuple[bytes, float]:
-    stand.run(at_ms - stand.now)
+def ask(stand: Stand, request: str) -> tuple[bytes, float]:
     stand.dither()
     return stand.exchange(framed(request), _REPLY_LENGTHS.get(request[1], loads.OK))
 
 
-def _alarms(stand: Stand) -> list[int]:
+def alarms(stand: Stand) -> list[int]:
     found: list[int] = []
     while number := int(ask(stand, f"%A{len(found) + 1:02}")[0][1:4]):
         found.append(number)
     return found
+
+
+def _start(stand: Stand) -> Iterator[Figure]:
+    """Give pulses and commands while the panel starts, and see from when on they all count."""
+    for place, at_ms in enumerate(_EARLY_MS):
+        stand.run(at_ms - stand.now)
+        stand.rig.set_input(1 + place, True)
+        stand.rig.set_input(1 + place, False, after_ms=_EARLY_PULSE_MS)
+        stand.rig.send(framed(f"%W{_EARLY_COMMANDS + place}"))
+    stand.boot().run(300)
+    first_reply, relay = stand.events["serial.tx"][0][0], stand.events["relay"][0][0]
+    standing = alarms(stand)
+    for what, first in (("edges stamped", 1), ("bytes kept", _EARLY_COMMANDS)):
+        lost = [ms for place, ms in enumerate(_EARLY_MS) if first + place not in standing]
+        kept = min((ms for ms in _EARLY_MS if ms > max(lost, default=0)), default=float("inf"))
+        yield Figure(f"Power on to {what}", kept, "ms", _KEPT_FROM_MS, reference="QTP 03: 280 ms")
+    what = f"Power on to in service, {_FACTORY}"
+    yield Figure(what, max(first_reply, relay), "ms", IN_SERVICE_MS)
+    ask(stand, "%QT")
+
+
+def _store_time(stand: Stand) -> Iterator[Figure]:
+    delays = []
+    for turn in range(16):
+        ask(stand, "%S1" + "AB"[turn % 2] * 16)
+        delays.append(ask(stand, f"%T{1 + turn:03}1TEXT {turn}")[1])
+    what = f"OK to a command that stores, worst of {len(delays)}"
+    yield Figure(what, max(delays), "ms", 60, reference="one write cycle: 5 ms")
+
+
+def _collection(stand: Stand) -> Iterator[Figure]:
+    def disturb() -> None:
+        stand.rig.set_input(1, True, after_ms=1)
+        stand.rig.set_input(1, False, after_ms=21)
+        stand.rig.send(framed("%W200") + framed("%W201"))
+
+    yield Figure(
+        f"A garbage collection, {_FACTORY}", memory.collection_ms(stand, disturb), "ms", 30
+    )
+    stand.run(200)
+    lost = len({1, 200, 201} - set(alarms(stand)))
+    yield Figure("Lost in that collection, of a pulse and two commands", lost, "", 0)

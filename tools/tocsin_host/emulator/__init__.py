@@ -1,7 +1,7 @@
 """The rig around an emulated RP2040, which boots the stock MicroPython image and the built files.
 
-Time is the chip's own: cycles counted at 125 MHz, with no flash cache misses and no second core.
-This package needs the `emulator` extra, except for `image`.
+Time is the chip's own: cycles counted at 125 MHz, with the waits for the flash, on one core.
+This package needs the `emulator` extra and a C compiler, except for `image`.
 """
 
 from typing import TYPE_CHECKING

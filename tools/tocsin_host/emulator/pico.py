@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from rp2040py.clock.simulation_clock import SimulationClock
 from rp2040py.device.bootrom import BOOTROM_B1
-from rp2040py.execute_batch import execute_batch
 from rp2040py.gpio_pin import GPIOPin, GPIOPinState
 from rp2040py.peripherals import reset, watchdog
 from rp2040py.peripherals.peripheral import BasePeripheral
@@ -14,10 +13,15 @@ from rp2040py.utils.logging import ConsoleLogger, LogLevel
 
 from tocsin_host.emulator.flash import FLASH_SIZE, XIP_BASE
 from tocsin_host.emulator.i2c import Controller
+from tocsin_host.emulator.native import flash_cache
 from tocsin_host.emulator.uart import PL011
 from tocsin_host.rig.circuit import Circuit
 from tocsin_host.rig.line import Line
 from tocsin_host.rig.net import Net
+
+# A miss in the flash cache takes 28 flash clocks at half the system clock, which is the least that
+# a Pico's flash can take.
+_MISS_CYCLES = 56
 
 # Keys of `RP2040.peripherals`, and bits of the RESETS block.
 _RESETS = 0x4000C
@@ -56,12 +60,9 @@ class _Resets(reset.RPReset):
 
 
 class Pico:
-    """It also plays the simulator for `execute_batch`, which reads `rp2040`, `clock`, `stopped`."""
-
-    def __init__(self, flash: bytes, retained: Retained, start_us: int) -> None:
+    def __init__(self, flash: bytes, retained: Retained, start_us: int, cached: bool) -> None:
         self.clock = SimulationClock()
-        self.rp2040 = chip = RP2040(self.clock)
-        self.stopped = True
+        self.rp2040 = chip = flash_cache().CachedRP2040(self.clock, _MISS_CYCLES if cached else 0)
         self.on_reset: Callable[[Retained], None] | None = None
         self._nets: list[Net] = []
         self._pause = self.clock.create_alarm(self._stop)
@@ -70,7 +71,6 @@ class Pico:
         chip.load_bootrom(BOOTROM_B1)
         chip.flash[:FLASH_SIZE] = flash
         chip.core.pc = XIP_BASE
-        chip.pio = []  # unused, and otherwise looked at after every instruction
         chip.on_break = self._crashed
         chip.timer._epoch_nanos -= start_us * 1000
         chip.watchdog._reason = retained.reason
@@ -102,12 +102,10 @@ class Pico:
     def run(self, us: int) -> None:
         # To a whole microsecond, so that the odd cycles of the last instruction do not add up.
         self._pause.schedule(us * 1000 - self.clock.nanos % 1000)
-        self.stopped = False
-        while not self.stopped:
-            execute_batch(self, 1)  # type: ignore[arg-type]
+        self.rp2040.run()
 
     def _stop(self) -> None:
-        self.stopped = True
+        self.rp2040.stopped = True
 
     def _replace(self, key: int, reset_bit: int, block: BasePeripheral) -> None:
         self.rp2040.peripherals[key] = self._resets.blocks[reset_bit] = block

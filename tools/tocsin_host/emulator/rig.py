@@ -10,8 +10,7 @@ from tocsin_host.emulator.image import find_image
 from tocsin_host.emulator.pico import Pico, Retained
 from tocsin_host.rig.base import Rig
 
-_STACK = range(0x20040000, 0x20042000, 4)
-_MARK = 0xA5A5A5A5
+_STACK_TOP = 0x20042000
 
 
 class EmulatedRig(Rig):
@@ -19,7 +18,7 @@ class EmulatedRig(Rig):
 
     With `console`, a terminal is on the USB port. It costs the chip some time while it connects,
     and output before that is lost beyond what MicroPython buffers. Ticks count from `start_us` at
-    each reset.
+    each reset. Without `flash_cache`, the chip never waits for its flash.
     """
 
     _clock: ChipClock
@@ -32,12 +31,14 @@ class EmulatedRig(Rig):
         config: dict[str, Any] | None = None,
         console: bool = False,
         image: Path | None = None,
+        flash_cache: bool = True,
     ) -> None:
         super().__init__(root, eeprom, config, ChipClock())
         if self._circuit.chip != "rp2040":
             raise ValueError(f"only an rp2040 can be emulated, not an {self._circuit.chip}")
         self._flash = make_flash(image or find_image(), Path(root))
         self._start_us = start_us
+        self._flash_cache = flash_cache
         self._console = Console() if console else None
         self._pico: Pico | None = None
         self._next_boot: Retained | None = None
@@ -54,18 +55,17 @@ class EmulatedRig(Rig):
     def read_file(self, path: str) -> bytes:
         return read_file(self._pico.flash() if self._pico else self._flash, path)
 
-    def mark_stack(self) -> None:
-        """Fill the free part of the running chip's stack, so that `stack_used` can tell."""
-        assert self._pico
-        chip = self._pico.rp2040
-        for address in range(_STACK.start, chip.core.sp, 4):
-            chip.write_uint32(address, _MARK)
+    def take_stack_depth(self) -> int:
+        """The most bytes that the stack has held since the last call, or since the reset."""
+        chip = self.chip()
+        lowest, chip.lowest_sp = chip.lowest_sp, _STACK_TOP
+        return int(_STACK_TOP - lowest)
 
-    def stack_used(self) -> int:
-        """The most bytes since `mark_stack`."""
-        assert self._pico
-        read = self._pico.rp2040.read_uint32
-        return _STACK.stop - next(address for address in _STACK if read(address) != _MARK)
+    def chip(self) -> Any:
+        """rp2040py's chip, for what no wire shows."""
+        if self._pico is None:
+            raise ValueError("the chip is not running")
+        return self._pico.rp2040
 
     def _terminal(self) -> Console:
         if self._console is None:
@@ -94,7 +94,7 @@ class EmulatedRig(Rig):
     def _boot(self, retained: Retained) -> None:
         # A new chip each time: nothing that the emulator forgets to reset can carry over.
         self._next_boot = None
-        self._pico = pico = Pico(self._flash, retained, self._start_us)
+        self._pico = pico = Pico(self._flash, retained, self._start_us, self._flash_cache)
         pico.on_reset = self._reset
         pico.wire(self._circuit, self._lines.values())
         self._clock.follow(pico.clock)

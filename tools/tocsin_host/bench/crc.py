@@ -24,7 +24,7 @@ print(measure(frame))
 _LONGEST_US = 1_000_000
 
 
-def crc_speed() -> Iterator[Figure]:
+def speed() -> Iterator[Figure]:
     config = make_config()
     with tempfile.TemporaryDirectory() as folder:
         write_program(_PROGRAM, config["board"]["arch"], Path(folder))

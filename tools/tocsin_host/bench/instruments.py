@@ -1,0 +1,105 @@
+"""The PW20i's and the TLY's rows. A Modbus master keeps their signals and displays moving."""
+
+import struct
+from collections.abc import Iterator
+from itertools import cycle, pairwise
+
+from tocsin_host.bench import loads, memory, modbus, visual
+from tocsin_host.bench.figure import Figure
+from tocsin_host.bench.stand import Load, Stand, pico
+from tocsin_host.lines.wire import sealed
+
+_PORT = "rs485"
+_SIGNALS = 0x0200
+_PERIOD_MS = 1000 / 600
+_VALUES = 700
+_QUIET_VALUES = 150  # at either end, where the load stands still
+_SETTINGS = b"ASF4; FMD1; ASF9; ICR3; TAS0; TAV1500; MTD3; LIV1,1,0,120000,110000; TRC1,0,5000,9,9;"
+_WEIGHTS = range(-900_000, 900_000, 77_777)
+_TEMPERATURES = range(-20, 60, 7)
+_READ_PROBES = loads.read_registers(0x0200, 4, function=3)
+
+
+def pw20i() -> Iterator[Figure]:
+    stand = Stand(pico("pw20i", {f"{_PORT}.baud": 38400}), probe=memory.PROBE)
+    yield visual.in_service(stand, "PW20i", b";ADR?;", _PORT)
+    _set(stand, b"COF2;")
+    _set(stand, b"ICR0;")
+    yield from _stream(stand)
+    with stand.under(_moving(stand, _WEIGHTS)):
+        yield from _setting_time(stand)
+    with stand.under(stand.chatter(15, 16), stand.chatter(13)):
+        for command in (b"ASF3;", b"TAR;", b"TDD1;", b"TDD2;"):
+            stand.exchange(command, 3, _PORT)
+    yield from memory.stack(stand, "PW20i")
+
+    def reads() -> None:
+        for query, length in ((b"MSV?;", 4), (b"ADR?;", 4), (b"ASF?;", 3), (b"IDN?;", 20)):
+            stand.exchange(query, length, _PORT)
+            stand.run(70)
+
+    with stand.under(loads.master(stand, "serial")):
+        yield from memory.allocation(stand, "PW20i", reads)
+    yield from memory.free(stand, "PW20i")
+
+
+def tly() -> Iterator[Figure]:
+    stand = Stand(pico("tly", {f"{_PORT}.baud": 38400}), probe=memory.PROBE)
+    yield visual.in_service(stand, "TLY", _READ_PROBES[0], _PORT)
+    with stand.under(stand.chatter(15, 16), _moving(stand, _TEMPERATURES)):
+        yield from modbus.figures("TLY reply at 38400 baud", modbus.delays(stand, _READ_PROBES))
+        for pdu in ("06 2801 0032", "06 0500 0000"):  # a set point, and its saving
+            stand.run(5)
+            _, delay = stand.exchange(loads.sealed_pdu(pdu), 8, _PORT)
+        yield Figure("TLY reply to the command that saves a set point", delay, "ms", 60)
+    yield from memory.stack(stand, "TLY")
+
+    def reads() -> None:
+        for _ in range(4):
+            stand.exchange(*_READ_PROBES, _PORT)
+            stand.run(270)
+
+    yield from memory.allocation(stand, "TLY", reads)
+    yield from memory.free(stand, "TLY")
+
+
+def _stream(stand: Stand) -> Iterator[Figure]:
+    sent = stand.events[f"{_PORT}.tx"]
+    sent.clear()
+    stand.rig.send(b"MSV?0;", _PORT)
+    stand.run_until(lambda: len(sent) >= 2 * _QUIET_VALUES)
+    stand.loads.append(_moving(stand, _WEIGHTS))
+    stand.run_until(lambda: len(sent) >= 2 * (_VALUES - _QUIET_VALUES))
+    stand.loads.pop()
+    stand.run_until(lambda: len(sent) >= 2 * _VALUES)
+    times = [time for time, _ in sent[: 2 * _VALUES : 2]]
+    stand.rig.send(b"STP;", _PORT)
+    stand.run(50)
+    # A value may be late, but the promptest ones keep to the clock, unless some are missing.
+    lags = [time - place * _PERIOD_MS for place, time in enumerate(times)]
+    lost = abs(round((min(lags[-_QUIET_VALUES:]) - min(lags[:_QUIET_VALUES])) / _PERIOD_MS))
+    pause = max(later - time for time, later in pairwise(times))
+    what = "PW20i stream of 600 values a second at 38400 baud"
+    yield Figure(f"{what}: lost", lost, "values", 0, reference="original: 600 a second")
+    yield Figure(f"{what}: longest pause", pause, "ms", reference="original: 1.67 ms")
+
+
+def _setting_time(stand: Stand) -> Iterator[Figure]:
+    times = []
+    for setting in 2 * [*_SETTINGS.split(), b"FMD0;", b"ICR0;"]:
+        stand.dither()
+        times.append(_set(stand, setting))
+    what = f"PW20i reply to a setting, worst of {len(times)}"
+    yield Figure(what, max(times), "ms", 10, reference="original: under 10 ms")
+
+
+def _moving(stand: Stand, values: range) -> Load:
+    writes = (sealed(struct.pack(">BBHHBi", 1, 16, _SIGNALS, 2, 4, it)) for it in cycle(values))
+    return stand.host("serial", ((write, 8) for write in writes), 10)
+
+
+def _set(stand: Stand, setting: bytes) -> float:
+    reply, delay = stand.exchange(setting, 3, _PORT)
+    if reply != b"0\r\n":
+        raise RuntimeError(f"{setting!r} got {reply!r}")
+    return delay
