@@ -36,7 +36,8 @@ class App:
         self._registers: registers.Registers | None = None
         self._panel_links: list[Component] = []
         # Edges and bytes wait in their queues for the stored settings that give them a meaning.
-        self._waiting: list[Component] = [InputWatcher(wiring.inputs, self._on_input), self.health]
+        self._waiting = device.to_start
+        self._waiting += (InputWatcher(wiring.inputs, self._on_input), self.health)
         for name, port in wiring.ports.items():
             self._waiting.append(self._link(port, config["ports"][name], config))
 

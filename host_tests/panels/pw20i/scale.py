@@ -1,7 +1,7 @@
 """The chain on its own, a sample at a time if need be. This runs on MicroPython too."""
 
-from tocsin.panels.pw20i.chain.chain import Chain
-from tocsin.panels.pw20i.formats import LONGEST_VALUE, put_value
+from tocsin.panels.pw20i.measuring import Chain
+from tocsin.panels.pw20i.output import LONGEST_VALUE, put_value
 from tocsin.panels.pw20i.values import (
     ASF,
     COF,

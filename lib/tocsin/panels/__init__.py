@@ -40,6 +40,7 @@ class Device:
         self.standing_faults = 0  # set and cleared by whoever finds them
         self.covered = False  # a fault's notice is on the display, in place of `screen`
         self.erase_hint = ""  # a page on the panel's own way to erase the store, if it has one
+        self.to_start: list[Component] = []  # the app takes each out, and starts its task
         self.awaits_input_types = False  # a flashed project is about to set them
 
     def is_open(self) -> bool:

@@ -16,7 +16,7 @@ from tocsin_host.project.model import Project
 
 _SLICE_MS = 0.5
 _PATIENCE_MS = 5000
-_SETTLE_MS = 150  # for the display's set-up and its first screen
+_SETTLE_MS = 150  # longer than a reply or a redraw takes
 _CHATTER_MS = (2, 3, 5)  # between two edges
 
 Load = Iterator[None]  # has a turn in every slice
@@ -97,7 +97,13 @@ class Stand:
         self.run(40)
         yield
         self.loads = [load for load in self.loads if load not in loads]
-        self.run(150)
+        self.settle()
+
+    def settle(self, port: str = "serial") -> None:
+        """Run until the panel has sent all the replies that it owes on that port."""
+        sent = self.events[f"{port}.tx"]
+        self.run(_SETTLE_MS)
+        self.run_until(lambda: not sent or self.now - sent[-1][0] >= _SETTLE_MS)
 
     def chatter(self, *numbers: int) -> Load:
         """Inputs that never come to rest. They are open when the load is dropped."""

@@ -51,7 +51,7 @@ def in_service(stand: Stand, what: str, request: bytes, port: str = "serial") ->
             raise TimeoutError(f"no reply after power-on, {what}")
         stand.rig.send(request, port)
         stand.run(50)
-    stand.boot()
+    stand.boot().settle(port)
     return Figure(f"Power on to in service, {what}", sent[0][0], "ms", IN_SERVICE_MS)
 
 
@@ -91,7 +91,8 @@ def _start(stand: Stand) -> Iterator[Figure]:
         stand.rig.set_input(1 + place, True)
         stand.rig.set_input(1 + place, False, after_ms=_EARLY_PULSE_MS)
         stand.rig.send(framed(f"%W{_EARLY_COMMANDS + place}"))
-    stand.boot().run(300)
+    stand.boot().run_until(lambda: stand.events["serial.tx"] and stand.events["relay"])
+    stand.settle()
     first_reply, relay = stand.events["serial.tx"][0][0], stand.events["relay"][0][0]
     standing = alarms(stand)
     for what, first in (("edges stamped", 1), ("bytes kept", _EARLY_COMMANDS)):

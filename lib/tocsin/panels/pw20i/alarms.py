@@ -4,7 +4,7 @@ from tocsin.alarms.events import ALARM_OFF, ALARM_ON
 from tocsin.core.keylist import KeyList
 from tocsin.core.viper import const
 from tocsin.modbus.frames import DONE
-from tocsin.panels.pw20i.chain.status import CONVERTER_OVER, GROSS_OVER, LIMIT_1, LIMIT_2, NET_OVER
+from tocsin.panels.pw20i.measuring import CONVERTER_OVER, GROSS_OVER, LIMIT_1, LIMIT_2, NET_OVER
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

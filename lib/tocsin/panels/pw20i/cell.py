@@ -3,8 +3,7 @@
 from tocsin.core.viper import const
 from tocsin.io.signals import UNSET
 from tocsin.panels.pw20i.alarms import OVER, Alarms
-from tocsin.panels.pw20i.chain.chain import Chain
-from tocsin.panels.pw20i.chain.status import LIMIT_1, LIMIT_2
+from tocsin.panels.pw20i.measuring import LIMIT_1, LIMIT_2, Chain
 from tocsin.panels.pw20i.memory import MOST_CHANGES, Memory
 from tocsin.panels.pw20i.values import IMD, LDW, factory
 
@@ -58,11 +57,12 @@ class Cell:
         self.take_input()
         self.check()
 
-    def retune(self) -> None:
+    def note_line_change(self) -> None:
         for link in self.links:
-            link.detuned = True
+            link.line_changed = True
 
     def check(self) -> None:
+        """Follow the state of the stored settings, in the error register and the alarms."""
         memory = self.memory
         memory.watch()
         void = memory.changes == MOST_CHANGES or memory.miscalibrated()

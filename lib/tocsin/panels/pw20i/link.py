@@ -1,31 +1,32 @@
 """One line to a host: who may talk, and the order in which commands are run and answered.
 
 Commands run one after another. One that comes during MSV?n waits for its end, and during an endless
-output only STP, RES and a selection count.
+output only STP, RES and a selection count. A selection, such as S03, says which cell on a bus is to
+listen and to talk.
 """
 
 from tocsin.alarms.events import ALL, RESET
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const
 from tocsin.panels.pw20i import scanner as syntax
-from tocsin.panels.pw20i.cell import DEVICE_ERROR, EXECUTION_ERROR
-from tocsin.panels.pw20i.formats import BUS, CONTINUOUS, TWO_WIRE
-from tocsin.panels.pw20i.orders import DONE, LATER, SAVING, SILENT, Orders
-from tocsin.panels.pw20i.output import ENDLESS, Output
-from tocsin.panels.pw20i.queries import Queries
-from tocsin.panels.pw20i.reply import Reply
+from tocsin.panels.pw20i.cell import EXECUTION_ERROR
+from tocsin.panels.pw20i.commands import DONE, SILENT, Commands
+from tocsin.panels.pw20i.output import BUS, CONTINUOUS, ENDLESS, TWO_WIRE, Output
+from tocsin.panels.pw20i.queries import Queries, Reply
 from tocsin.panels.pw20i.scanner import COUNT, KINDS, NAME, NUMBERS, QUERY, SELECTS, name_of
 from tocsin.panels.pw20i.values import ADR, BAUD, COF, PARITY
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Awaitable
+
     from tocsin.panels.pw20i.cell import Cell
     from tocsin.panels.pw20i.wire import Wire
 
 _EVERY_CELL = const(98)
 _MOST_VALUES = const(65535)
 _COMMANDS_PER_TURN = const(3)
-_NOTHING = const(-1)
+_SETTING = const(-1)  # in place of a result: the command is for `Commands` to carry out
 
 _COF = name_of(b"COF")
 _MAV = name_of(b"MAV")
@@ -38,21 +39,20 @@ _TAS = name_of(b"TAS")
 class CellLink:
     def __init__(self, cell: "Cell", wire: "Wire") -> None:
         self.output = Output(cell, wire)
-        self.detuned = False  # BDR may have changed
+        self.line_changed = False  # BDR may have changed
         self.rejected = 0  # in 16 bits
         self._cell = cell
         self._wire = wire
         self._scanner = scanner = syntax.Scanner()
         self._reply = Reply()
         self._queries = Queries(cell, wire, self._reply)
-        self._orders = Orders(cell, scanner)
+        self._commands = Commands(cell, scanner, self._pause)
         self._listening = True  # selected, alone or with all
-        self._owed = _NOTHING  # the result of the last command, until it has been told
-        self._stop_in = 0  # commands that wait, up to an STP or a RES
+        self._stop_in = 0  # how many commands wait in the queue, up to an STP or a RES
 
     def restart(self, may_flow: bool) -> None:
-        self.detuned = self._listening = True
-        self._orders.cancel()
+        """Power-on and RES. Only the link that `may_flow` starts a continuous output."""
+        self.line_changed = self._listening = True
         self._scanner.resume()
         output = self.output
         output.stop()
@@ -61,61 +61,86 @@ class CellLink:
             output.start(ENDLESS, True)
 
     async def run(self) -> None:
+        scanner, port_has_bytes = self._scanner, self._wire.receive
         while True:
-            self._serve()
+            self._cell.measure()
+            turns = _COMMANDS_PER_TURN
+            while turns and (port_has_bytes() or scanner.waiting or self.line_changed):
+                turns -= 1
+                self._listen()
+                while not self._set_line():
+                    await self._pause()
+                if not (scanner.waiting and self._may_run()):
+                    continue
+                scanner.parse()
+                while self._awaits_value():
+                    await self._pause()
+                result = self._run()
+                if result == _SETTING:
+                    result = await self._set()
+                scanner.drop()
+                if self._stop_in:
+                    self._stop_in -= 1
+                while not self._set_line():  # BDR is answered at its new rate
+                    await self._pause()
+                if result != SILENT:
+                    self._tell(result)
+            self._transmit()
             await pause()
 
-    def _serve(self) -> None:
+    def _pause(self) -> "Awaitable[None]":
+        """For a command that waits. Meanwhile the cell measures, listens and sends."""
         self._cell.measure()
-        wire = self._wire
+        if self._wire.receive():
+            self._listen()
+        self._transmit()
+        return pause()
+
+    def _listen(self) -> None:
+        """Move the port's bytes into the scanner's queue, up to the end of a command."""
+        scanner = self._scanner
+        port = self._wire.port
+        # After XOFF it must read on to find the XON, even if that costs commands.
+        if port.start < port.end and (scanner.has_room() or self.output.paused):
+            if scanner.scan(port) and (scanner.newest_is(_STP) or scanner.newest_is(_RES)):
+                self._stop_in = scanner.waiting
+            self.output.paused = scanner.paused() and not self.output.muted
+
+    def _transmit(self) -> None:
         output = self.output
-        if wire.receive() or self._scanner.waiting or self._owed >= 0 or self.detuned:
-            self._converse()
         if output.paused:
             return
         if output.left and output.flowing():
-            wire.pour()
+            self._wire.send_now()
         else:
-            wire.flush()
+            self._wire.flush()
 
-    def _converse(self) -> None:
-        scanner = self._scanner
-        port = self._wire.port
-        for _ in range(_COMMANDS_PER_TURN):
-            # After XOFF it must read on to find the XON, even if that costs commands.
-            if port.start < port.end and (scanner.has_room() or self.output.paused):
-                if scanner.scan(port) and (scanner.newest_is(_STP) or scanner.newest_is(_RES)):
-                    self._stop_in = scanner.waiting
-                self.output.paused = scanner.paused() and not self.output.muted
-            if self._settle() and scanner.waiting:
-                self._run_next()
-            elif port.start == port.end:
-                return
-        self._settle()
+    def _set_line(self) -> bool:
+        """Put a change of BDR into effect. False while that must wait for what is being sent."""
+        values = self._cell.values
+        if self.line_changed and self._wire.set_line(values[BAUD], values[PARITY]):
+            self.line_changed = False
+        return not self.line_changed
 
-    def _settle(self) -> bool:
-        """Finish the last command. True if the next may run."""
-        cell = self._cell
-        if self._owed == SAVING:
-            if not cell.memory.saving():
-                self._owed = DONE
-            elif not cell.memory.usable():
-                self._owed = DEVICE_ERROR
-            elif self._orders.overdue():
-                self._owed = DONE
-            else:
-                return False
-        if self.detuned:
-            if not self._wire.tune(cell.values[BAUD], cell.values[PARITY]):
-                return False
-            self.detuned = False
-        if self._owed >= 0:
-            self._tell(self._owed)
-            self._owed = _NOTHING
+    def _may_run(self) -> bool:
+        """Whether it is the next command's turn. An STP or a RES in the queue cuts MSV?n short."""
         output = self.output
         if output.left > 0 and output.several and self._stop_in:
             output.stop()
         return output.left < 0 or (output.left == 0 and self._wire.has_room())
+
+    def _awaits_value(self) -> bool:
+        """A selection that fetches a value waits until there is one, or the host has gone on."""
+        scanner = self._scanner
+        ours = scanner.fields[SELECTS] == self._cell.values[ADR]
+        return ours and scanner.waiting == 1 and self.output.unready() and self._is_selection()
+
+    async def _set(self) -> int:
+        result = await self._commands.run()
+        is_format = self._scanner.fields[NAME] == _COF and result == DONE
+        if is_format and self._cell.values[COF] & CONTINUOUS:
+            self.output.start(ENDLESS, True)
+        return result
 
     def _tell(self, result: int) -> None:
         cell = self._cell
@@ -125,17 +150,8 @@ class CellLink:
         if not (self.output.muted or cell.values[COF] & TWO_WIRE):
             self._wire.put(b"?\r\n" if result else b"0\r\n", 3)
 
-    def _run_next(self) -> None:
-        scanner = self._scanner
-        scanner.parse()
-        result = self._run()
-        if result != LATER:
-            scanner.drop()
-            self._owed = _NOTHING if result == SILENT else result
-            if self._stop_in:
-                self._stop_in -= 1
-
     def _run(self) -> int:
+        """Carry out the command in the scanner's fields, unless it is a setting."""
         fields = self._scanner.fields
         name = fields[NAME]
         output = self.output
@@ -147,7 +163,7 @@ class CellLink:
         if self._scanner.ends_in(_STP) if on_a_bus else name == _STP and bare and self._listening:
             output.stop()
             return SILENT
-        if not self._listening or name == syntax.HEARSAY:
+        if not self._listening or name == syntax.OVERHEARD:
             return SILENT
         if name == _RES and bare:
             self._cell.device.recorder.record(RESET, ALL)
@@ -157,13 +173,14 @@ class CellLink:
             return SILENT
         if fields[QUERY]:
             return self._answer()
-        result = EXECUTION_ERROR if name == _STP or name == _RES else self._orders.run()
-        if name == _COF and result == DONE and self._cell.values[COF] & CONTINUOUS:
-            output.start(ENDLESS, True)
-        return result
+        return EXECUTION_ERROR if name == _STP or name == _RES else _SETTING
 
     def _is_selection(self) -> bool:
-        """On two wires, a cell that is silent hears another's value run into the next selection."""
+        """Whether a command that ends like a selection is one.
+
+        On two wires a muted cell also hears the other cells' values. Such a value has no
+        terminator, so it comes as junk in front of the next selection.
+        """
         fields = self._scanner.fields
         queue = self._scanner.queue
         if fields[NAME] == syntax.SELECT and (queue[2] == 0x3B or queue[3] == 0x3B):
@@ -174,8 +191,6 @@ class CellLink:
     def _select(self, number: int) -> int:
         ours = number == self._cell.values[ADR]
         output = self.output
-        if ours and output.unready() and self._scanner.waiting == 1:
-            return LATER  # until there is a value, or the host has gone on
         self._listening = ours or number == _EVERY_CELL
         self._scanner.resume()  # an XOFF was another cell's, or a byte of its value
         output.paused = False

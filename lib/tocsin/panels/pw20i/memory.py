@@ -12,7 +12,7 @@ from array import array
 from tocsin.alarms.events import ALL, SETTING
 from tocsin.core.viper import const
 from tocsin.panels.pw20i import values as v
-from tocsin.panels.pw20i.limits import allows
+from tocsin.panels.pw20i.values import allows
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,10 +1,13 @@
-"""Answers the queries that need no measurement. Nothing here allocates."""
+"""Answers the queries that need no measurement. Nothing here allocates.
 
+An answer is a row of fields between commas, and then CRLF.
+"""
+
+from tocsin.core.buffers import copy, write_decimal
 from tocsin.core.viper import const
 from tocsin.panels.pw20i import values as v
 from tocsin.panels.pw20i.cell import COMMAND_ERROR, EXECUTION_ERROR
-from tocsin.panels.pw20i.chain.status import LIMIT_1, LIMIT_2
-from tocsin.panels.pw20i.reply import SIGNED
+from tocsin.panels.pw20i.measuring import LIMIT_1, LIMIT_2
 from tocsin.panels.pw20i.scanner import COUNT, KINDS, NAME, NUMBER, NUMBERS, name_of
 
 TYPE_CHECKING = const(False)
@@ -12,9 +15,42 @@ if TYPE_CHECKING:
     from array import array
     from collections.abc import Callable
 
+    from tocsin.core.interfaces import Bytes
     from tocsin.panels.pw20i.cell import Cell
-    from tocsin.panels.pw20i.reply import Reply
     from tocsin.panels.pw20i.wire import Wire
+
+SIGNED = const(8)  # the width of a blank or a minus, and seven digits
+
+_LONGEST = const(40)
+
+
+class Reply:
+    def __init__(self) -> None:
+        self.data = bytearray(_LONGEST)
+        self.count = 0  # each field is followed by its comma
+
+    def number(self, value: int, width: int) -> None:
+        at = self.count
+        write_decimal(self.data, at, width, abs(value))
+        if width == SIGNED:
+            self.data[at] = 0x2D if value < 0 else 0x20
+        self._close(at + width)
+
+    def text(self, text: "Bytes") -> None:
+        self._close(copy(self.data, self.count, text, 0, len(text)))
+
+    def seal(self) -> int:
+        """Returns the length, and makes room for the next reply."""
+        count = self.count
+        self.count = 0
+        self.data[count - 1] = 0x0D
+        self.data[count] = 0x0A
+        return count + 1
+
+    def _close(self, at: int) -> None:
+        self.data[at] = 0x2C
+        self.count = at + 1
+
 
 OBSOLETE = [name_of(name) for name in (b"COR", b"STR", b"ACL", b"CAL")]  # they do nothing
 

@@ -33,7 +33,7 @@ TEXT = const(2)
 
 # Names that no table holds.
 SELECT = const(0x53)
-HEARSAY = const(1)  # no letter first and CRLF last: a reply, ours or another cell's
+OVERHEARD = const(1)  # no letter first and CRLF last: a reply, ours or another cell's
 
 XON = const(0x11)
 XOFF = const(0x13)
@@ -89,7 +89,7 @@ def _collect(queue: ptr8, state: ptr8, data: ptr8, at: int, stop: int) -> int:
             if end > begun and end + _LONGEST + 2 < _QUEUE:
                 first = queue[begun] & _UPPER
                 if byte == _LF and previous == _CR and (first < 0x41 or first > 0x5A):
-                    queue[begun] = HEARSAY
+                    queue[begun] = OVERHEARD
                 queue[end] = _SEMICOLON
                 state[_NEWEST] = begun
                 end += 1
@@ -220,7 +220,7 @@ def _parse(line: ptr8, fields: ptr32) -> int:
         name = (name << 8) | (line[at] & _UPPER)
         at += 1
     query = 1 if line[at] == _QUESTION else 0
-    fields[NAME] = HEARSAY if line[0] == HEARSAY else name
+    fields[NAME] = OVERHEARD if line[0] == OVERHEARD else name
     fields[QUERY] = query
     fields[SELECTS] = int(_selection(line, end))
     fields[COUNT] = int(_parameters(line, at + query, end, fields))

@@ -1,4 +1,7 @@
-"""The settings: one `array("i")`, with an index for each that is named after its command."""
+"""The settings, and what each may be, whether a host sends it or the EEPROM holds it.
+
+They lie in one `array("i")`, with an index for each that is named after its command.
+"""
 
 from array import array
 
@@ -50,3 +53,54 @@ def factory() -> "array[int]":
     values[NEXT_CWT] = NOMINAL
     values[BAUD] = values[PARITY] = AS_BUILT
     return values
+
+
+LARGEST = const(1_599_999)  # of a load in millionths, and of a scale
+
+_LAYOUTS = const(0b0001_1011_1111_1111)  # a bit for each layout that COF's low bits may choose
+_STEPS = (1, 2, 5, 10, 20, 50, 100)
+_BAUDS = (1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
+_SIGNED = (-LARGEST, LARGEST)
+_WEIGHT = (200_000, 1_200_000)
+_COEFFICIENT = (-1_999_990, 1_999_990)
+_SWITCH = (0, 1)  # every setting that is not listed
+_RANGES = {
+    ADR: (0, 31),
+    TEX: (0, 255),
+    ASF: (0, 9),
+    ICR: (0, 7),
+    NOV: (0, LARGEST),
+    TAV: (-2_400_000, 2_400_000),
+    TAV_SCALE: (1, LARGEST),
+    MTD: (0, 5),
+    TRC + 2: (0, LARGEST),
+    TRC + 3: (0, 99),
+    TRC + 4: (0, 99),
+    LIV + 1: (0, 2),
+    LIV + 2: _SIGNED,
+    LIV + 3: _SIGNED,
+    LIV + 5: (0, 2),
+    LIV + 6: _SIGNED,
+    LIV + 7: _SIGNED,
+    ZSE: (0, 4),
+    LDW: _SIGNED,
+    LWT: _SIGNED,
+    CWT: _WEIGHT,
+    NEXT_CWT: _WEIGHT,
+    LIC: _COEFFICIENT,
+    LIC + 1: _COEFFICIENT,
+    LIC + 2: _COEFFICIENT,
+    LIC + 3: _COEFFICIENT,
+    CRC: (-8_388_607, 8_388_607),
+}
+
+
+def allows(index: int, value: int) -> bool:
+    if index == COF:
+        return 0 <= value <= 255 and bool(_LAYOUTS >> (value & 15) & 1)
+    if index == RSN:
+        return value in _STEPS
+    if index == BAUD:
+        return value in _BAUDS
+    least, most = _RANGES.get(index, _SWITCH)
+    return least <= value <= most

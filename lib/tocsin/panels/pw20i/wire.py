@@ -1,8 +1,10 @@
-"""The load cell's end of a line: an outbox, and manners for RS-485.
+"""The load cell's end of a line: a buffer of replies, and when they may be sent.
 
-The original has four wires, and a board of ours may have two. So where there is a driver enable,
-a reply waits until the host has paused, and the port looks for our echo only on a line that has
-one: elsewhere it would take a host's byte for it.
+The original has four wires, and a Tocsin board may have two. On two wires:
+
+- A reply waits until the host has paused, so that it does not collide with the host's next command.
+- Some transceivers echo what is sent. The first reply shows whether this one does. If it does not,
+  the port stops dropping echoes, or it could take a host's byte for one.
 """
 
 from tocsin.core.buffers import copy
@@ -29,12 +31,12 @@ class Wire:
         self._ticks_us = wiring.ticks_us
         self._name = "serial" if port is wiring.ports.get("serial") else "rs485"
         self._half_duplex = port.drops_echo
-        self._heard_at = -1  # until the pause after it is over
-        self._probing = False
+        self._heard_at = -1  # in µs, when the host's last byte came; -1 once it has paused
+        self._probing = False  # a reply is on the line, and may yet come back as an echo
         self._take(port, settings["baud"], int(settings["parity"] != "none"))
 
     def receive(self) -> bool:
-        """True if the port has bytes to use. Call it often: it also lets go of the line."""
+        """True if the port has bytes to use. Call it often: it also releases an RS-485 line."""
         port = self.port
         known = port.start < port.end
         if port.receive():
@@ -54,13 +56,13 @@ class Wire:
         """Queue a reply that `has_room` has allowed."""
         self.count = copy(self._outbox, self.count, data, 0, count)
 
-    def pour(self) -> None:
+    def send_now(self) -> None:
         """Send what is queued, whoever else is talking."""
         port = self.port
         count = self.count
         if count and port.has_room(count):
             if port.drops_echo and port.start == port.end:
-                port.start = port.end = 0  # which they still are afterwards, if nothing comes
+                port.start = port.end = 0  # so `end` will tell whether anything has come
                 self._probing = True
             port.send(self._outbox, count)
             self.count = 0
@@ -70,9 +72,9 @@ class Wire:
         if self._heard_at >= 0 and elapsed(self._ticks_us(), self._heard_at) >= self._pause_us:
             self._heard_at = -1
         if self._heard_at < 0 or not self.has_room():
-            self.pour()
+            self.send_now()
 
-    def tune(self, baud: int, parity: int) -> bool:
+    def set_line(self, baud: int, parity: int) -> bool:
         """Change the line. False if that must wait for what is still to be sent."""
         built = self._built
         if baud == AS_BUILT:

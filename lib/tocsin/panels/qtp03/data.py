@@ -84,7 +84,7 @@ class Data:
         return self.has_read(first, length) or self._store.down()
 
     def has_read(self, first: int, length: int) -> bool:
-        """The same, for whoever can also wait for an EEPROM that is down."""
+        """Like `fetch`, but it stays False while the EEPROM is down."""
         return self.messages.fetch(first, (length + MESSAGE - 1) // MESSAGE)
 
     def initialise(self) -> None:

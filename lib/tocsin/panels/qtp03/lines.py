@@ -1,4 +1,7 @@
-"""IO1 to IO3, in their four roles. Masks have a bit for each line, and closed is logic 0."""
+"""IO1 to IO3. Each is a key, a plain input, an output, or a bit of a presentation's number.
+
+Masks have a bit for each line. A closed contact is logic 0.
+"""
 
 from tocsin.alarms import health as faults
 from tocsin.core.ticks import elapsed
@@ -19,7 +22,7 @@ KEY = const(3)  # and 2 is a plain input
 NO_CODE = const(0xFF)
 ALL = const(0b111)
 
-_RISE_MS = const(2)  # for a line that we let go of to be sampled high
+_RISE_MS = const(2)  # for a released output to be sampled high
 
 
 class Lines:
@@ -29,13 +32,14 @@ class Lines:
         self._device = device
         self._options = data.options.data
         self._debouncer = device.wiring.inputs.debouncer
-        self._caught = 0  # went closed in this tick
-        self._sample = 0  # of the keys, in the last one
+        self._caught = 0  # the lines that have closed since the last tick, however briefly
+        self._sample = 0  # the keys as the last tick saw them
         self._live_keys = self._presenting = self._outputs = self._low = 0
         self._driven = 0
-        self._rising = 0  # let go by us, and not yet seen at rest and high
-        self._let_go_at = 0
+        self._rising = 0  # released outputs that the debouncer has not yet seen high
+        self._released_at = 0
         self._lent = False
+        self._pressed = 0  # the last press, until `take_press` hands it to the local set-up
         # Made now, so that a change of role allocates nothing. One that is off is still an input.
         self._switches = [device.wiring.output_line(index) for index in range(LINES)]
 
@@ -71,7 +75,14 @@ class Lines:
             self._sample = sample
             self.keys.update(sample, now_ms)
         self.keys.update(sample, now_ms)
+        self._pressed = self.keys.pressed or self._pressed
         self._caught = 0
+
+    def take_press(self) -> int:
+        """The keys of the last press since the last call, or 0."""
+        pressed = self._pressed
+        self._pressed = 0
+        return pressed
 
     def key_code(self) -> int:
         """The code to send for this tick, or NO_CODE. Of several keys, the highest counts."""
@@ -86,12 +97,14 @@ class Lines:
         """False if the combination has changed, and the debouncer has yet to say so."""
         return not (self._debouncer.newest() ^ self.closed) & self._presenting
 
+    def settling(self) -> bool:
+        """True while the last sample may be from before a line was released."""
+        if not self._debouncer.newest() & self._rising:
+            return False
+        return elapsed(self._device.ticks_ms(), self._released_at) < _RISE_MS
+
     def read(self) -> int:
-        """The levels, or -1 while the last sample may be from before we let go of a line."""
-        low = self._debouncer.newest()
-        if low & self._rising and elapsed(self._device.ticks_ms(), self._let_go_at) < _RISE_MS:
-            return -1
-        return ALL & ~(low | self._driven)
+        return ALL & ~(self._debouncer.newest() | self._driven)
 
     def write(self, levels: int) -> None:
         self._low = self._outputs & ~levels
@@ -107,7 +120,7 @@ class Lines:
         low = 0 if self._lent else self._low
         if low != self._driven:
             if self._driven & ~low:
-                self._let_go_at = self._device.ticks_ms()
+                self._released_at = self._device.ticks_ms()
             self._rising = (self._rising | self._driven) & ~low
             self._driven = low
             for index in range(LINES):

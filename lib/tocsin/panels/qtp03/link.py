@@ -1,17 +1,20 @@
-"""Carries out the commands that the scanner hands on. A bad parameter makes one do nothing."""
+"""Carries out the commands that the scanner hands on. A bad parameter makes one do nothing.
+
+Commands run in their order. While one waits for the EEPROM or for room to reply, the bytes behind
+it stay in the port.
+"""
 
 from tocsin.core.buffers import copy
 from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
 from tocsin.panels.qtp03 import scanner as codes
-from tocsin.panels.qtp03.buzzer import BEEP_MS
 from tocsin.panels.qtp03.data import KEY_CODES, KEYCLICK, LINES, MESSAGE, PRESENCE, ROLES
 from tocsin.panels.qtp03.lines import ALL, KEY, NO_CODE
 from tocsin.ui.screen import GLYPHS
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Awaitable, Callable
 
     from tocsin.core.interfaces import Port
     from tocsin.panels.qtp03.panel import Qtp03
@@ -31,10 +34,9 @@ class TerminalLink:
         self._data = panel.data
         self._scanner = codes.Scanner(panel.terminal)
         self._reply = bytearray(MESSAGE)
-        self._held = 0  # a command that waits, for the EEPROM or for room to reply
-        self._key = NO_CODE  # likewise
-        # Each is given the parameters, and returns True if it has to wait.
-        self._commands: dict[int, Callable[[bytearray], bool | None]] = {
+        self._key = bytearray((NO_CODE,))  # a key's code that waits for room in the port
+        # Each is given the parameters. One that answers fills `_reply` and returns its length.
+        self._commands: dict[int, Callable[[bytearray], int | None]] = {
             codes.VERSION: self._version,
             codes.READY: self._ready,
             codes.DIM: self._dim,
@@ -42,10 +44,10 @@ class TerminalLink:
             codes.STORE_PRESENCE: self._store_presence,
             codes.READ_PRESENCE: self._read_presence,
             codes.KEY_CODE: self._key_code,
-            codes.CLICK_ON: self._click,
-            codes.CLICK_OFF: self._click,
-            codes.STORE_CLICK_ON: self._store_click,
-            codes.STORE_CLICK_OFF: self._store_click,
+            codes.CLICK_ON: lambda _: self._click(True, False),
+            codes.CLICK_OFF: lambda _: self._click(False, False),
+            codes.STORE_CLICK_ON: lambda _: self._click(True, True),
+            codes.STORE_CLICK_OFF: lambda _: self._click(False, True),
             codes.GLYPH: self._glyph,
             codes.STORE_GLYPH: self._store_glyph,
             codes.LAST_MESSAGE: self._last_message,
@@ -60,55 +62,81 @@ class TerminalLink:
         }
 
     async def run(self) -> None:
-        while True:
-            self._serve()
-            await pause()
-
-    def _serve(self) -> None:
-        if self._key != NO_CODE:
-            self.send_key(self._key)
-        port = self.port
-        if not (port.receive() or self._held):
-            return
-        panel = self._panel
-        if panel.presenter.greeting:
-            panel.presenter.end_greeting()
-        scanner = self._scanner
+        panel, scanner = self._panel, self._scanner
+        parameters = scanner.parameters
         ticks_ms = panel.device.ticks_ms
-        began = ticks_ms()
         while True:
-            self._held = command = self._held or scanner.scan(port)
-            if command and self._commands[command](scanner.parameters):
-                break
-            self._held = 0
-            if port.start == port.end and (
-                elapsed(ticks_ms(), began) >= _LONGEST_TURN_MS or not port.receive()
-            ):
-                break
-        panel.terminal.publish()
-        if panel.terminal.rung():
-            panel.sounder.blip(BEEP_MS)
+            await pause()
+            self._offer_key()
+            if not self.port.receive():
+                continue
+            if panel.presenter.greeting:
+                panel.presenter.end_greeting()
+            began = ticks_ms()
+            while self.port.receive() and elapsed(ticks_ms(), began) < _LONGEST_TURN_MS:
+                command = scanner.scan(self.port)
+                if not command:
+                    continue
+                while not self._can_run(command, parameters):
+                    await self._pause()
+                size = self._commands[command](parameters)
+                if size:
+                    while not self.port.has_room(size):
+                        await self._pause()
+                    self.port.send(self._reply, size)
+            self._publish()
 
     def send_key(self, code: int) -> None:
-        self._key = code if self._send_byte(code) else NO_CODE
+        self._key[0] = code
+        self._offer_key()
 
-    def _send_byte(self, byte: int) -> bool:
-        """True if there was no room."""
+    def _offer_key(self) -> None:
+        if self._key[0] != NO_CODE and self.port.has_room(1):
+            self.port.send(self._key, 1)
+            self._key[0] = NO_CODE
+
+    def _pause(self) -> "Awaitable[None]":
+        """For a command that waits. The text before it is shown, and keys are still sent."""
+        self._publish()
+        self._offer_key()
+        self.port.receive()  # which also releases an RS-485 line
+        return pause()
+
+    def _publish(self) -> None:
+        panel = self._panel
+        panel.terminal.publish()
+        if panel.terminal.rung():
+            panel.beep()
+
+    def _can_run(self, command: int, parameters: bytearray) -> bool:
+        """False while its messages are on their way from the EEPROM, or its lines are settling."""
+        if command == codes.READ_LINES:
+            return not self._panel.lines.settling()
+        length = self._text_length(command, parameters)
+        return not length or self._data.fetch(parameters[0], length)
+
+    def _text_length(self, command: int, parameters: bytearray) -> int:
+        """How many stored characters a command uses, or 0 if its parameters are bad."""
+        first = parameters[0]
+        count = parameters[1]
+        if command == codes.READ_MESSAGE:
+            return MESSAGE if first <= self._data.last_message else 0
+        if command == codes.SHOW_MESSAGES:
+            return count * MESSAGE if self._panel.presenter.fits(first, count) else 0
+        if command == codes.SCROLL:
+            return count if self._panel.presenter.can_scroll(first, count) else 0
+        return 0
+
+    def _answer(self, byte: int) -> int:
         self._reply[0] = byte
-        return self._send(self._reply, 1)
+        return 1
 
-    def _send(self, data: "bytes | bytearray", count: int) -> bool:
-        if not self.port.has_room(count):
-            return True
-        self.port.send(data, count)
-        return False
+    def _version(self, parameters: bytearray) -> int:
+        return copy(self._reply, 0, VERSION, 0, len(VERSION))
 
-    def _version(self, parameters: bytearray) -> bool:
-        return self._send(VERSION, len(VERSION))
-
-    def _ready(self, parameters: bytearray) -> bool:
+    def _ready(self, parameters: bytearray) -> int:
         store = self._panel.device.store
-        return self._send_byte(_NAK if store.down() or store.unsaved() else _ACK)
+        return self._answer(_NAK if store.down() or store.unsaved() else _ACK)
 
     def _dim(self, parameters: bytearray) -> None:
         if parameters[0] <= _DIMMEST:
@@ -121,20 +149,18 @@ class TerminalLink:
     def _store_presence(self, parameters: bytearray) -> None:
         self._data.put(self._data.options, PRESENCE, parameters)
 
-    def _read_presence(self, parameters: bytearray) -> bool:
-        return self._send_byte(self._data.options.data[PRESENCE])
+    def _read_presence(self, parameters: bytearray) -> int:
+        return self._answer(self._data.options.data[PRESENCE])
 
     def _key_code(self, parameters: bytearray) -> None:
         if parameters[0] < LINES:
             self._data.put(self._data.options, KEY_CODES + parameters[0], parameters, 1)
             self._panel.lines.take_roles()
 
-    def _click(self, parameters: bytearray) -> None:
-        self._panel.keyclick = self._held & 0xFF == codes.CLICK_ON
-
-    def _store_click(self, parameters: bytearray) -> None:
-        self._click(parameters)
-        self._data.set_option(KEYCLICK, self._panel.keyclick)
+    def _click(self, on: bool, stored: bool) -> None:
+        self._panel.keyclick = on
+        if stored:
+            self._data.set_option(KEYCLICK, on)
 
     def _glyph(self, parameters: bytearray) -> None:
         if parameters[0] < GLYPHS:
@@ -145,40 +171,24 @@ class TerminalLink:
             self._glyph(parameters)
             self._data.put(self._data.glyphs, parameters[0], parameters, 1)
 
-    def _last_message(self, parameters: bytearray) -> bool:
-        return self._send_byte(self._data.last_message)
+    def _last_message(self, parameters: bytearray) -> int:
+        return self._answer(self._data.last_message)
 
     def _store_message(self, parameters: bytearray) -> None:
         if parameters[0] <= self._data.last_message:
             self._data.put(self._data.messages, parameters[0], parameters, 1)
 
-    def _read_message(self, parameters: bytearray) -> bool:
-        number = parameters[0]
-        if number > self._data.last_message:
-            return False
-        if not self._data.fetch(number, MESSAGE):
-            return True
-        copy(self._reply, 0, self._data.messages.data, number * MESSAGE, MESSAGE)
-        return self._send(self._reply, MESSAGE)
+    def _read_message(self, parameters: bytearray) -> int:
+        length = self._text_length(codes.READ_MESSAGE, parameters)
+        return copy(self._reply, 0, self._data.messages.data, parameters[0] * MESSAGE, length)
 
-    def _show_messages(self, parameters: bytearray) -> bool:
-        first = parameters[0]
-        length = parameters[1] * MESSAGE
-        if self._panel.presenter.fits(first, parameters[1]):
-            if not self._data.fetch(first, length):
-                return True
-            self._panel.terminal.draw(self._data.messages.data, first * MESSAGE, length)
-        return False
+    def _show_messages(self, parameters: bytearray) -> None:
+        length = self._text_length(codes.SHOW_MESSAGES, parameters)
+        self._panel.terminal.draw(self._data.messages.data, parameters[0] * MESSAGE, length)
 
-    def _scroll(self, parameters: bytearray) -> bool:
-        first = parameters[0]
-        length = parameters[1]
-        presenter = self._panel.presenter
-        if not length or presenter.can_scroll(first, length):
-            if not self._data.fetch(first, length):
-                return True
-            presenter.scroll(first, length)
-        return False
+    def _scroll(self, parameters: bytearray) -> None:
+        if not parameters[1] or self._text_length(codes.SCROLL, parameters):
+            self._panel.presenter.scroll(parameters[0], parameters[1])
 
     def _line_role(self, parameters: bytearray) -> None:
         if 1 <= parameters[0] <= LINES and parameters[1] <= KEY:
@@ -189,9 +199,8 @@ class TerminalLink:
         if parameters[0] <= ALL:
             self._panel.lines.write(parameters[0])
 
-    def _read_lines(self, parameters: bytearray) -> bool:
-        levels = self._panel.lines.read()
-        return levels < 0 or self._send_byte(levels)
+    def _read_lines(self, parameters: bytearray) -> int:
+        return self._answer(self._panel.lines.read())
 
     def _presentation(self, parameters: bytearray) -> None:
         self._panel.presenter.define(parameters[0], parameters, 1)

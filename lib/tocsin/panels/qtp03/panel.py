@@ -1,8 +1,8 @@
 """The QTP 03: a terminal, three I/O lines and a buzzer."""
 
 from tocsin.alarms import health as faults
+from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
-from tocsin.panels.qtp03.buzzer import CLICK_MS, Buzzer
 from tocsin.panels.qtp03.data import (
     ADDRESS,
     BAUD,
@@ -21,13 +21,58 @@ from tocsin.ui.screen import GLYPH_ROWS, GLYPHS
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.interfaces import Component, Config, Panel, Port
+    from tocsin.core.interfaces import Clock, Component, Config, Panel, Port
     from tocsin.io.inputs import Debouncer
     from tocsin.io.keys import Keys
     from tocsin.panels import Device
-    from tocsin.panels.qtp03 import setup
 
-_SETUP_KEYS = const(0b011)
+_OFF = const(0x00)
+_INTERMITTENT = const(0x55)
+_ON = const(0xFF)
+
+_BEEP_MS = const(100)
+_CLICK_MS = const(30)
+_PHASE_MS = const(500)
+
+
+class Buzzer:
+    """Off, on or intermittent. A beep or a click turns it the other way for a moment."""
+
+    def __init__(self, ticks_ms: "Clock") -> None:
+        self.prompt = False  # it answers the keys that open the local set-up
+        self._ticks_ms = ticks_ms
+        self._mode = _OFF
+        self._on = False
+        self._phase_in_ms = self._blip_ms = 0
+        self._blipped_at = self._last_ms = ticks_ms()
+
+    def sounding(self) -> bool:
+        return self.prompt or self._on != (self._blip_ms > 0)
+
+    def set(self, mode: int) -> None:
+        if mode != self._mode and (mode == _OFF or mode == _ON or mode == _INTERMITTENT):
+            self._mode = mode
+            self._on = mode != _OFF
+            self._phase_in_ms = _PHASE_MS
+            self._last_ms = self._ticks_ms()
+
+    def blip(self, ms: int) -> None:
+        now_ms = self._ticks_ms()
+        self._blip_ms = max(ms, self._blip_ms - elapsed(now_ms, self._blipped_at))
+        self._blipped_at = now_ms
+
+    def tick(self, now_ms: int) -> None:
+        if self._blip_ms and elapsed(now_ms, self._blipped_at) >= self._blip_ms:
+            self._blip_ms = 0
+        if self._mode == _INTERMITTENT:
+            self._phase_in_ms -= elapsed(now_ms, self._last_ms)
+            self._last_ms = now_ms
+            if self._phase_in_ms <= 0:
+                self._phase_in_ms = self._phase_in_ms % _PHASE_MS or _PHASE_MS
+                self._on = not self._on
+
+
+_SETUP_KEYS = const(0b011)  # IO1 and IO2, held at power-on
 
 
 class Qtp03:
@@ -39,12 +84,12 @@ class Qtp03:
         self.lines = Lines(device, self.data)
         self.sounder = Buzzer(device.ticks_ms)
         self.keyclick = True
-        self.built = [0, 19200, 1, 0x40]  # the serial port, in the order of the set-up's record
+        self.built = [0, 19200, 1, 0x40]  # the serial port, as `data.link` orders it
         self._in_use = self.built
         self._links: list[TerminalLink] = []
         self._serial: TerminalLink | None = None
         self._begun = self._loaded = False
-        self._setup: setup.Setup | None = None
+        self.in_setup = False
         self._asks_for_setup = device.wiring.inputs.debouncer.newest() & _SETUP_KEYS == _SETUP_KEYS
         device.erase_hint = "or local set-up:|EEPROM DATA INIT"
 
@@ -84,12 +129,13 @@ class Qtp03:
         if lines.steady():
             self.presenter.follow(lines.combination(), now_us, now_us)
         self.presenter.tick(now_ms)
-        if self._setup:
+        if self.in_setup:
             keys.idle_ms = 0  # keeps notices of faults off the display
-            if not self._setup.tick(now_ms):
-                self._setup = None
         elif lines.keys.typed:
             self._send_key(lines.key_code())
+
+    def beep(self) -> None:
+        self.sounder.blip(_BEEP_MS)
 
     def link_settings(self) -> list[int]:
         """The serial port's, as the local set-up has left them."""
@@ -109,7 +155,7 @@ class Qtp03:
         self.load_choices()
 
     def load_choices(self) -> None:
-        """The same, for those of the local set-up alone."""
+        """Put into effect what the local set-up chooses: the key click and the serial port."""
         self.keyclick = self.data.options.data[KEYCLICK] != 0
         wanted = self.link_settings()
         if self._serial and wanted != self._in_use:
@@ -129,7 +175,8 @@ class Qtp03:
         if self._asks_for_setup and not self._begun:
             from tocsin.panels.qtp03.setup import Setup
 
-            self._setup = Setup(self)
+            self.in_setup = True
+            self.device.to_start.append(Setup(self))
         self._begun = True
 
     def _send_key(self, code: int) -> None:
@@ -137,7 +184,7 @@ class Qtp03:
             for link in self._links:
                 link.send_key(code)
             if self.keyclick:
-                self.sounder.blip(CLICK_MS)
+                self.sounder.blip(_CLICK_MS)
 
 
 def create(device: "Device") -> "Panel":

@@ -59,7 +59,7 @@ class Presenter:
                 self.forget()
 
     def forget(self) -> None:
-        """Take the combination as one that has just come."""
+        """Count the present combination as new, so that its presentation is shown again."""
         self._shown = self._combination = _NONE
 
     def scroll(self, first: int, length: int) -> None:
@@ -80,7 +80,10 @@ class Presenter:
         self._terminal.start_afresh()
 
     def follow(self, combination: int, until_us: int, since_us: int) -> None:
-        """The last combination has lasted until one moment. A new one dates from the other."""
+        """Note the combination on the lines. One that has stood for 500 ms is due to be shown.
+
+        The last one stood until `until_us`. If this one differs, it stands since `since_us`.
+        """
         lasted_us = until_us - self._stable_since & WRAP
         if self._combination != _NONE and _STABLE_US <= lasted_us < WRAP >> 1:
             self._stable_since = until_us

@@ -1,18 +1,16 @@
 """The local set-up, from the two keys held at power-on to SAVE and EXIT.
 
-It is a story told in order, so it is a generator, which yields once for each tick. The host is
-served all the while, and its text is shown afterwards.
+It is a task of its own, which ends with the set-up. The host is served all the while, and its text
+is shown afterwards.
 """
 
-from tocsin.core.ticks import elapsed
+from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
 from tocsin.panels.qtp03.data import ADDRESS, AS_BUILT, BAUD, BAUDS, KEYCLICK, ON_I2C, STOP_BITS
 from tocsin.panels.qtp03.link import VERSION
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterator
-
     from tocsin.panels.qtp03.panel import Qtp03
 
 _KEY_1 = const(1)
@@ -20,6 +18,7 @@ _KEY_2 = const(2)
 _BOTH = const(3)
 _HOLD_MS = const(200)  # before the buzzer answers a step of the way in
 _PATIENCE_MS = const(5000)
+_LOOK_MS = const(10)  # between two looks at the keys
 _FULL_BAR_MS = const(500)
 
 # The choices follow the four of the serial port.
@@ -46,56 +45,51 @@ class Setup:
         self._panel = panel
         self._screen = panel.device.screen
         self._choices = panel.link_settings() + [min(panel.data.options.data[KEYCLICK], 1), 0, 0]
-        self._now_ms = 0
-        self._story = self._tell()
+        self._ticks_ms = panel.device.ticks_ms
 
-    def tick(self, now_ms: int) -> bool:
-        """False once it is over."""
-        self._now_ms = now_ms
-        for _ in self._story:
-            return True
-        return False
-
-    def _tell(self) -> "Iterator[None]":
+    async def run(self) -> None:
         panel = self._panel
         panel.lines.lend(True)
-        entered = yield from self._let_in()
+        entered = await self._let_in()
         panel.sounder.prompt = False
         if entered:
             panel.terminal.lend_screen()
-            yield from self._offer_menus()
+            await self._offer_menus()
             self._save()
             if self._choices[_INITIALISE]:
-                yield from self._initialise()
+                await self._initialise()
             else:
                 panel.load_choices()
             panel.terminal.reclaim_screen()
         panel.lines.lend(False)
+        panel.in_setup = False
 
-    def _let_in(self) -> "Generator[None, None, bool]":
+    async def _let_in(self) -> bool:
         """Twice: both keys down, the buzzer on, both keys up, the buzzer off."""
         for step in range(4):
             wanted = 0 if step & 1 else _BOTH
-            began = steady_since = self._now_ms
-            while elapsed(self._now_ms, steady_since) < _HOLD_MS:
+            began = steady_since = self._ticks_ms()
+            while elapsed(self._ticks_ms(), steady_since) < _HOLD_MS:
                 if self._panel.lines.closed & _BOTH != wanted:
-                    steady_since = self._now_ms
-                    if elapsed(self._now_ms, began) >= (_PATIENCE_MS if step else _HOLD_MS):
+                    steady_since = self._ticks_ms()
+                    if elapsed(self._ticks_ms(), began) >= (_PATIENCE_MS if step else _HOLD_MS):
                         return False
-                yield
+                await pause(_LOOK_MS)
             self._panel.sounder.prompt = wanted != 0
         return True
 
-    def _offer_menus(self) -> "Iterator[None]":
-        keys = self._panel.lines.keys
+    async def _offer_menus(self) -> None:
+        lines = self._panel.lines
+        lines.take_press()  # forgets the presses that opened the set-up
         title = "*Local Setup V.%s*" % VERSION.decode()
         self._show(title if len(title) <= self._screen.columns else title.replace("Local ", ""), "")
         menu = -1
         while not self._choices[_EXIT]:
-            yield
-            if keys.pressed == _KEY_1:
+            await pause(_LOOK_MS)
+            pressed = lines.take_press()
+            if pressed == _KEY_1:
                 menu = (menu + 1) % len(_MENUS)
-            elif keys.pressed == _KEY_2 and menu >= 0:
+            elif pressed == _KEY_2 and menu >= 0:
                 self._change(_MENUS[menu][1], _MENUS[menu][2])
             else:
                 continue
@@ -139,7 +133,7 @@ class Setup:
         panel.data.put(panel.data.link, 0, record)
         panel.data.set_option(KEYCLICK, self._choices[_CLICK])
 
-    def _initialise(self) -> "Iterator[None]":
+    async def _initialise(self) -> None:
         panel = self._panel
         store = panel.device.store
         panel.data.initialise()
@@ -149,12 +143,12 @@ class Setup:
         while store.unsaved() and not store.memory.failed:
             done = max(0, total - store.unsaved())
             self._show("EEPROM INIT", "*" * (1 + (columns - 1) * done // max(total, 1)))
-            yield
+            await pause(_LOOK_MS)
         if not store.memory.failed:
             self._show("EEPROM INIT", "*" * columns)
-            began = self._now_ms
-            while elapsed(self._now_ms, began) < _FULL_BAR_MS:
-                yield
+            began = self._ticks_ms()
+            while elapsed(self._ticks_ms(), began) < _FULL_BAR_MS:
+                await pause(_LOOK_MS)
         panel.load()
 
     def _show(self, first: str, second: str) -> None:

@@ -4,12 +4,12 @@ from tocsin.alarms.events import ALARM_OFF, ALARM_ON, ALL, MUTE, RESET
 from tocsin.core.keylist import KeyList
 from tocsin.core.viper import const
 from tocsin.panels.tly.parameters import ALD, ATY, COLDEST, DAL, TAL
-from tocsin.panels.tly.timers import STOPPED, timed
+from tocsin.panels.tly.settings import STOPPED, timed
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.alarms.recorder import Recorder
-    from tocsin.panels.tly.probe import Probe
+    from tocsin.panels.tly.inputs import Probe
     from tocsin.panels.tly.settings import Settings
 
 _NUMBERS = const(10)

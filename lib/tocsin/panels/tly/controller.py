@@ -1,16 +1,13 @@
 """The control law: which part may act, and in what order. Commands take effect at the next step."""
 
 from tocsin.core.viper import const
-from tocsin.panels.tly import contact, words
+from tocsin.panels.tly import inputs, words
 from tocsin.panels.tly.alarms import Alarms, Limit
-from tocsin.panels.tly.auxiliary import Auxiliary
-from tocsin.panels.tly.clock import WallClock
-from tocsin.panels.tly.compressor import Compressor, Thermostat
-from tocsin.panels.tly.defrost import Defrost
-from tocsin.panels.tly.fans import Fans
+from tocsin.panels.tly.defrost import Defrost, WallClock
+from tocsin.panels.tly.inputs import Probe
+from tocsin.panels.tly.outputs import Auxiliary, Compressor, Fans, Thermostat
 from tocsin.panels.tly.parameters import DALC, DALD, DTYP, HAL, LAL, OAD, OD, PAL, SDEF, SPAT, TCC
-from tocsin.panels.tly.probe import Probe
-from tocsin.panels.tly.timers import LONG_AGO, STOPPED, timed
+from tocsin.panels.tly.settings import LONG_AGO, STOPPED, timed
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -34,7 +31,7 @@ class Controller:
         self.signals, sensor = device.wiring.open_signals(2)
         self.room = Probe(0, settings, self.signals, sensor)
         self.evaporator = Probe(1, settings, self.signals, sensor)
-        self.contact = contact.Contact(settings, device.wiring.inputs.debouncer.levels() & 1 == 1)
+        self.contact = inputs.Contact(settings, device.wiring.inputs.debouncer.levels() & 1 == 1)
         self.clock = WallClock(device.recorder, settings)
         self.compressor = Compressor(settings)
         self.defrost = Defrost(settings, self.evaporator, self.compressor, self.clock)
@@ -64,7 +61,7 @@ class Controller:
         self._obey_contact()
         if self.starting:
             self._start(step_ms)
-        halted = self.standby or self.starting or self.contact.acting == contact.ALARM_STOPS_ALL
+        halted = self.standby or self.starting or self.contact.acting == inputs.ALARM_STOPS_ALL
         self._time_cycle(step_ms)
         self._regulate(step_ms, halted)
         self._watch(step_ms)
@@ -73,17 +70,17 @@ class Controller:
     def _obey_contact(self) -> None:
         function = self.contact.function
         active = self.contact.acting != 0
-        if function == contact.CHOOSES_SET_POINT:
+        if function == inputs.CHOOSES_SET_POINT:
             self.settings.values[SPAT] = 2 if active else 1
         elif not self.contact.changed:
             return
-        elif function == contact.SWITCHES_AUXILIARY:
+        elif function == inputs.SWITCHES_AUXILIARY:
             self.auxiliary.switched = active
-        elif function == contact.SWITCHES_ON:
+        elif function == inputs.SWITCHES_ON:
             self.standby = not active
-        elif function == contact.STARTS_DEFROST and active:
+        elif function == inputs.STARTS_DEFROST and active:
             self.defrost.start()
-        elif function == contact.STARTS_CYCLE and active:
+        elif function == inputs.STARTS_CYCLE and active:
             self.cycling = True
 
     def _start(self, step_ms: int) -> None:
@@ -103,7 +100,7 @@ class Controller:
         acting = self.contact.acting
         defrost = self.defrost
         compressor = self.compressor
-        defrost.step(step_ms, not (halted or self.cycling or acting == contact.ENDS_DEFROST))
+        defrost.step(step_ms, not (halted or self.cycling or acting == inputs.ENDS_DEFROST))
         self._thermostat.step(step_ms)
         hot_gas = defrost.on and self.settings.values[DTYP] == 1
         resting = (defrost.on and not hot_gas) or defrost.rests_compressor()
@@ -111,13 +108,13 @@ class Controller:
             step_ms,
             self.cycling or self._thermostat.calling,
             hot_gas,
-            halted or resting or acting == contact.DOOR_STOPS_BOTH,
+            halted or resting or acting == inputs.DOOR_STOPS_BOTH,
         )
         self._fans.step(compressor.on, halted or self._door_open())
         self.auxiliary.step(step_ms, compressor.on, halted)
 
     def _door_open(self) -> bool:
-        return contact.DOOR_STOPS_FANS <= self.contact.acting <= contact.DOOR_STOPS_BOTH
+        return inputs.DOOR_STOPS_FANS <= self.contact.acting <= inputs.DOOR_STOPS_BOTH
 
     def _watch(self, step_ms: int) -> None:
         settings = self.settings
@@ -137,7 +134,7 @@ class Controller:
             standing |= words.TOO_COLD
         if self._door_ms >= settings.ms(OAD):
             standing |= words.DOOR_OPEN
-        if awake and (acting == contact.ALARM or acting == contact.ALARM_STOPS_ALL):
+        if awake and (acting == inputs.ALARM or acting == inputs.ALARM_STOPS_ALL):
             standing |= words.EXTERNAL
         self.alarms.take(standing)
 

@@ -1,15 +1,14 @@
 """The TLY: joins its control law to the keys, the pins, the display and the line."""
 
 from tocsin.alarms import health as faults
-from tocsin.core.ticks import elapsed
+from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
 from tocsin.io.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET
 from tocsin.panels.tly.archive import Archive
 from tocsin.panels.tly.controller import Controller
-from tocsin.panels.tly.link import DirectLink, TlyLink
 from tocsin.panels.tly.parameters import FBD, OUT1, OUT2, OUT3, OUT4, SPAT, USRB
 from tocsin.panels.tly.registers import TlyRegisters
-from tocsin.panels.tly.server import TlyServer
+from tocsin.panels.tly.server import LoaderLink, TlyLink, TlyServer
 from tocsin.panels.tly.settings import Settings
 from tocsin.panels.tly.view import View
 
@@ -31,6 +30,8 @@ _TOGGLES_STANDBY = const(4)
 
 
 class Tly:
+    """Its task steps the control law ten times a second. Keys, inputs and writes add steps."""
+
     def __init__(self, device: "Device") -> None:
         self.device = device
         self.settings = Settings(device.recorder)
@@ -39,9 +40,15 @@ class Tly:
         self._view = View(device.screen, self.controller)
         self._lines = [device.wiring.output_line(index) for index in (1, 2)]  # Out2 and Out3
         self._ticked_at = self._stepped_at = device.ticks_ms()
-        self._begun = False
-        self._undrawn = False
         self._asked_defrost = False
+        device.to_start.append(self)
+
+    async def run(self) -> None:
+        while True:
+            self.step()
+            await pause()  # a reply that is due need not wait for the drawing as well
+            self._view.draw()
+            await pause(_STEP_MS)
 
     def relay(self) -> bool:
         return self._output(OUT1)
@@ -52,7 +59,7 @@ class Tly:
     def link(self, port: "Port", settings: "Config") -> "Component":
         server = TlyServer(self)
         if "baud" not in settings:
-            return DirectLink(server, port, self.archive)
+            return LoaderLink(server, port, self.archive)
         return TlyLink(server, port, settings, self.device.wiring)
 
     def registers(self) -> tuple[object, ...]:
@@ -69,13 +76,8 @@ class Tly:
         self._ticked_at = now_ms
         if keys.down or keys.tapped:
             self._take_keys(keys)
-        if keys.pressed or keys.tapped or not self._begun:
-            self._begun = True
+        if keys.pressed or keys.tapped:
             self.step()
-        elif elapsed(now_ms, self._stepped_at) >= _STEP_MS:
-            self.step()
-        elif self._undrawn:  # in a tick of its own, so that neither holds up a reply for long
-            self._undrawn = False
             self._view.draw()
 
     def take_effect(self, address: int) -> None:
@@ -90,7 +92,6 @@ class Tly:
         now_ms = self.device.ticks_ms()
         self.controller.step(elapsed(now_ms, self._stepped_at))
         self._stepped_at = now_ms
-        self._undrawn = True
         for index in range(2):
             line = self._lines[index]
             if line:

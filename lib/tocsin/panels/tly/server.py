@@ -1,16 +1,31 @@
-"""Carries out one request in the TLY's subset of Modbus."""
+"""The TLY's own line, which speaks a subset of Modbus: functions 3 and 6.
+
+It replies after three characters of silence, and allows a gap of 20 ms inside a request.
+"""
 
 from tocsin.alarms.events import SETTING
-from tocsin.core.buffers import copy
+from tocsin.core.buffers import copy, crc16
 from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
-from tocsin.modbus.frames import BAD_ADDRESS, BAD_FUNCTION, BAD_VALUE, BROADCAST, DONE, word
+from tocsin.modbus.frames import (
+    BAD_ADDRESS,
+    BAD_FUNCTION,
+    BAD_VALUE,
+    BROADCAST,
+    DONE,
+    request_length,
+    seal,
+    word,
+)
+from tocsin.modbus.rtu import ModbusLink
 from tocsin.panels.tly import words
 from tocsin.panels.tly.controller import COMPRESSOR
 from tocsin.panels.tly.parameters import DP, HOUR_MIN, SPAT, STCL, allows
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from tocsin.core.interfaces import Config, Port, Wiring
+    from tocsin.panels.tly.archive import Archive
     from tocsin.panels.tly.panel import Tly
 
 _READ = const(3)
@@ -159,3 +174,50 @@ def _check(request: bytearray, size: int, function: int) -> int:
     if request[1] != function:
         return BAD_FUNCTION
     return DONE if size == _REQUEST else BAD_VALUE
+
+
+_LONGEST_GAP_US = const(20_000)
+
+
+class TlyLink(ModbusLink):
+    RUNS_ALL = True  # it is the panel's own line
+
+    def __init__(
+        self, server: "TlyServer", port: "Port", settings: "Config", wiring: "Wiring"
+    ) -> None:
+        super().__init__(server, port, settings, wiring)
+        self._address = settings["address"]
+        # A UART hands a byte over before its stop bits have ended.
+        self._silence_us = self._character_us * 13 // 4
+
+    def _end_of_frame_us(self) -> int:
+        """Only half a request gets the long gap: any other frame would be answered too late."""
+        if self._half_heard():
+            return _LONGEST_GAP_US + self._character_us
+        return ModbusLink._end_of_frame_us(self)
+
+    def _half_heard(self) -> bool:
+        line = self.scanner.line
+        length = self.scanner.length()
+        if not length or line[0] != self._address:
+            return False
+        wanted = request_length(line, 0, length)
+        return length < wanted if wanted else length < 4 or crc16(line, 0, length, 0xFFFF) != 0
+
+
+class LoaderLink:
+    """For the project loader, which hands over whole requests and waits for each save."""
+
+    def __init__(self, server: "TlyServer", port: "Port", archive: "Archive") -> None:
+        self._server = server
+        self._port = port
+        self._archive = archive
+
+    async def run(self) -> None:
+        port, server = self._port, self._server
+        while True:
+            await pause()
+            if not self._archive.busy() and port.receive():
+                size = await server.write(port.inbox, port.end)
+                port.start = port.end
+                port.send(server.reply, seal(server.reply, size))

@@ -1,4 +1,8 @@
-"""The parameters in use. Temperatures are kept in tenths, whatever dP says."""
+"""The parameters in use, and the timers that their delays are compared with.
+
+Temperatures are kept in tenths, whatever dP says. A timer is a count of milliseconds that each step
+of the control law adds to, so it never sees the ticks wrap.
+"""
 
 from tocsin.alarms.events import SETTING
 from tocsin.core.viper import const
@@ -20,6 +24,16 @@ from tocsin.panels.tly.parameters import (
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.alarms.recorder import Recorder
+
+STOPPED = const(-1)  # shorter than any delay, even than none
+LONG_AGO = const(400_000_000)  # longer than any delay, and where a timer stays
+
+
+def timed(ms: int, running: bool, step_ms: int) -> int:
+    """For how long something has been so, a step later. The step in which it began counts 0."""
+    if not running:
+        return STOPPED
+    return 0 if ms < 0 else min(ms + step_ms, LONG_AGO)
 
 
 def rounded(value: int, divisor: int) -> int:

@@ -1,32 +1,19 @@
-"""Takes the load through every stage, by the clock, and queues the values that come out.
+"""The measuring chain. It takes the load through every stage, by the clock, and queues the values.
 
     load → filter → mean → LIC → LDW, LWT, CWT → zero → tare → NOV → RSN → trigger, limit values
 
 Up to NOV everything is in millionths. From there on it is in digits, as an ASCII value shows them.
-Only `restart` allocates.
+No step of a sum outgrows 32 bits, so every runtime gives the same result. Only `restart` allocates.
+docs/pw20i-measuring.md describes each stage.
 """
 
 from array import array
 
 from tocsin.core.ticks import elapsed
-from tocsin.core.viper import const
+from tocsin.core.viper import const, micropython
 from tocsin.io.signals import UNSET
-from tocsin.panels.pw20i.chain.arithmetic import nearest, scale
-from tocsin.panels.pw20i.chain.filters import LARGEST_LOAD, Filter
-from tocsin.panels.pw20i.chain.status import (
-    CONVERTER_OVER,
-    GAP,
-    GROSS_OVER,
-    LIMIT_1,
-    LIMIT_2,
-    NET_OVER,
-    NO_VALUE,
-    OVERFLOW,
-    STILL,
-    TRIGGERED,
-)
-from tocsin.panels.pw20i.chain.trigger import Trigger
-from tocsin.panels.pw20i.chain.zero import Zero
+from tocsin.panels.pw20i.filters import LARGEST_LOAD, Filter
+from tocsin.panels.pw20i.trigger import Trigger
 from tocsin.panels.pw20i.values import (
     ASF,
     CWT,
@@ -45,6 +32,69 @@ from tocsin.panels.pw20i.values import (
     TAV_SCALE,
     TRC,
 )
+from tocsin.panels.pw20i.zero import Zero
+
+# The bits of the status byte.
+NET_OVER = const(1)
+GROSS_OVER = const(2)
+CONVERTER_OVER = const(4)
+STILL = const(8)
+LIMIT_1 = const(16)
+LIMIT_2 = const(32)
+TRIGGERED = const(64)
+GAP = const(192)  # values were lost before this one
+
+OVERFLOW = const(1_638_399)  # values are held within plus and minus this
+NO_VALUE = const(-1_638_400)  # from MAV, when there is no new result
+
+
+_MOST = const(8_000_000)
+
+
+@micropython.viper
+def scale(value: int, times: int, over: int) -> int:
+    """`value * times / over`, with halves away from zero, and held within ±_MOST.
+
+    Each has at most 24 bits and a sign, but for `times`, which is never negative. `over` is not 0.
+    """
+    sign = 1
+    if value < 0:
+        value = 0 - value
+        sign = -1
+    if over < 0:
+        over = 0 - over
+        sign = 0 - sign
+    if times != over:
+        # Long division of the product, which is formed six bits of `times` at a time.
+        whole = 0
+        rest = 0
+        shift = 18
+        while shift >= 0 and whole <= _MOST:
+            rest = (rest << 6) + value * ((times >> shift) & 63)
+            digit = rest // over
+            rest -= digit * over
+            whole = (whole << 6) + digit
+            shift -= 6
+        value = whole
+        if rest + rest >= over:
+            value += 1
+    if value > _MOST:
+        value = _MOST
+    return value * sign
+
+
+@micropython.viper
+def nearest(value: int, step: int, largest: int) -> int:
+    """The nearest multiple of `step`, with halves away from zero, but held within ±`largest`."""
+    sign = 1
+    if value < 0:
+        value = 0 - value
+        sign = -1
+    value = (value + (step >> 1)) // step * step
+    if value > largest:
+        value = largest
+    return value * sign
+
 
 _CONVERTER_RANGE = const(1_599_999)
 _SAMPLE_THIRDS = const(5000)  # of a µs

@@ -1,11 +1,13 @@
-"""Carries out the commands that set something. One that is refused changes nothing."""
+"""Carries out the commands that set something. One that is refused changes nothing.
+
+A command may wait for a measurement before it acts, and for the EEPROM afterwards.
+"""
 
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
 from tocsin.panels.pw20i import values as v
 from tocsin.panels.pw20i.cell import COMMAND_ERROR, DEVICE_ERROR, EXECUTION_ERROR
-from tocsin.panels.pw20i.chain.status import CONVERTER_OVER
-from tocsin.panels.pw20i.limits import LARGEST, allows
+from tocsin.panels.pw20i.measuring import CONVERTER_OVER
 from tocsin.panels.pw20i.memory import CHARACTERISTIC, LINEARITY, NAMES, TRADE
 from tocsin.panels.pw20i.queries import OBSOLETE
 from tocsin.panels.pw20i.scanner import (
@@ -19,27 +21,26 @@ from tocsin.panels.pw20i.scanner import (
     TEXT,
     name_of,
 )
+from tocsin.panels.pw20i.values import LARGEST, allows
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Awaitable, Callable
 
     from tocsin.panels.pw20i.cell import Cell
     from tocsin.panels.pw20i.scanner import Scanner
 
-# What a command comes to, unless that is a bit of ESR.
+# A command's result is one of these, or else a bit of the error register ESR.
 DONE = const(0)
-SAVING = const(1)  # done once the EEPROM has it, or when it is `overdue`
-SILENT = const(2)
-LATER = const(3)  # to be run again
+SILENT = const(1)  # it gets no reply
 
 _SETTLING_MS = const(1000)  # before LDW or LWT takes the load
 _LARGEST_TARE = const(1_638_399)  # with NOV0
 
 # A command's traits. Its low bits are the record that it saves at once, or 0.
 _RECORD = const(7)
-_PROTECTED = const(8)
-_COUNTED = const(16)  # by TCR, with LFT1
+_PROTECTED = const(8)  # by the password
+_COUNTED = const(16)  # by the trade counter TCR, while LFT is 1
 
 # The manual's reaction times, less 15 ms to take a command in and get its reply out. That is how
 # long a reply waits for the EEPROM. LWT and TDD, which have time enough, wait to the end.
@@ -77,18 +78,25 @@ _PLAIN = {
     name_of(b"ZTR"): (v.ZTR, _COUNTED),
 }
 
+# Commands that measure the load when they have no parameter, and how long it may settle first.
+_MEASURING_MS = {name_of(b"LDW"): _SETTLING_MS, name_of(b"LWT"): _SETTLING_MS, name_of(b"TAR"): 0}
+_TDD = name_of(b"TDD")
 
-class Orders:
-    def __init__(self, cell: "Cell", scanner: "Scanner") -> None:
+
+class Commands:
+    """While a command waits it awaits `wait`, which keeps the chain and the line going."""
+
+    def __init__(
+        self, cell: "Cell", scanner: "Scanner", wait: "Callable[[], Awaitable[None]]"
+    ) -> None:
         self._cell = cell
         self._values = cell.values
         self._memory = cell.memory
         self._fields = scanner.fields
         self._line = scanner.queue
-        self._began = -1  # in ms, while a command waits for a measurement
-        self._count = 0  # the chain's, when that wait was last renewed
-        self._saved_at = 0  # in ms, when the last save began
-        self._orders: dict[int, tuple[Callable[[], int], int]] = {
+        self._wait = wait
+        self._ticks_ms = cell.device.ticks_ms
+        self._handlers: dict[int, tuple[Callable[[], int], int]] = {
             name_of(b"ADR"): (self._address, 0),
             name_of(b"BDR"): (self._baud_rate, 0),
             name_of(b"DPW"): (self._define_password, TRADE | _COUNTED),
@@ -101,63 +109,67 @@ class Orders:
             name_of(b"SPW"): (self._give_password, 0),
             name_of(b"TAR"): (self._tare, 0),
             name_of(b"TAV"): (self._tare_value, 0),
-            name_of(b"TDD"): (self._transfer, 0),
             name_of(b"TRC"): (self._trigger, 0),
         }
         plain = self._plain
         for name in _PLAIN:
-            self._orders[name] = (plain, _PLAIN[name][1])
+            self._handlers[name] = (plain, _PLAIN[name][1])
         for name in OBSOLETE:
-            self._orders[name] = (lambda: DONE, 0)
+            self._handlers[name] = (lambda: DONE, 0)
 
-    def run(self) -> int:
-        """The command in the scanner's fields."""
-        order = self._orders.get(self._fields[NAME])
-        if not order:
+    async def run(self) -> int:
+        """Carry out the command in the scanner's fields."""
+        name = self._fields[NAME]
+        if name == _TDD:
+            return await self._transfer()
+        if name not in self._handlers:
             return COMMAND_ERROR
-        handler, traits = order
-        if self._fields[COUNT] < 0 or (traits & _PROTECTED and not self._cell.unlocked):
-            return EXECUTION_ERROR
+        handler, traits = self._handlers[name]
+        if name in _MEASURING_MS and not (self._fields[COUNT] or self._refusal(traits)):
+            await self._measure(_MEASURING_MS[name])
+        while self._saves(traits) and self._memory.usable() and self._memory.switching():
+            await self._wait()
         legal = self._values[v.LFT]
-        counts = legal != 0 and traits & _COUNTED != 0
-        saves = counts or traits & _RECORD != 0
-        result = (self._obstacle() if saves else DONE) or handler()
-        if result != LATER:
-            self._began = -1
+        saves = self._saves(traits)
+        result = self._refusal(traits) or handler()
         if result != DONE:
             return result
         self._cell.chain.reconfigure()
         if not saves:
             return DONE
-        self._memory.save(traits & _RECORD, counts or legal != self._values[v.LFT])
+        counts = (legal != 0 and traits & _COUNTED != 0) or legal != self._values[v.LFT]
+        self._memory.save(traits & _RECORD, counts)
         self._cell.check()
-        self._saved_at = self._cell.device.ticks_ms()
-        return DONE if self.overdue() else SAVING
+        return await self._saved(_PATIENCE_MS.get(name))
 
-    def overdue(self) -> bool:
-        """Whether the command that is SAVING must be answered now, to keep the manual's time."""
-        patience = _PATIENCE_MS.get(self._fields[NAME], -1)
-        return 0 <= patience <= elapsed(self._cell.device.ticks_ms(), self._saved_at)
+    def _saves(self, traits: int) -> bool:
+        return traits & _RECORD != 0 or (traits & _COUNTED != 0 and self._values[v.LFT] != 0)
 
-    def cancel(self) -> None:
-        self._began = -1
+    def _refusal(self, traits: int) -> int:
+        """Why a command with these traits cannot run, or DONE."""
+        if self._fields[COUNT] < 0 or (traits & _PROTECTED and not self._cell.unlocked):
+            return EXECUTION_ERROR
+        return DEVICE_ERROR if self._saves(traits) and not self._memory.usable() else DONE
 
-    def _obstacle(self) -> int:
-        """What keeps a save from beginning now, or DONE."""
-        if not self._memory.usable():
-            return DEVICE_ERROR
-        return LATER if self._memory.switching() else DONE
-
-    def _measured(self, settling_ms: int) -> bool:
-        """True once a value has been formed so long after the command came."""
-        now_ms = self._cell.device.ticks_ms()
+    async def _measure(self, settling_ms: int) -> None:
+        """Wait so long, and then for the chain's next value."""
+        began = self._ticks_ms()
+        while elapsed(self._ticks_ms(), began) < settling_ms:
+            await self._wait()
         count = self._cell.chain.count
-        if self._began < 0:
-            self._began = now_ms
-        elif elapsed(now_ms, self._began) >= settling_ms and count != self._count:
-            return True
-        self._count = count
-        return False
+        while self._cell.chain.count == count:
+            await self._wait()
+
+    async def _saved(self, patience_ms: int | None) -> int:
+        """Wait until the EEPROM has the change, or for as long as the reply may be held back."""
+        began = self._ticks_ms()
+        while self._memory.saving():
+            if not self._memory.usable():
+                return DEVICE_ERROR
+            if patience_ms is not None and elapsed(self._ticks_ms(), began) >= patience_ms:
+                break
+            await self._wait()
+        return DONE
 
     def _is_number(self, least: int, most: int, count: int = 1) -> bool:
         """Whether there are `count` parameters, and the first is a number in that range."""
@@ -217,7 +229,7 @@ class Orders:
         return DONE
 
     def _baud_rate(self) -> int:
-        self._cell.retune()
+        self._cell.note_line_change()
         return self._assign(v.BAUD, 0, 2)
 
     def _trigger(self) -> int:
@@ -237,8 +249,6 @@ class Orders:
     def _tare(self) -> int:
         if self._fields[COUNT]:
             return EXECUTION_ERROR
-        if not self._measured(0):
-            return LATER
         return DONE if self._cell.chain.tare() else EXECUTION_ERROR
 
     def _tare_value(self) -> int:
@@ -252,8 +262,6 @@ class Orders:
         """Check the parameter of LDW or LWT, or put the load in its place."""
         if self._fields[COUNT]:
             return DONE if self._is_number(0, LARGEST) else EXECUTION_ERROR
-        if not self._measured(_SETTLING_MS):
-            return LATER
         chain = self._cell.chain
         self._fields[NUMBERS] = chain.linear
         over = chain.status & CONVERTER_OVER or abs(chain.linear) > LARGEST
@@ -307,21 +315,25 @@ class Orders:
         self._memory.kind = text + b" " * (15 - len(text))
         return DONE
 
-    def _transfer(self) -> int:
+    async def _transfer(self) -> int:
+        """TDD0 restores the factory settings, TDD1 saves the present ones, and TDD2 loads those."""
         cell = self._cell
+        memory = self._memory
         if not self._is_number(0 if cell.unlocked else 1, 2):
             return EXECUTION_ERROR
         which = self._fields[NUMBERS]
         if which == 2:
-            self._memory.load_set()
-            cell.retune()
+            memory.load_set()
+            cell.note_line_change()
+            cell.chain.reconfigure()
             return DONE
-        obstacle = self._obstacle()
-        if obstacle:
-            return obstacle
+        while memory.usable() and memory.switching():
+            await self._wait()
+        if not memory.usable():
+            return DEVICE_ERROR
         if which:
-            self._memory.save_set()
+            memory.save_set()
         else:
-            self._memory.restore_factory()
+            memory.restore_factory()
             cell.begin()
-        return SAVING
+        return await self._saved(None)

@@ -1,12 +1,32 @@
-"""The thermostat, and the protection that stands between it and the compressor."""
+"""When the compressor, the fans and the auxiliary output run.
+
+The thermostat calls for the compressor, whose protection may delay a start or a stop.
+"""
 
 from tocsin.core.viper import const
-from tocsin.panels.tly.parameters import FUNC, HSET, LTC, PSC, PTC, TOFE, TONE
-from tocsin.panels.tly.timers import STOPPED, timed
+from tocsin.panels.tly.parameters import (
+    DF,
+    FCOF,
+    FCT,
+    FD,
+    FEDF,
+    FLT,
+    FOA,
+    FUNC,
+    HSET,
+    LTC,
+    PSC,
+    PTC,
+    TOFE,
+    TONE,
+    TUA,
+)
+from tocsin.panels.tly.settings import STOPPED, timed
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.panels.tly.probe import Probe
+    from tocsin.panels.tly.defrost import Defrost
+    from tocsin.panels.tly.inputs import Probe
     from tocsin.panels.tly.settings import Settings
 
 # PSC: from when PtC counts. With 3 it is the last start.
@@ -72,3 +92,59 @@ class Compressor:
         else:
             waited_ms = self._stopped_ms if kind == _FROM_THE_STOP else self._started_ms
         return waited_ms >= self._settings.ms(PTC)
+
+
+class Fans:
+    """The evaporator's fans."""
+
+    def __init__(self, settings: "Settings", evaporator: "Probe", defrost: "Defrost") -> None:
+        self.on = False
+        self._settings = settings
+        self._evaporator = evaporator
+        self._defrost = defrost
+        self._too_warm = self._too_cold = False
+
+    def step(self, compressor: bool, barred: bool) -> None:
+        values = self._settings.values
+        good = self._evaporator.good
+        tenths = self._evaporator.value
+        self._too_warm = good and tenths > values[FLT] - (values[DF] if self._too_warm else 0)
+        self._too_cold = good and tenths < values[FCT] + (values[DF] if self._too_cold else 0)
+        if barred:
+            self.on = False
+        elif self._defrost.on:
+            self.on = values[FEDF] == 1
+        elif self._too_warm or self._too_cold or self._defrost.ended_ms < self._settings.ms(FD):
+            self.on = False
+        else:
+            self.on = compressor or values[FCOF] == 1
+
+
+# FOA. A negative one inverts the output.
+_FOLLOWING = const(1)
+_BY_HAND = const(2)
+
+
+class Auxiliary:
+    """A second compressor that starts late, or a light."""
+
+    def __init__(self, settings: "Settings") -> None:
+        self.on = False
+        self.switched = False  # on, by a key or the digital input
+        self._settings = settings
+        self._called_ms = STOPPED
+
+    def step(self, step_ms: int, compressor: bool, barred: bool) -> None:
+        mode = self._settings.values[FOA]
+        time_ms = self._settings.ms(TUA)
+        if abs(mode) == _FOLLOWING:
+            self._called_ms = timed(self._called_ms, compressor, step_ms)
+            self.switched = False
+            active = self._called_ms >= time_ms
+        else:
+            self._called_ms = timed(self._called_ms, self.switched, step_ms)
+            if abs(mode) != _BY_HAND or 0 < time_ms <= self._called_ms:
+                self.switched = False
+                self._called_ms = STOPPED
+            active = self.switched
+        self.on = not barred and active != (mode < 0)
