@@ -61,11 +61,11 @@ class CellLink:
             output.start(ENDLESS, True)
 
     async def run(self) -> None:
-        scanner, port_has_bytes = self._scanner, self._wire.receive
+        scanner = self._scanner
         while True:
-            self._cell.measure()
+            self._catch_up()
             turns = _COMMANDS_PER_TURN
-            while turns and (port_has_bytes() or scanner.waiting or self.line_changed):
+            while turns and (scanner.waiting or self.line_changed or self._has_bytes()):
                 turns -= 1
                 self._listen()
                 while not self._set_line():
@@ -90,11 +90,18 @@ class CellLink:
 
     def _pause(self) -> "Awaitable[None]":
         """For a command that waits. Meanwhile the cell measures, listens and sends."""
-        self._cell.measure()
-        if self._wire.receive():
-            self._listen()
+        self._catch_up()
         self._transmit()
         return pause()
+
+    def _catch_up(self) -> None:
+        """The line comes first, so that an XOFF holds back the values that are formed now."""
+        if self._wire.receive():
+            self._listen()
+        self._cell.measure()
+
+    def _has_bytes(self) -> bool:
+        return self._wire.port.start < self._wire.port.end
 
     def _listen(self) -> None:
         """Move the port's bytes into the scanner's queue, up to the end of a command."""

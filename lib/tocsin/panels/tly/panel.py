@@ -46,7 +46,6 @@ class Tly:
     async def run(self) -> None:
         while True:
             self.step()
-            await pause()  # a reply that is due need not wait for the drawing as well
             self._view.draw()
             await pause(_STEP_MS)
 
