@@ -59,7 +59,8 @@ def exchange(rig, frame, port="rs485"):
         reply += rig.receive(port)
         if len(reply) > 4 and sealed(reply[:-2]) == reply:
             rig.run(5)
-            break
+            # A frame whose CRC ends in a zero also looks whole without that byte.
+            return reply + rig.receive(port)
     return reply
 
 

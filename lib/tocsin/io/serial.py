@@ -102,11 +102,12 @@ class HalfDuplexPort(SerialPort):
         if not self.drops_echo:
             self._queued = 0 if done else self._queued
             return super().receive()
+        caught_up = self.start == self.end  # or the echo may still lie behind the bytes in hand
         while self.start == self.end and super().receive():
             count = min(self.end, self._queued - self._echoed)
             self.start = matching(self.inbox, 0, self._sent, self._echoed, count)
             self._echoed += self.start
-        if done and self.start == self.end:
+        if done and caught_up:
             self._queued = self._echoed = 0
         return self.start < self.end
 

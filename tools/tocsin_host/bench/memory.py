@@ -19,8 +19,8 @@ import gc, time
 from machine import Pin, mem32
 def probe(pin):
     order = mem32[{0x4005800C + 4 * _ORDER}]
+    gc.disable()  # until the next order to collect
     if order == {_LITTER}:
-        gc.disable()
         for _ in range(gc.mem_free() // 2 // 272):
             bytearray(256)
     began = time.ticks_us()
@@ -39,10 +39,11 @@ Pin({_PIN}, Pin.IN).irq(probe, Pin.IRQ_RISING)
 def allocation(stand: Stand, what: str, work: Callable[[], object]) -> Iterator[Figure]:
     """`work` runs twice, because the first use of a command may load code."""
     work()
-    _ask(stand, _FREE)  # so that no collection comes between the two counts
+    _ask(stand, _FREE)
     before = _ask(stand, _ALLOCATED)
     work()
     allocated = _ask(stand, _ALLOCATED) - before
+    _ask(stand, _FREE)
     yield Figure(f"Heap allocated while idle and answering reads, {what}", allocated, "bytes", 0, 0)
 
 

@@ -92,7 +92,7 @@ def _stream(stand: Stand) -> Iterator[Figure]:
     lost = (drawn - statistics.mode(cells)) % 80
     for number, text in texts.items():
         lost += 20 * (stand.exchange(b"\x1b!E%c" % number, 20)[0] != text)
-    stand.exchange(b"\x1bP" + _VERSION, 3)
+    stand.exchange(b"\x1bP\x0c" + _VERSION, 3)
     what = f"QTP stream of {len(data)} bytes at 115200 baud"
     reference = "original: 38400 baud, with pauses"
     yield Figure(f"{what}: lost", lost, "bytes", 0, reference=reference)
