@@ -1,9 +1,4 @@
-import gc
 import sys
-
-# Loading a module leaves garbage between the things that stay. Collected early, its holes are
-# filled again; collected only once the heap is full, they are too small for a large buffer.
-gc.threshold(48 * 1024)
 
 # MicroPython searches the whole path for `time`, `struct` and the like at each import, and a look
 # at the flash takes milliseconds. So `lib` is on the path only until our two packages are found.

@@ -60,7 +60,11 @@ class Firmware:
 
 
 def run() -> None:
+    # Loading a module leaves garbage between the things that stay. Collected early, its holes are
+    # filled again; collected only once the heap is full, they are too small for a large buffer.
+    gc.threshold(48 * 1024)
     firmware = Firmware()
+    gc.threshold(-1)  # it also counts the frames of calls, which are freed at once
     try:
         asyncio.run(firmware.main())
     except KeyboardInterrupt:
