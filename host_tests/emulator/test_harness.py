@@ -32,10 +32,10 @@ BOOT_MS = 90
 def boot(uf2, tmp_path):
     from tocsin_host.emulator import EmulatedRig
 
-    def boot(program, ms=BOOT_MS, **options):
+    def boot(program, ms=BOOT_MS, flash_cache=False, **options):
         (tmp_path / "config.json").write_text(json.dumps(make_config("pico")))
         (tmp_path / "main.py").write_text(PRELUDE + dedent(program))
-        rig = EmulatedRig(tmp_path, **options)
+        rig = EmulatedRig(tmp_path, flash_cache=flash_cache, **options)
         rig.start_trace()
         rig.power(True)
         rig.run(ms)
@@ -46,6 +46,42 @@ def boot(uf2, tmp_path):
 
 def times(trace, what):
     return [time for time, name, _ in trace if name == what]
+
+
+def test_the_flash_cache_slows_only_code_that_does_not_fit_into_it(boot):
+    program = """
+        def timed(work):
+            began = time.ticks_us()
+            work()
+            return time.ticks_diff(time.ticks_us(), began)
+        def loop():
+            for _ in range(2000):
+                pass
+        report(timed(loop), timed(lambda: exec("x = [str(n / 3) for n in range(3)]")))
+    """
+    (loop, compiling), (cached_loop, cached_compiling) = (
+        map(int, boot(program, 150, flash_cache=it).receive().rstrip(b";").split())
+        for it in (False, True)
+    )
+    assert loop <= cached_loop < 1.1 * loop
+    assert cached_compiling > 1.25 * compiling
+
+
+def test_the_depth_of_the_stack_is_measured(boot):
+    rig = boot("""
+        def descend(levels):
+            return levels and descend(levels - 1)
+        while True:
+            if uart.any():
+                descend(uart.read(1)[0])
+    """)
+    depths = []
+    for levels in (10, 20, 10):
+        rig.take_stack_depth()
+        rig.send(bytes([levels]))
+        rig.run(3)
+        depths.append(rig.take_stack_depth())
+    assert depths[1] - 1000 > max(depths[0], depths[2]) > 1000
 
 
 def test_uart_echoes_at_the_line_rate(boot):

@@ -6,12 +6,13 @@ from contextlib import closing
 
 import pytest
 
-from panels.bench import BOOT_MS, Operator
+from emulator.booting import boot, until
+from panels.bench import Operator
 from panels.visual16x2.host import alarms
 
 PAST_THE_WATCHDOG_MS = 10_000  # longer than the chip's watchdog can be set for
 
-# The emulated chip is some 30 times slower than a real one, which `tocsin flash` cannot know.
+# The emulated chip is several times slower than a real one, which `tocsin flash` cannot know.
 PATIENT_TOCSIN = (
     "from tocsin_host import cli; from tocsin_host.install import connection; "
     "connection.ANSWER_SECONDS = 30; cli.main()"
@@ -20,15 +21,13 @@ PATIENT_TOCSIN = (
 
 @pytest.fixture
 def panel(make_emulated_rig):
-    rig = make_emulated_rig(console=True)
-    rig.power(True)
-    rig.run(BOOT_MS)
+    rig = boot(make_emulated_rig(console=True))
     operator = Operator(rig)
     rig.set_input(5, True)
     rig.set_input(5, False, after_ms=20)
     rig.run(5)
     operator.pulse(2)
-    assert operator.lines() == ["ALLARMI PRESENTI", "      >02<"]
+    until(rig, lambda: operator.lines() == ["ALLARMI PRESENTI", "      >02<"])
     assert rig.state()["healthy"]
     return operator
 
@@ -42,11 +41,12 @@ def bridge(panel):
 
 
 def assert_back_in_service(panel, first_line):
-    panel.rig.run(100 + BOOT_MS + 100)  # both tools have the board wait 100 ms before its reset
+    until(panel.rig, lambda: panel.rig.state()["restarts"])
+    boot(panel.rig)
     assert panel.rig.state()["restarts"] == 1
     assert panel.rig.state()["healthy"]
     assert panel.relay()
-    assert panel.lines() == [first_line, "      >02<"]
+    until(panel.rig, lambda: panel.lines() == [first_line, "      >02<"])
     assert alarms(panel.rig) == [5, 2]
     with pytest.raises(FileNotFoundError):
         panel.rig.read_file("restart.txt")

@@ -1,6 +1,6 @@
 """The output of `tocsin build --panel qtp03` on the stock MicroPython image."""
 
-from panels.bench import BOOT_MS
+from emulator.booting import boot
 from panels.qtp03.host import (
     ACK,
     FF,
@@ -19,8 +19,7 @@ from panels.qtp03.host import (
 def test_a_stream_an_output_and_a_key(make_emulated_rig):
     rig = make_emulated_rig(panel="qtp03", settings={"serial.baud": 115200})
     terminal = Terminal(rig)
-    rig.power(True)
-    rig.run(BOOT_MS)
+    boot(rig)
     stream = [b"x" * 90 + store(count, f"MESSAGE {count}") + esc("!E", count) for count in range(8)]
     replies = terminal.send(*stream, FF, b"HELLO", go_to(3, 0), esc("!D", 7, 1), ms=250)
     assert replies == b"".join(message(f"MESSAGE {count}") for count in range(8))
@@ -31,6 +30,7 @@ def test_a_stream_an_output_and_a_key(make_emulated_rig):
     assert terminal.send(esc(166, 7), READ_LINES, ms=30) == b"\x07"
     assert rig.pin(8) == 1
 
+    terminal.save()
     terminal.pulse(2)
     assert terminal.send(READY, ms=20) == b"2" + ACK
     assert terminal.sound()

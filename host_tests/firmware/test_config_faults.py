@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from emulator.booting import until
 from panels.bench import Operator
 from panels.visual16x2.host import alarms
 
@@ -49,10 +50,11 @@ def test_with_no_usable_copy_a_pico_blinks_and_says_why(uf2, tmp_path):
     (tmp_path / "config.spare").unlink()
     rig = EmulatedRig(tmp_path, config=make_config(), console=True)
     rig.power(True)
+    until(rig, lambda: rig.pin(25) == 1)
     led = []
-    for _ in range(12):
+    for _ in range(7):
         rig.run(50)
         led.append(rig.pin(25))
-    assert set(led[5:]) == {0, 1}
+    assert set(led) == {0, 1}
     assert b"TOCSIN IS NOT RUNNING. Install it again. config.json: " in rig.console()
     assert not rig.state()["healthy"]

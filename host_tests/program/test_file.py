@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from emulator.booting import boot, until
 from modbus.master import Master
 from panels.visual16x2.host import ask
 from program import plant
@@ -178,9 +179,7 @@ def test_a_built_project_on_the_emulated_pico(uf2, tmp_path):
     build(project.config, tmp_path / "out", project)
     rig = EmulatedRig(tmp_path / "out")
     try:
-        rig.power(True)
-        rig.run(600)
-        assert b"FEED PUMP" in rig.eeprom()
+        until(boot(rig), lambda: b"FEED PUMP" in rig.eeprom())
         assert rig.state()["healthy"]
     finally:
         rig.close()

@@ -1,5 +1,6 @@
 """What the original lacks: the display, the event log and Modbus. And the build on a Pico."""
 
+from emulator.booting import boot
 from panels.pw20i.host import PASSWORD, Host, switch_on
 from recorder.reader import ALL, OFF, ON, RESET, SETTING, Reader
 
@@ -47,8 +48,7 @@ def test_limit_values_and_an_overflow_are_standing_alarms_and_work_the_relay(mak
 
 def test_on_an_emulated_pico(make_emulated_rig):
     host = Host(make_emulated_rig(panel="pw20i", settings={"rs485.baud": 38400}))
-    host.rig.power(True)
-    host.rig.run(250)  # the port is open, and the first command waits in it
+    boot(host.rig)
     host.order("TAV-1.2e4", "TAS0", "BDR57600,0")
     assert host.ask("MSV?") == " 0012000,31,008"
     assert host.rig.line("rs485")["parity"] == "none"

@@ -4,6 +4,7 @@ import pytest
 from pymodbus import FramerType
 from pymodbus.client import ModbusTcpClient
 
+from emulator.booting import boot
 from panels.tly import room as tly
 from panels.tly.room import Room, exchange, request, sealed
 from sim.conftest import launcher
@@ -83,18 +84,9 @@ def test_nothing_is_allocated_in_service(make_rig):
 
 def test_on_the_emulated_pico(make_emulated_rig):
     rig = make_emulated_rig(panel="tly", settings={"rs485.baud": 38400})
-    rig.power(True)
-    while not rig.line("rs485"):
-        rig.run(5)
-    while not rig.receive("rs485"):
-        assert rig.now_us() < 600_000
-        rig.send(POLL, "rs485")
-        rig.run(30)
-    print("first reply after", rig.now_us() // 1000, "ms")
-    rig.run(5)
+    boot(rig)
     for frame in (request(6, 0x2801, 50), request(6, 0x500, 0)):
         delay = delay_us(rig, frame)
-        print(frame[1:4].hex(), delay, "µs")
         assert 782 <= delay < 20_000
     assert Room(rig).words(tly.PR1, 3) == [10003, 10003, 1]
 

@@ -11,19 +11,19 @@ from tocsin_host.lines.wire import sealed
 
 _PORT = "rs485"
 _SIGNALS = 0x0200
-_PERIOD_MS = 1000 / 600
 _VALUES = 700
-_QUIET_VALUES = 150  # at either end, where the load stands still
+_VALUE_BYTES = 4  # in the format COF8, where the last is the status
+_GAP = 0xC0  # the status of a value that follows lost ones
 _SETTINGS = b"ASF4; FMD1; ASF9; ICR3; TAS0; TAV1500; MTD3; LIV1,1,0,120000,110000; TRC1,0,5000,9,9;"
 _WEIGHTS = range(-900_000, 900_000, 77_777)
 _TEMPERATURES = range(-20, 60, 7)
-_READ_PROBES = loads.read_registers(0x0200, 4, function=3)
+_READ_PROBES = loads.read_registers(0x0200, 3, function=3)
 
 
 def pw20i() -> Iterator[Figure]:
     stand = Stand(pico("pw20i", {f"{_PORT}.baud": 38400}), probe=memory.PROBE)
     yield visual.in_service(stand, "PW20i", b";ADR?;", _PORT)
-    _set(stand, b"COF2;")
+    _set(stand, b"COF8;")
     _set(stand, b"ICR0;")
     yield from _stream(stand)
     with stand.under(_moving(stand, _WEIGHTS)):
@@ -34,7 +34,7 @@ def pw20i() -> Iterator[Figure]:
     yield from memory.stack(stand, "PW20i")
 
     def reads() -> None:
-        for query, length in ((b"MSV?;", 4), (b"ADR?;", 4), (b"ASF?;", 3), (b"IDN?;", 20)):
+        for query, length in ((b"MSV?;", 6), (b"ADR?;", 4), (b"ASF?;", 3), (b"IDN?;", 20)):
             stand.exchange(query, length, _PORT)
             stand.run(70)
 
@@ -66,21 +66,17 @@ def tly() -> Iterator[Figure]:
 def _stream(stand: Stand) -> Iterator[Figure]:
     sent = stand.events[f"{_PORT}.tx"]
     sent.clear()
-    stand.rig.send(b"MSV?0;", _PORT)
-    stand.run_until(lambda: len(sent) >= 2 * _QUIET_VALUES)
-    stand.loads.append(_moving(stand, _WEIGHTS))
-    stand.run_until(lambda: len(sent) >= 2 * (_VALUES - _QUIET_VALUES))
-    stand.loads.pop()
-    stand.run_until(lambda: len(sent) >= 2 * _VALUES)
-    times = [time for time, _ in sent[: 2 * _VALUES : 2]]
-    stand.rig.send(b"STP;", _PORT)
-    stand.run(50)
-    # A value may be late, but the promptest ones keep to the clock, unless some are missing.
-    lags = [time - place * _PERIOD_MS for place, time in enumerate(times)]
-    lost = abs(round((min(lags[-_QUIET_VALUES:]) - min(lags[:_QUIET_VALUES])) / _PERIOD_MS))
+    with stand.under(_moving(stand, _WEIGHTS)):
+        stand.rig.send(b"MSV?%d;" % _VALUES, _PORT)
+        stand.run_until(lambda: len(sent) >= _VALUE_BYTES * _VALUES)
+    statuses = sent[_VALUE_BYTES - 1 :: _VALUE_BYTES][:_VALUES]
+    times = [time for time, _ in statuses]
+    gaps = sum(status & _GAP == _GAP for _, status in statuses)
     pause = max(later - time for time, later in pairwise(times))
-    what = "PW20i stream of 600 values a second at 38400 baud"
-    yield Figure(f"{what}: lost", lost, "values", 0, reference="original: 600 a second")
+    what = f"PW20i stream of {_VALUES} values at 38400 baud"
+    rate = 1000 * (_VALUES - 1) / (times[-1] - times[0])
+    yield Figure(f"{what}: rate", rate, "a second", reference="original: 600 a second")
+    yield Figure(f"{what}: gaps in its status bytes", gaps, "", 0)
     yield Figure(f"{what}: longest pause", pause, "ms", reference="original: 1.67 ms")
 
 

@@ -40,6 +40,7 @@ def allocation(stand: Stand, what: str, work: Callable[[], object]) -> Iterator[
     """`work` runs twice, because the first use of a command may load code."""
     work()
     _ask(stand, _FREE)
+    stand.run(200)  # a collection is no part of idling, and the panel may have to catch up after it
     before = _ask(stand, _ALLOCATED)
     work()
     allocated = _ask(stand, _ALLOCATED) - before

@@ -1,4 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, initializedcheck=False
+# distutils: define_macros=CYTHON_USE_TYPE_SPECS=1
 """An emulated RP2040 with its flash cache, which rp2040py leaves out.
 
 The cache has 16 KB in two ways, with lines of 8 bytes. Every fetch and load from the flash goes
@@ -6,6 +7,9 @@ through it, and a miss stalls the core for `miss_cycles`. The way to evict is ta
 No real board has checked this model.
 
 Accesses to the RAM are also made here, which is much quicker than rp2040py's general path.
+
+The macro above makes the class a heap type, as rp2040py's are. Their objects release their type
+when they are freed, which would crash with a static one.
 """
 
 cimport cython
