@@ -184,14 +184,13 @@ class Hardware:
 
         size, page = layout.PARTS[section["part"] if section else layout.FLASH_PART]
         if section:
-            from tocsin.drivers.blocking_i2c import BlockingI2c
             from tocsin.drivers.eeprom import Eeprom
 
             assert self.bus
-            return Eeprom(BlockingI2c(self.bus), section["address"], size, page, time.ticks_us)
+            return Eeprom(self.bus, section["address"], size, page)
         from tocsin.drivers.flash import FlashFiles
 
-        return FlashFiles(root + "store", size, page, time.ticks_ms)
+        return FlashFiles(root + "store", size, page)
 
 
 def _boot_tick(now_ms: "Any", now_us: "Any") -> int:

@@ -12,6 +12,7 @@ from backup.spares import SAMPLE, Place, assert_commissioned, tocsin
 from panels.visual16x2.host import order
 from sim.conftest import start  # noqa: F401
 from sim.harness import board_without, framed
+from storage.images import patched, without_journal
 from tocsin.panels import PANELS
 from tocsin_host.install import connection
 
@@ -139,12 +140,19 @@ def test_a_restore_that_is_killed_at_any_file_can_be_repeated(
     assert files > 2
 
 
+def test_the_sheet_has_a_text_whose_page_was_being_written(old, file):
+    old.use(lambda rig: order(rig, "T0011(OLD)", "T0012(BESIDE)", "T0011(NEW)"))
+    image = old.eeprom.read_bytes()
+    old.eeprom.write_bytes(patched(image, image.rindex(b"NEW") // 32 * 32, b"?" * 32))
+    assert exported(old, file)[0][0][:3] == ["1", "NEW", "BESIDE"]
+
+
 def test_the_sheet_mends_what_the_panel_would_and_names_the_rest(old, file):
     old.use(
         lambda rig: order(rig, "T0011(CAFF\xc8)", "T0021(LOST)", "T0031(NEW)"), charset="latin1"
     )
-    image = old.eeprom.read_bytes().replace(b"CAFF", b"BAFF").replace(b"LOST", b"????")
-    old.eeprom.write_bytes(image[:256] + image[256:].replace(b"NEW", b"???"))  # not the journal's
+    image = without_journal(old.eeprom.read_bytes())
+    old.eeprom.write_bytes(image.replace(b"CAFF", b"BAFF").replace(b"LOST", b"????"))
     rows, output = exported(old, file)
     assert [row[:2] for row in rows] == [["1", "CAFFÈ"], ["3", "NEW"]]
     assert "left empty: message 2 line 1." in output

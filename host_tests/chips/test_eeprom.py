@@ -81,11 +81,16 @@ def test_nothing_is_stored_without_a_stop(chip):
 
 def torn(seed, style):
     chip = Eeprom("24c32", pytest.fail)
-    chip.memory[:32] = b"o" * 32
-    write(chip, 1, b"n" * 30)
+    chip.memory[:96] = b"o" * 96
+    write(chip, 33, b"n" * 15)
     chip.power_off(4999, seed, style)
-    assert chip.memory[0] == chip.memory[31] == ord("o")
-    return bytes(chip.memory[1:31])
+    assert chip.memory[:32] == chip.memory[64:96] == b"o" * 32
+    return bytes(chip.memory[32:64])
+
+
+def test_a_cut_in_the_cycle_spoils_the_whole_page():
+    assert len(set(torn(1, "random")[16:])) > 10
+    assert set(torn(1, "mixed")[16:]) > set(b"o\xff")
 
 
 def test_a_cut_in_the_cycle_leaves_garbage_that_can_be_replayed():

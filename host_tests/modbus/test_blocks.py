@@ -85,6 +85,7 @@ def test_an_alarm_that_was_answered_for_is_safe(start_virtual, panel):
     master.write_coil(5, 0)
     rig.power(False)
     rig.power(True)
+    rig.run(60)
     assert master.read_input_registers(0x100, 4) == [4, 6, 2, EMPTY]  # asked during the boot
 
 

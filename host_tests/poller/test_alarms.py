@@ -4,6 +4,7 @@ import pytest
 
 from poller.plant import HEAD, LOSS_MS, ROUND_MS, Cell, Server, tly
 from recorder.reader import Reader
+from storage.images import writes_beside_log
 
 ROOM = """
 [[instruments]]
@@ -174,7 +175,7 @@ def test_chatter_stops_wearing_the_ring(start):
         for _ in range(changes):
             room.registers[0x207] ^= HI
             plant.run(280)
-        return sum(256 <= address < 5888 for address, _ in plant.take_eeprom_writes())
+        return len(writes_beside_log(plant))
 
     assert ring_writes(150) > 100
     assert ring_writes(30) < 8

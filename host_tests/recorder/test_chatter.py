@@ -6,7 +6,7 @@ import pytest
 
 from recorder.reader import MISSED, OFF, ON, slot_address
 from storage.bare import Bare
-from storage.images import log_address
+from storage.images import log_address, settled
 from tocsin.alarms.recorder import Recorder
 from tocsin.alarms.timebase import Timebase
 from tocsin.core.ticks import earlier
@@ -62,7 +62,7 @@ def test_the_eeprom_lasts_10_years_whatever_comes(part):
 
     logger.play(3000, everything)
     before = list(logger.chip.page_writes)
-    seconds = 18_000
+    seconds = 40_000
     assert logger.play(seconds, everything) > 2 * logger.recorder.log.capacity
     most = max(after - at for after, at in zip(logger.chip.page_writes, before, strict=True))
     years = 1_000_000 / most * seconds / YEAR_S
@@ -87,7 +87,7 @@ def test_a_stamp_may_be_70_s_old_but_not_older_than_the_boot():
     now_ms = recorder.timebase.advance() + 1000 * recorder.timebase.seconds
     recorder.record(ON, 2, earlier(recorder.timebase.ticks_us(), 70_000_000))
     logger.settle()
-    stamps = [logger.chip.memory[slot_address(sequence) + 4 :][:5] for sequence in (1, 2)]
+    stamps = [settled(logger.chip.memory)[slot_address(sequence) + 4 :][:5] for sequence in (1, 2)]
     fields = [int.from_bytes(stamp, "little") for stamp in stamps]
     assert [1000 * (it >> 12) + it % 1024 for it in fields] == [0, now_ms - 70_000]
 

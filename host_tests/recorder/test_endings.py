@@ -57,7 +57,7 @@ def test_more_alarms_than_the_queue_holds_end_with_the_power(make_virtual_rig):
     story(panel)
     panel.rig.power(False)
     panel.close(1)
-    panel.start().rig.run(2000)
+    panel.start().rig.run(2500)
     assert story(panel, (ON, OFF))[150:] == [(OFF, n) for n in range(100, 250)] + [(ON, 1)]
 
 
@@ -78,7 +78,6 @@ def test_whatever_happens_ons_and_endings_take_turns(make_virtual_rig):
     def check(memory, chosen):
         panel = started(make_virtual_rig, memory)
         rig, closed = panel.rig, False
-        rig.set_pass_us(2000)
         for step in [*chosen, "open", "QT"]:
             closed = {"close": True, "open": False, "flip in a cut": not closed}.get(step, closed)
             rig.power("cut" not in step)

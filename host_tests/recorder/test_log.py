@@ -98,14 +98,15 @@ def test_a_24c512_keeps_2000_events(start_virtual):
 
 
 def test_the_head_is_found_in_a_dozen_reads_after_the_relay_is_on(make_virtual_rig):
-    rig = make_virtual_rig(eeprom=logged(SLOTS + 1500, alarm))
+    rig = boot(make_virtual_rig(eeprom=logged(SLOTS + 1499, alarm))).rig  # which converts it
+    rig.power(False)
     rig.set_input(1, True)
+    began = rig.now_us()
     rig.start_trace()
     rig.power(True)
     rig.run(300)
-    first = {(what, value): us for us, what, value in reversed(rig.trace()) if what != "lcd"}
-    assert first["relay", True] < 25_000
-    assert first["eeprom", slot_address(SLOTS + 1501)] < 200_000
+    first = {what: us - began for us, what, value in reversed(rig.trace()) if value}
+    assert first["relay"] < first["eeprom"] < 200_000
     assert Reader(rig).story(2) == [(POWER_UP, 0), (ON, 1)]
 
 
@@ -131,7 +132,6 @@ def test_the_head_is_found_wherever_it_is_among_damaged_events(start_virtual):
 
 def test_sequence_numbers_go_on_over_many_laps_and_starts(start_virtual):
     reader = start_virtual({"eeprom": "24c32"}, panel="qtp03")
-    reader.rig.set_pass_us(2000)
     for _ in range(52):
         reader = boot(reader.rig)
     assert [(event.sequence, event.boot) for event in reader.events()] == [

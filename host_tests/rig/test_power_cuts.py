@@ -30,7 +30,7 @@ def test_a_cut_at_each_event(boot, event):
     stored = rig.eeprom()[:4]
     if event == EVENTS:
         assert stored not in (b"old?", b"new!")
-        assert rig.take_eeprom_writes() == [[0, stored]]
+        assert rig.take_eeprom_writes() == [[0, rig.eeprom()[:128]]]
     else:
         assert stored == (b"old?" if event < EVENTS else b"new!")
 

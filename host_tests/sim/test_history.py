@@ -43,8 +43,9 @@ def test_it_agrees_with_the_registers(panel, memory, boots):
         for _ in range(boots):
             rig.power(False)
             rig.power(True)
-            rig.run(150)
+            rig.run(400)
             ask(rig, struct.pack(">BHHB6H", 16, 0, 6, 12, 2031, 5, 4, 17, 30, 0))
+            rig.run(100)
         rig.skip(6000)
         rig.run(200)
         folder.save(rig.take_eeprom_writes())

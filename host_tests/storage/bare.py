@@ -1,13 +1,37 @@
 """The store and its driver on the chip's model, with no firmware around them. Hours pass fast."""
 
+from types import SimpleNamespace
+
+from tocsin.core import ticks
 from tocsin.core.keylist import KeyList
 from tocsin.drivers.eeprom import Eeprom as Driver
-from tocsin.storage.ledger import Ledger
 from tocsin.storage.store import Store
+from tocsin.storage.stored_list import StoredList
 from tocsin_host.chips.eeprom import Eeprom as Chip
 
 _BYTE_US = 90
 _TICKS = 0x3FFFFFFF
+_ONE_TASK = SimpleNamespace(current_task=lambda: None)
+_QUIET_MS = 70  # after which the store has begun whatever it had put off
+
+
+class _Sleep:
+    def __init__(self, ms):
+        self.ms = ms
+
+    def __await__(self):
+        yield self.ms
+
+
+def resume(coroutine):
+    """Run a coroutine of the firmware's up to its next pause, and return that pause's ms."""
+    real = ticks.asyncio, ticks._sleep_ms
+    ticks.asyncio, ticks._sleep_ms = _ONE_TASK, _Sleep
+    try:
+        return coroutine.send(None)
+    finally:
+        ticks.asyncio, ticks._sleep_ms = real
+        ticks.reported.pop(None, None)
 
 
 def _complain(breach):
@@ -25,52 +49,65 @@ class Bare:
         self.chip = Chip(part, _complain)
         self.capacity = capacity
         self.now_us = 0
+        self.transfers = 0
         self.start()
 
     def build(self):
         self.live = KeyList(self.capacity)
         self.table = self.store.table(6, 19)
         self.table.fetch(0, self.table.count)
-        self.ledger = Ledger(self.store, self.live, self.live.assign)
+        self.stored_list = StoredList(self.store, self.live, self.live.assign)
 
     def start(self, seed=0, style="random"):
         """Cut the power, and run from its return until the stored list has been read."""
-        chip = self.chip
-        chip.power_off(self.now_us, seed, style)
-        driver = Driver(self, 0x50, chip.size, chip.page_size, lambda: self.now_us & _TICKS)
-        self.store = Store(driver, 1, lambda: self.now_us // 1000 & _TICKS)
-        self.build()
-        while not self.ledger.restored:
+        self.power_on(seed, style)
+        while not self.store.ready:
+            assert self.store.foreign is None
             self.step()
 
+    def power_on(self, seed=0, style="random"):
+        chip = self.chip
+        chip.power_off(self.now_us, seed, style)
+        driver = Driver(self, 0x50, chip.size, chip.page_size)
+        self.store = Store(driver, 1, lambda: self.now_us // 1000 & _TICKS)
+        self.build()
+        self.task = self.store.run()
+        self._pause_ms = 0
+
     def step(self):
-        """False if the store had nothing to do."""
-        worked = self.store.step()
-        if not worked:
-            self.now_us += 2500
-        return worked or self.store.memory.busy
+        """Let the store's pause pass, and run it to the next. False if it had nothing to do."""
+        self.now_us += 1000 * self._pause_ms
+        before = self.transfers
+        self._pause_ms = resume(self.task)
+        return self.transfers > before or not self._pause_ms
 
     def settle(self):
-        while self.step() or self.step():
-            pass
+        """Run until the store is idle, with no page left that waits for a quiet moment."""
+        for quiet_ms in (_QUIET_MS, 0):
+            while self.step():
+                pass
+            self.now_us += 1000 * quiet_ms
 
     def wait(self, ms):
         end = self.now_us + ms * 1000
-        self.settle()
+        while self.step():
+            pass
+        if ms >= 1000:
+            self.settle()
         self.now_us = max(self.now_us, end)
+        self._pause_ms = 0
 
-    def write(self, _, data, count):
-        self._address(data[:count])
+    def writeto(self, _, data):
+        self._address(bytes(data))
         self.chip.stop(self.now_us)
-        return True
 
-    def read(self, _, address, buffer, count):
-        self._address(address.to_bytes(2, "big"))
-        buffer[:count] = self.chip.read(count)
-        self.now_us += _BYTE_US * (1 + count)
-        return True
+    def readfrom_mem_into(self, _, address, buffer, addrsize):
+        self._address(address.to_bytes(addrsize // 8, "big"))
+        buffer[:] = self.chip.read(len(buffer))
+        self.now_us += _BYTE_US * (1 + len(buffer))
 
     def _address(self, data):
+        self.transfers += 1
         if not self.chip.start(self.now_us):
             raise OSError("busy")
         for byte in data:

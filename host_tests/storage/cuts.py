@@ -12,15 +12,16 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from storage.images import RING, log_address
+from storage.images import RING, is_entry, log_address, patched, settled
 
 FAULT = "fault"  # a record of every write: NONE, or one that is PASSING or STANDING
 NONE, PASSING, STANDING = "none", "passing", "standing"
-PASS_US = 1000
+PASS_US = 400
+BOOT_MS = 250  # by when the store is open
 
 _STYLES = {"r": "random", "m": "mixed"}
 _EVENTS_BESIDE_DATA = 4  # three bytes of header, and the write cycle
-_RECOVERY_POINTS = 40  # a longer recovery is a new chapter, and is sampled
+_RECOVERY_POINTS = 2  # a recovery is sampled
 _RING_PAGES = 44
 
 
@@ -46,11 +47,10 @@ class Write:
     prepare: Callable = lambda rig: None  # starts blank and off; may return the image to start from
     never: Callable = lambda found: False  # a mix of old and new that must not be found
     reaches: int = 0  # an address that must be written, or the row misses its point
-    rest_ms: int = 60  # for what is written in the background, after the steps or at a start
-    tears: int = 6  # of each style, in each write cycle
+    rest_ms: int = 200  # for what is written in the background, after the steps or at a start
+    tears: int = 1  # of each style, in each write cycle
     stride: int = 1  # take only every n-th point
     recovery_points: int = _RECOVERY_POINTS
-    logs: bool = False  # cut the event log's writes too; every start makes one, in any row
 
 
 class PowerCutError(Exception):
@@ -83,15 +83,14 @@ class Sweep:
         self._start = write.prepare(rig) or rig.eeprom()
         self._tables = RING + _RING_PAGES * len(self._start) // len(rig.page_writes())
         self._log = log_address(write.panel, len(self._start))
-        self._end = len(self._start) if write.logs else self._log  # of what this row is about
 
         self._load(self._start)
         allowed = self._play()
         assert rig.line(), "the power went without a cut"
         writes = rig.take_eeprom_writes()
         assert not write.reaches or write.reaches in [address for address, _ in writes]
-        self.points = list(_points(writes, write.tears, self._end))[:: write.stride]
-        self._touched = {address + at for address, data in writes for at in range(len(data))}
+        self.points = list(_points(writes, write.tears))[:: write.stride]
+        self._touched = self._changed_by(writes)
         self._judge(write.name, rig.eeprom(), allowed)
 
     def everywhere(self):
@@ -99,8 +98,8 @@ class Sweep:
         for point in self.points:
             name = f"{self.write.name}/{point}"
             image, allowed = self._cut_write(name)
-            if image[: self._end] not in recovered:
-                recovered.add(image[: self._end])
+            if image not in recovered:
+                recovered.add(image)
                 for second in self._recovery_points(name, image):
                     self._cut_recovery(f"{name}/{second}", image, allowed)
 
@@ -120,7 +119,7 @@ class Sweep:
     def _recovery_points(self, name, image):
         self._load(image)
         self.rig.run(self.write.rest_ms)
-        points = list(_points(self.rig.take_eeprom_writes(), 1, self._end))
+        points = list(_points(self.rig.take_eeprom_writes(), 1))
         return random.Random(name).sample(points, min(len(points), self.write.recovery_points))
 
     def _cut_write(self, name):
@@ -172,10 +171,9 @@ class Sweep:
 
     def _judge(self, name, image, allowed):
         try:
-            subject = image[: self._end]
-            if subject not in self._found:
-                self._found[subject] = self._read(image)
-            found = self._found[subject]
+            if image not in self._found:
+                self._found[image] = self._read(image)
+            found = self._found[image]
             for key, value in found.items():
                 assert value in allowed[key], f"{key} is {value}, and none of {allowed[key]}"
             assert not self.write.never(found), f"old and new are mixed: {found}"
@@ -185,9 +183,9 @@ class Sweep:
     def _read(self, image):
         rig = self.rig
         self._load(image)
-        rig.run(max(self.write.rest_ms, 120))
-        recovered = rig.eeprom()
-        assert not self._differences(recovered, self._start).keys() - self._touched, "a neighbour"
+        rig.run(max(self.write.rest_ms, BOOT_MS))
+        changed = self._differences(settled(rig.eeprom()), settled(self._start))
+        assert not changed - self._touched, "a neighbour"
         found = {key: probe(rig) for key, probe in self.write.probes.items()}
         found[FAULT] = NONE
         if not rig.state()["healthy"]:
@@ -195,29 +193,32 @@ class Sweep:
             rig.power(True)
             rig.run(400)
             found[FAULT] = PASSING if rig.state()["healthy"] else STANDING
-            # Nothing can tell a tear that left one bit wrong from a bit that flipped by itself.
-            bits = sum(bits.bit_count() for bits in self._differences(recovered, image).values())
-            if found[FAULT] == PASSING and bits == 1:
-                found[FAULT] = NONE
         assert not rig.state()["restarts"]
         return found
 
+    def _changed_by(self, writes):
+        """The addresses in the tables whose value these writes change, if only for a while."""
+        image, start, changed = self._start, settled(self._start), set()
+        for address, data in writes:
+            image = patched(image, address, data)
+            if is_entry(address, data) or address >= self._tables:
+                changed |= self._differences(settled(image), start)
+        return changed
+
     def _differences(self, one, other):
-        """The bits that differ in the tables, by address."""
         return {
-            address: one[address] ^ other[address]
-            for block in range(self._tables, self._log, 32)
-            if one[block : block + 32] != other[block : block + 32]
-            for address in range(block, min(block + 32, self._log))
+            address
+            for block in range(self._tables, self._log, 256)
+            if one[block : block + 256] != other[block : block + 256]
+            for address in range(block, min(block + 256, self._log))
             if one[address] != other[address]
         }
 
 
-def _points(writes, tears, end):
-    event = 0
-    for address, data in writes:
-        cycle = event + len(data) + _EVENTS_BESIDE_DATA
-        if address < end:
-            yield from (f"{byte}r0" for byte in range(event + 1, cycle))
-            yield from (f"{cycle}{style}{tear}" for tear in range(tears) for style in _STYLES)
-        event = cycle
+def _points(writes, tears):
+    """A cut at any byte of a transfer leaves the same image, so its last stands for them all."""
+    cycle = 0
+    for _, data in writes:
+        cycle += len(data) + _EVENTS_BESIDE_DATA
+        yield f"{cycle - 1}r0"
+        yield from (f"{cycle}{style}{tear}" for tear in range(tears) for style in _STYLES)

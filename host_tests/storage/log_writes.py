@@ -14,7 +14,7 @@ def _row(name, cuts, newest, reaches):
         """What has been added, less the starts. The ends of the old log must be as they were."""
         reader = Reader(rig)
         span = reader.span()
-        assert newest < span[-1] <= newest + 6
+        assert newest < span[-1] <= newest + 7
         assert len(span) == min(span[-1], _SLOTS - 1)
         events = [reader.event(span[0]), *reader.events(span[-1] - newest + 1)]
         for event in events:
@@ -24,8 +24,9 @@ def _row(name, cuts, newest, reaches):
         return [event[1:3] for event in events[2:] if event.kind != POWER_UP]
 
     steps = [
-        wait(120),
-        contacts((3, True, 0), events=[(ON, 3)]),
+        wait(350),
+        # The start after a cut finds the contact open, and logs that.
+        contacts((3, True, 0), between={"events": [[(ON, 3), (OFF, 3)]]}, events=[(ON, 3)]),
         contacts((3, False, 0), events=[(ON, 3), (OFF, 3)]),
     ]
     return Write(
@@ -38,14 +39,11 @@ def _row(name, cuts, newest, reaches):
         {"eeprom": "24c32", **FAST},
         prepare=lambda rig: logged(newest, alarm, size=_SIZE),
         reaches=reaches,
-        rest_ms=130,
-        tears=2,
-        recovery_points=4,
-        logs=True,
+        rest_ms=300,
     )
 
 
 WRITES = [
-    _row("events-over-two-pages", 160, 7, slot_address(9, size=_SIZE) + 3),
-    _row("events-round-the-ring", 200, 4 * _SLOTS - 1, log_address(size=_SIZE)),
+    _row("events-over-two-pages", 30, 7, slot_address(9, size=_SIZE) // 32 * 32),
+    _row("events-round-the-ring", 30, 4 * _SLOTS - 1, log_address(size=_SIZE) // 32 * 32),
 ]

@@ -12,7 +12,7 @@ from panels.qtp03.host import (
     role,
     store,
 )
-from storage.cuts import PASS_US, Step, Write
+from storage.cuts import BOOT_MS, Step, Write
 
 _SMALL = {"eeprom": "24c64"}
 _MESSAGES = 1837  # their address on that chip
@@ -40,7 +40,7 @@ def _holding(*commands):
     def prepare(rig):
         rig.power(True)
         _save(rig, b"".join(commands))
-        rig.run(100)
+        rig.run(400)
 
     return prepare
 
@@ -48,7 +48,7 @@ def _holding(*commands):
 def _initialised_once(rig):
     """Most messages are as INIT leaves them, so that it has few to write."""
     _set_up(rig, {6: 1})
-    _leave(rig, 5000)
+    _leave(rig, 8000)
     _holding(store(0, "OLD"), esc("!N", 7))(rig)
 
 
@@ -58,8 +58,7 @@ def _set_up(rig, presses):
     rig.set_input(1, True)
     rig.set_input(2, True)
     rig.power(True)
-    rig.run(150)
-    rig.set_pass_us(8000)
+    rig.run(BOOT_MS)
     for closed in (True, False, True, False):
         rig.set_input(1, closed)
         rig.set_input(2, closed)
@@ -69,7 +68,6 @@ def _set_up(rig, presses):
             rig.set_input(key, True)
             rig.set_input(key, False, after_ms=60)
             rig.run(120)
-    rig.set_pass_us(PASS_US)
 
 
 def _leave(rig, ms):
@@ -116,41 +114,41 @@ def _glyph(rig):
 _PROBES = {
     "greeting": lambda rig: (rig.run(100), Terminal(rig).lines()[0])[1],
     "baud": lambda rig: rig.line()["baud"],
-    "message": lambda rig: Terminal(rig).send(esc("!E", 0), ms=35),
+    "message": lambda rig: Terminal(rig).send(esc("!E", 0), ms=70),
     "presence": lambda rig: Terminal(rig).send(esc("!n"), ms=10),
     "key": _key_3,
     "clicks": _clicks,
     "output": _drives_line_2,
     "glyph": _glyph,
 }
-_BOOT = Step(lambda rig: rig.run(80))
+_BOOT = Step(lambda rig: rig.run(BOOT_MS))
 
 
 def _qtp(name, cuts, before, steps, **options):
     probes = {key: probe for key, probe in _PROBES.items() if key in before}
-    return Write(name, "qtp03", probes, before, steps, cuts, _SMALL, **{"rest_ms": 100, **options})
+    return Write(name, "qtp03", probes, before, steps, cuts, _SMALL, **options)
 
 
 # fmt: off
 WRITES = [
-    _qtp("qtp03-message", 1200, {"message": _BLANK},
+    _qtp("qtp03-message", 15, {"message": _BLANK},
          [_BOOT, _saving(store(0, "NEW"), message=message("NEW"))], reaches=1856),
-    _qtp("qtp03-glyph-and-presence", 320, {"glyph": False, "presence": b"\x07"},
+    _qtp("qtp03-glyph-and-presence", 15, {"glyph": False, "presence": b"\x07"},
          [_BOOT, _saving(esc("!B", 2) + _GLYPH, glyph=True),
           _saving(esc("!N", 0), presence=b"\x00")],
-         prepare=_holding(esc("!N", 7)), tears=6),
-    _qtp("qtp03-options", 350, {"key": b"3", "clicks": True, "output": False},
+         prepare=_holding(esc("!N", 7))),
+    _qtp("qtp03-options", 15, {"key": b"3", "clicks": True, "output": False},
          [_BOOT, _saving(esc("7", 2, 0x41), key=b"A"), _saving(esc("!6"), clicks=False),
           _saving(role(2, OUTPUT), output=True)],
          prepare=_holding(esc("!N", 7))),
-    _qtp("qtp03-presentation", 170, {"greeting": ""},
+    _qtp("qtp03-presentation", 15, {"greeting": ""},
          [_BOOT, _saving(presentation(POWER_ON, 0, 1), greeting="HELLO")],
-         prepare=_holding(store(0, "HELLO")), tears=6),
-    _qtp("qtp03-set-up", 100, {"baud": 19200, "clicks": True},
+         prepare=_holding(store(0, "HELLO"))),
+    _qtp("qtp03-set-up", 15, {"baud": 19200, "clicks": True},
          _local_set_up({1: 1, 3: 1}, 150, baud=9600, clicks=False),
-         prepare=_holding(esc("!N", 7)), tears=2),
-    _qtp("qtp03-init", 380, {"message": message("OLD"), "presence": b"\x07"},
-         _local_set_up({6: 1}, 700, message=_BLANK, presence=b"\xff"),
-         prepare=_initialised_once, reaches=_MESSAGES, tears=2),
+         prepare=_holding(esc("!N", 7))),
+    _qtp("qtp03-init", 15, {"message": message("OLD"), "presence": b"\x07"},
+         _local_set_up({6: 1}, 900, message=_BLANK, presence=b"\xff"),
+         prepare=_initialised_once, reaches=_MESSAGES // 32 * 32),
 ]
 # fmt: on

@@ -4,7 +4,7 @@ import pytest
 
 from panels.bench import Operator
 from storage.bare import Bare, items
-from storage.images import PARAMETERS, patched, slot
+from storage.images import PARAMETERS, format_1, patched, slot, without_journal
 from storage.visual_writes import ANCHOR, BINARY, JOURNAL, SMALL, holding, listed, order, raising
 
 BLANK = b"\xff" * 4096
@@ -21,12 +21,11 @@ def test_a_torn_first_label_that_passes_its_crc_is_not_foreign(make_rig, flip):
     assert (listed(rig), rig.state()["healthy"]) == ([4], True)
 
 
-def test_a_journal_entry_whose_length_is_torn_is_not_played(make_rig):
+def test_an_entry_of_format_1_whose_length_is_torn_is_not_played(make_rig):
     rig = make_rig(settings=SMALL)
-    holding("t0KEPT")(rig)
-    rig.power(False)
+    image = patched(format_1(4096, [0x4000]), ANCHOR + 12, slot(ANCHOR + 12, b"KEPT".ljust(16)))
     entry = ANCHOR.to_bytes(2, "little") + b"\x10" + slot(ANCHOR, bytes(10)) + bytes(4)
-    rig.load_eeprom(patched(rig.eeprom(), JOURNAL, entry))
+    rig.load_eeprom(patched(image, JOURNAL, entry))
     operator = Operator(rig).start()
     operator.pulse(1)
     assert (operator.lines()[0], rig.state()["healthy"]) == ("KEPT", True)
@@ -36,7 +35,9 @@ def test_parameters_that_pass_their_crc_but_name_no_mode_are_damage(make_rig):
     rig = make_rig()
     holding("t0KEPT")(rig)
     rig.power(False)
-    rig.load_eeprom(patched(rig.eeprom(), PARAMETERS, slot(PARAMETERS, b"\x07" + bytes(18))))
+    rig.load_eeprom(
+        patched(without_journal(rig.eeprom()), PARAMETERS, slot(PARAMETERS, b"\x07" + bytes(18)))
+    )
     operator = Operator(rig).start()
     assert ["EEPROM: dati", "danneggiati"] in operator.screens(5000)
     operator.pulse(2)
@@ -71,7 +72,7 @@ def _raise_the_two_oldest_again(live):
 
 
 @pytest.mark.parametrize("change", [_clear_and_raise, _raise_the_two_oldest_again])
-def test_changes_that_come_together_take_one_cell_however_long_the_list(change):
+def test_changes_that_come_together_take_one_entry_however_long_the_list(change):
     bare = Bare("24c512", 512)
     for number in range(200):
         bare.live.append(number)

@@ -1,4 +1,4 @@
-"""A power cut at every bus byte and in every write cycle, and again in the start that follows.
+"""A power cut in every transfer and in every write cycle, and again in the start that follows.
 
 `TOCSIN_CUT=<id> pytest host_tests/storage/test_cuts.py` makes only the cut that a failure named.
 """
@@ -46,5 +46,5 @@ def test_a_broken_promise_is_found_and_its_cut_named(make_virtual_rig):
     too_soon = Step(lambda rig: rig.send(visual_writes.framed("W003")), {"alarms": [3]})
     steps = [visual_writes.BOOT, too_soon]
     write = Write("hasty", "visual16x2", {"alarms": visual_writes.listed}, {"alarms": []}, steps, 1)
-    with pytest.raises(AssertionError, match=r"TOCSIN_CUT=hasty/1r0: alarms is \[\]"):
+    with pytest.raises(AssertionError, match=r"TOCSIN_CUT=hasty/\d+r0: alarms is \[\]"):
         sweep_of(make_virtual_rig, write).everywhere()

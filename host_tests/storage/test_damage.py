@@ -33,13 +33,13 @@ def test_a_flipped_bit_is_mended_and_reported(make_rig, address):
     assert rig.state()["healthy"]
 
 
-def test_a_bit_that_flips_in_service_is_found_by_the_patrol(make_virtual_rig):
+def test_a_bit_that_flips_in_service_is_found_by_the_scrub(make_virtual_rig):
     rig, operator = started(make_virtual_rig, GOOD)
     operator.start()
     rig.set_pass_us(5000)
     rig.flip_bit(text_address(100, 2), 0)  # a blank record
     assert ["EEPROM: dato", "ripristinato"] in operator.screens(20_000)
-    assert rig.eeprom()[RING : log_address()] == GOOD[RING : log_address()]
+    assert rig.eeprom()[PARAMETERS : log_address()] == GOOD[PARAMETERS : log_address()]
     rig.run(10_000)
     assert rig.state()["healthy"]
 

@@ -37,7 +37,7 @@ def test_another_panels_data_is_named_and_left_alone(make_virtual_rig, owner, pa
 @pytest.mark.parametrize(
     ("image", "found"),
     [
-        (labelled(b"TOC\x02\x01\x10"), "in format 2"),
+        (labelled(b"TOC\x03\x01\x10"), "in format 3"),
         (labelled(b"TOC\x01\x01\x08"), "of a 24C256"),
         (labelled(b"TOC\x01\x63\x10"), "of unknown kind"),
         (bytes(65536), "of unknown kind"),

@@ -2,7 +2,15 @@
 
 from panels.bench import Operator
 from panels.visual16x2.host import alarms, configure, order
-from storage.images import PARAMETERS, log_address, sample, slot, text_address, writes_beside_log
+from storage.images import (
+    PARAMETERS,
+    log_address,
+    sample,
+    settled,
+    slot,
+    text_address,
+    writes_beside_log,
+)
 
 
 def test_the_sample_of_format_1_opens_whole(make_rig):
@@ -26,9 +34,9 @@ def test_records_lie_where_the_page_says(make_rig):
     Operator(rig).start()
     configure(rig, "0123", mode="N", view="S", memory="N")
     order(rig, "T5114LAST")
-    rig.run(200)
+    rig.run(400)
     image = rig.eeprom()
-    assert image[:16] == slot(0, b"TOC\x01\x01\x10") + slot(8, b"TOC\x01\x01\x10")
+    assert image[:16] == slot(0, b"TOC\x02\x01\x10") + slot(8, b"TOC\x02\x01\x10")
     assert image[PARAMETERS:].startswith(slot(PARAMETERS, bytes([2, 1, 1, 0, 1, 2, 3] + [0] * 12)))
     last = text_address(511, 4)
     assert image[last:].startswith(slot(last, b"LAST".ljust(16)))
@@ -40,7 +48,9 @@ def test_a_blank_eeprom_is_a_store_and_gets_only_the_label_and_the_first_event(m
     rig = make_rig()
     Operator(rig).start()
     assert rig.state()["healthy"]
-    assert sorted(address for address, _ in rig.take_eeprom_writes()) == [0, 8, log_address() + 6]
+    image = settled(rig.eeprom())
+    assert image[:16] == slot(0, b"TOC\x02\x01\x10") + slot(8, b"TOC\x02\x01\x10")
+    assert image[PARAMETERS:].strip(b"\xff") == image[log_address() + 6 :][:11].rstrip(b"\xff")
 
 
 def test_an_unchanged_value_writes_nothing(make_rig):

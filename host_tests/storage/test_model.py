@@ -74,7 +74,7 @@ class Model:
             self.bare.step()
             if not self.bare.table.unsaved:
                 self.records = [values[-1:] for values in self.records]
-            if not self.bare.ledger.unsaved():
+            if not self.bare.stored_list.unsaved():
                 self.lists, self.moved = self.lists[-1:], set()
 
     def cut(self, steps, seed, mixed):

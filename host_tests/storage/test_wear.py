@@ -75,7 +75,6 @@ class Plant(Bare):
         numbers = (range(1, 17), range(200), range(512))
         recorder = SimpleNamespace(record=lambda *_: None, episodes=Episodes())
         self.rules = Annunciator(self.store, numbers, range(512), [self.mode] + [0] * 18, recorder)
-        self.ledger = self.rules.ledger
 
     def contact(self, number, closed):
         self.rules.take_contact(number - 1, closed << number - 1, 0)

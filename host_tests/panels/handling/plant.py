@@ -28,7 +28,7 @@ class Plant(Operator):
     def start(self):
         """Without waiting for the start screen, which the first alarm displaces."""
         self.rig.power(True)
-        self.rig.run(200)
+        self.rig.run(400)
         return self
 
     def give(self, number, *sequence, **others):

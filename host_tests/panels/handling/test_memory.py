@@ -4,8 +4,8 @@ import pytest
 
 from panels.handling.plant import HANDLING, OPTIONS, SETTINGS, Plant, options
 from panels.visual16x2.host import configure
-from storage.cuts import Step, Sweep, Write
-from storage.images import patched, sample, slot
+from storage.cuts import BOOT_MS, Step, Sweep, Write
+from storage.images import patched, sample, settled, slot
 
 RECORDS = 42_839  # where the texts end on a 24C512
 
@@ -55,7 +55,7 @@ def test_records_lie_where_the_page_says(plant):
     switches = 9 | 1 << 5 | 5 << 6 | 1 << 9 | 2 << 10
     record = bytes(6) + switches.to_bytes(2, "little") + b"\x34\x12\x78\x56" + bytes(12)
     expected = slot(RECORDS, bytes(24)) + b"\xff" * 26 + slot(RECORDS + 52, record)
-    assert plant.rig.eeprom()[RECORDS : RECORDS + 384] == expected.ljust(384, b"\xff")
+    assert settled(plant.rig.eeprom())[RECORDS : RECORDS + 384] == expected.ljust(384, b"\xff")
 
 
 @pytest.mark.parametrize(
@@ -65,6 +65,9 @@ def test_a_damaged_record_is_reported_and_hides_no_alarm(plant, record):
     plant.give(1, "A", on=60_000)
     plant.give(5, "A")
     plant.pulse(5)
+    for _ in range(20):  # until the journal no longer has the record, and would put it back
+        plant.master.write_coil(9, True)
+        plant.master.write_coil(9, False)
     plant.rig.power(False)
     plant.rig.load_eeprom(patched(plant.rig.eeprom(), RECORDS + 26, record))
     plant.start().close(1)
@@ -98,7 +101,7 @@ def _pulse(number, **changes):
     return Step(lambda rig: Plant(rig).pulse(number), changes)
 
 
-_BOOT = Step(lambda rig: _after_cut(rig).rig.run(80))
+_BOOT = Step(lambda rig: _after_cut(rig).rig.run(BOOT_MS))
 _PROBES = {
     "shared": _registers(HANDLING, 3),
     "fourth": _registers(OPTIONS + 24, 8),

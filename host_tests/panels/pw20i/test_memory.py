@@ -3,7 +3,7 @@
 import pytest
 
 from panels.pw20i.host import OK, PASSWORD, Host, switch_on
-from storage.cuts import Step, Sweep, Write
+from storage.cuts import BOOT_MS, Step, Sweep, Write
 from storage.images import patched, sample, slot, writes_beside_log
 
 JOURNAL = 128
@@ -81,7 +81,7 @@ def test_an_address_and_a_rate_that_no_host_has_set_follow_the_build(make_virtua
 
 def test_saving_the_same_again_writes_nothing(make_virtual_rig):
     host = switch_on(make_virtual_rig).order("ASF1", "TDD1", 'ENU"kg"')
-    host.rig.run(100)
+    host.rig.run(400)
     host.rig.take_eeprom_writes()
     host.order("TDD1", 'ENU"kg"').rig.run(100)
     assert writes_beside_log(host.rig, "pw20i") == []
@@ -143,10 +143,10 @@ def _settings(rig):
 def _sweep_row(name, commands, new, stride):
     def prepare(rig):
         Host(rig, "serial").start().order(PASSWORD, "ASF1", "TAV100", "TDD1", 'ENU"kg"')
-        Host(rig, "serial").order("LDW5", "LWT500", "LFT1").rig.run(100)
+        Host(rig, "serial").order("LDW5", "LWT500", "LFT1").rig.run(400)
 
     def act(rig):
-        rig.run(100)
+        rig.run(BOOT_MS)
         Host(rig, "serial").order(PASSWORD, *commands[:-1])
         rig.send(commands[-1].encode() + b";")
 
@@ -157,15 +157,15 @@ def _sweep_row(name, commands, new, stride):
     steps = [Step(act), Step(wait, {"settings": new.split()}, OK)]
     settings = {"serial.protocol": "panel", "serial.baud": 115200, "rs485.protocol": "off"}
     probes = {"settings": _settings}
-    options = {"stride": stride, "tears": 3, "recovery_points": 2, "rest_ms": 80}
+    options = {"stride": stride, "recovery_points": 1}
     return Write(name, "pw20i", probes, {"settings": old}, steps, 20, settings, prepare, **options)
 
 
 @pytest.mark.parametrize(
     "write",
     [
-        _sweep_row("tdd1", ["ASF2", "TAV1", "TDD1"], "02 0000001 0000005 0000500 kg 0000001", 3),
-        _sweep_row("tdd0", ["TDD0"], "05 0000000 0000000 1000000 XXXX 0000002", 3),
+        _sweep_row("tdd1", ["ASF2", "TAV1", "TDD1"], "02 0000001 0000005 0000500 kg 0000001", 1),
+        _sweep_row("tdd0", ["TDD0"], "05 0000000 0000000 1000000 XXXX 0000002", 1),
         _sweep_row("lwt", ["LWT900"], "01 0000100 0000005 0000900 kg 0000002", 1),
     ],
     ids=lambda write: write.name,

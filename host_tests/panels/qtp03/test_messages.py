@@ -17,7 +17,7 @@ from panels.qtp03.host import (
     role,
     store,
 )
-from storage.images import patched, sample, slot
+from storage.images import patched, sample, settled, slot
 
 TEN, ELEVEN = "ABCDEFGHIJKLMNOPQRST", "abcdefghijklmnopqrst"
 BLANK = b"\xff" * 20
@@ -54,7 +54,7 @@ def test_every_message_lasts_and_there_are_no_more(start, settings, last):
     terminal = start(settings=settings)
     assert terminal.send(esc("n"), esc("!E", last)) == bytes([last]) + BLANK
     terminal.save(*(store(number, f"MESSAGE {number}") for number in range(last + 2)))
-    terminal.power_cycle()
+    terminal.power_cycle().rig.run(700)  # in service, with the journal's pages written home
     for number in range(last + 1):
         assert terminal.send(esc("!E", number), ms=25) == message(f"MESSAGE {number}")
     assert terminal.send(esc("!E", last + 1), esc("!D", last + 1, 1), esc("!D", last, 2)) == b""
@@ -142,7 +142,7 @@ def test_records_lie_where_the_page_says(terminal):
     rows = bytes(range(8))
     terminal.save(esc("!N", 9), esc("7", 0, 65), role(3, OUTPUT), esc("!6"), esc("!B", 0, *rows))
     terminal.save(presentation(POWER_ON, 96, 1, 0, 2, 3), store(0, "FIRST"), store(96, "LAST"))
-    image = terminal.rig.eeprom()
+    image = settled(terminal.rig.eeprom())
     for offset, record in {
         6: b"\x09",
         6 + 3 * 1: b"A",
@@ -154,7 +154,7 @@ def test_records_lie_where_the_page_says(terminal):
         173 + 22 * 96: message("LAST"),
     }.items():
         assert image[5888 + offset :].startswith(slot(5888 + offset, record)), offset
-    assert image.startswith(slot(0, b"TOC\x01\x03\x10"))
+    assert image.startswith(slot(0, b"TOC\x02\x03\x10"))
     assert image[5888 + 2307 :].startswith(b"\xff" * 6 + b"\x00\x34")  # the log's first power-up
 
 

@@ -210,7 +210,7 @@ def test_the_bar_is_full_only_once_everything_is_erased(make_virtual_rig):
             break
         terminal.rig.run(5)
     assert terminal.lines()[1] == "*" * 20
-    terminal.power_cycle()
+    terminal.power_cycle().rig.run(700)  # in service, with the journal's pages written home
     assert {terminal.send(esc("!E", number), ms=30) for number in range(97)} == {b"\xff" * 20}
 
 

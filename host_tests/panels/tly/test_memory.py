@@ -6,8 +6,8 @@ import pytest
 
 from panels.tly import room as tly
 from panels.tly.room import SAVE, Room, refusal, request
-from storage.cuts import Step, Sweep, Write
-from storage.images import patched, sample, slot, writes_beside_log
+from storage.cuts import BOOT_MS, Step, Sweep, Write
+from storage.images import patched, sample, settled, slot, writes_beside_log
 
 SAMPLE = sample("eeprom-tly-v1.hex")
 INDEX, COPIES = 5888, 5896
@@ -41,12 +41,6 @@ def write_until_the_reply_begins(rig, name, value):
         rig.run(0.5)
 
 
-def spend_the_ration(room):
-    for value in range(260):
-        room.write("SP1", value)
-    room.rig.run(100)
-
-
 def test_after_a_short_pause_the_reply_means_that_all_is_safe(room):
     room.rig.set_pass_us(400)
     room.set(SP1=-180, PASS=77).rig.run(150)
@@ -64,26 +58,20 @@ def test_one_change_that_is_saved_at_once_is_safe_at_the_reply(room):
         assert room.power_cycle()["SP1"] == value
 
 
-def test_the_slowest_save_is_safe_in_time_and_earns_the_next_its_head_start(start):
-    """Small pages, nothing written ahead, and a display that changes meanwhile."""
+def test_the_slowest_save_is_safe_in_time(start):
+    """Small pages, a change in every part, and a display that changes meanwhile."""
     room = start(settings={"eeprom": "24c32"})
-    spend_the_ration(room)
     room.rig.set_pass_us(400)
     room.set(**dict.fromkeys(ONE_FROM_EACH_PART, 1)).rig.set_signal("pr1", -12.3)
     write_until_the_reply_begins(room.rig, SAVE, 0)
     room.rig.run(250)
-    safe = room.rig.eeprom()
-    room.set(**dict.fromkeys(ONE_FROM_EACH_PART, 2)).rig.run(150)
-    write_until_the_reply_begins(room.rig, SAVE, 0)
-    assert watched(room.power_cycle().rig) == [2, 2]
-    assert watched(start(settings={"eeprom": "24c32"}, eeprom=safe).rig) == [1, 1]
+    assert watched(room.power_cycle().rig) == [1, 1]
 
 
-def test_saving_again_writes_nothing_and_unsaved_changes_are_rationed(room):
-    room.set(SP1=0).save().rig.take_eeprom_writes()
-    assert writes_beside_log(room.save().rig, "tly") == []
-    spend_the_ration(room)
+def test_saving_again_and_unsaved_changes_write_nothing(room):
+    room.set(SP1=0).save().rig.run(200)
     room.rig.take_eeprom_writes()
+    assert writes_beside_log(room.save().rig, "tly") == []
     room.set(SP1=500).rig.run(100)
     assert writes_beside_log(room.rig, "tly") == []
     assert room.save().power_cycle()["SP1"] == 500
@@ -97,7 +85,7 @@ def test_the_sample_of_format_1_opens(make_rig):
 
 
 def test_records_lie_where_the_page_says(room):
-    image = room.set(SP1=-200).save().rig.eeprom()
+    image = settled(room.set(SP1=-200).save().rig.eeprom())
     first = struct.pack("<12h", 1, -200, 20, -500, 1000, 1, 0, 0, 1, 0, 1, 0)
     assert image[INDEX:].startswith(slot(INDEX, b"\1\0\0\0\0\0") + slot(COPIES, first))
 
@@ -132,7 +120,7 @@ def test_without_its_eeprom_it_works_and_refuses_to_save(make_virtual_rig):
 
 def test_alarms_and_settings_are_logged(room):
     room.set(HAL=50).feel(6).write(tly.SILENCE)
-    image = room.feel(0).feel().rig.eeprom()
+    image = settled(room.feel(0).feel().rig.eeprom())
     words = [struct.unpack_from("<H", image, 6208 + 6 + 11 * place)[0] for place in range(1, 5)]
     assert [divmod(word, 1024) for word in words] == [(10, 0x2E), (17, 6), (4, 1023), (2, 6)]
 
@@ -143,7 +131,7 @@ def test_after_any_cut_the_set_is_the_old_one_or_the_new_one(make_virtual_rig):
         Room(rig).start().set(SP1=1, PASS=1).save()
 
     def change(rig):
-        rig.run(80)
+        rig.run(BOOT_MS)
         Room(rig).set(SP1=2, PASS=2)
 
     def save(rig):
@@ -151,11 +139,9 @@ def test_after_any_cut_the_set_is_the_old_one_or_the_new_one(make_virtual_rig):
         Room(rig).set(SP1=3).rig.run(60)
 
     steps = [Step(change), Step(save, {"set": [2, 2]})]
-    write = Write("tly-save", "tly", {"set": watched}, {"set": [1, 1]}, steps, 200)
+    write = Write("tly-save", "tly", {"set": watched}, {"set": [1, 1]}, steps, 30)
     write.prepare = prepare
-    write.tears = 2
-    write.recovery_points = 2
-    write.rest_ms = 100
+    write.recovery_points = 1
     sweep = Sweep(make_virtual_rig(panel="tly", settings={"eeprom": "24c32"}), write)
     sweep.everywhere()
     print(sweep.made, "cuts")

@@ -8,7 +8,7 @@ import pytest
 from panels.bench import Operator
 from panels.visual16.host import alarms, order, restart, transmit
 from panels.visual16x2.screens import after
-from storage.images import ANCHOR, PARAMETERS, sample, slot, text_address
+from storage.images import ANCHOR, PARAMETERS, sample, settled, slot, text_address
 
 FILE = Path(__file__).with_name("dairy.txt").read_text("ascii")
 TEXTS = dict(re.findall(r"(?m)^\$T(\d{3})\((.*)\)", FILE))
@@ -30,7 +30,7 @@ def test_the_file_programs_the_whole_panel(make_virtual_rig, form):
     rig.power(True)
     transmit(rig, FORMS[form])
     rig.run(100)
-    image = rig.eeprom()
+    image = settled(rig.eeprom())
     assert rig.receive() == b""
     assert image[PARAMETERS:ANCHOR] == slot(PARAMETERS, bytes([0, 1, 0] + [0] * 13 + [1, 2, 3]))
     assert len(TEXTS) == 3 + 16 * 4

@@ -2,11 +2,11 @@
 
 from tocsin.alarms.episodes import Episodes
 from tocsin.alarms.events import ALARM_OFF, ALARM_ON, ALL, CALENDAR, CLOCK_SET, COMMANDED, TRIPPED
-from tocsin.alarms.log import COUNTED, SLOT, Log
 from tocsin.alarms.throttle import QUEUE, Throttle
 from tocsin.alarms.timebase import Timebase
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const
+from tocsin.storage.log import COUNTED, Log
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from tocsin.core.interfaces import ClockChip
     from tocsin.storage.store import Store
 
-_LIFE_PER_CYCLE_S = const(316)  # 10 years, over a million write cycles
 _CHECK_MS = const(50)
 _BATCH_S = const(5)  # these two are for the flash
 _FLASH_COST_S = const(10)
@@ -39,9 +38,7 @@ class Recorder:
     def attach(self, store: "Store", flash: bool, chip: "ClockChip | None") -> None:
         """Call when the panel has made its tables. On the `flash`, each write blocks."""
         self.log = log = Log(store, QUEUE if flash else 1, self.episodes)
-        cycles_per_lap = store.memory.page // SLOT + 2
-        cost_s = _LIFE_PER_CYCLE_S * cycles_per_lap // log.capacity + 1
-        self.throttle = Throttle(log.capacity, _FLASH_COST_S if flash else cost_s)
+        self.throttle = Throttle(log.capacity, _FLASH_COST_S if flash else log.cost_s)
         self._flash = flash
         log.waits = True
         if chip:

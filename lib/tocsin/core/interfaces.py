@@ -26,20 +26,6 @@ class I2c(Protocol):
     def readfrom_mem_into(self, address: int, at: int, buffer: Any, /, *, addrsize: int) -> Any: ...
 
 
-class Transfers(Protocol):
-    """The bus as the display and the EEPROM use it.
-
-    A call returns True once the transfer is done, and raises OSError if it has failed. False means
-    that it has only begun: make the same call again in the next step, which comes when it is over.
-    """
-
-    longest: int  # bytes in one transfer
-
-    def write(self, address: int, data: bytearray, count: int) -> bool: ...
-    def read(self, address: int, at: int, buffer: bytearray, count: int) -> bool:
-        """From a memory with two address bytes."""
-
-
 class Uart(Protocol):
     def any(self) -> int: ...
     def readinto(self, buffer: Any, count: int, /) -> Any: ...
@@ -78,21 +64,20 @@ class LcdWires(Protocol):
 
 
 class Memory(Protocol):
-    """Where the store lives. It does one transfer of at most 32 bytes at a time.
-
-    `read` and `write` only begin a transfer, and the buffer is the memory's until `busy` falls.
-    A transfer is never given up: while it cannot be done, `failed` is set.
-    """
+    """Where the store lives. A transfer has at most 32 bytes, and a write stays inside a page."""
 
     size: int
     page: int
-    busy: bool
+    spoils_pages: bool  # a power cut in a write can spoil all of its page
     failed: bool
+    outages: int  # how often `failed` has been set
+    rest_ms: int  # how long to pause after a `read`
 
-    def read(self, address: int, buffer: bytearray, count: int) -> None: ...
-    def write(self, address: int, buffer: bytearray, count: int) -> None: ...
-    def step(self) -> bool:
-        """Take the transfer further. True if that took bus time."""
+    def read(self, address: int, buffer: bytearray, count: int) -> bool:
+        """False if the memory did not answer."""
+
+    async def write(self, address: int, data: Bytes, more: bool = False) -> None:
+        """Never gives up. The bytes are safe on return, or with the next write if `more` is set."""
 
 
 class ClockChip(Protocol):

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from tocsin.core.interfaces import Component, Config, Panel, Port, Wiring
-    from tocsin.storage.ledger import Ledger
+    from tocsin.storage.stored_list import StoredList
 
 # The number marks a store as that panel's. It is part of the stored format: never reuse one.
 PANELS = {"visual16x2": 1, "visual16": 2, "qtp03": 3, "tly": 4, "pw20i": 5}
@@ -34,7 +34,7 @@ class Device:
         self.ticks_ms = wiring.ticks_ms
         self.screen = Screen(int(columns), int(rows))
         self.store = Store(wiring.memory, PANELS[self.name], wiring.ticks_ms)
-        self.stored_list: Ledger | None = None  # of the alarms, if the panel keeps one
+        self.stored_list: StoredList | None = None  # of the alarms, if the panel keeps one
         self.recorder = Recorder(Timebase(wiring.ticks_us, wiring.started_us))
         self.faults = 0  # that are already over: set by the panel, and cleared once reported
         self.standing_faults = 0  # set and cleared by whoever finds them

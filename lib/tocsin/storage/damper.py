@@ -13,7 +13,7 @@ from tocsin.core.viper import const, micropython, ptr8
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.alarms.engine import AlarmList
-    from tocsin.storage.ledger import Ledger
+    from tocsin.storage.stored_list import StoredList
 
 _CREDIT = const(64)  # repeats
 _REPAYMENT_MS = const(19_500)  # a repeat is two changes, and one in 10 s must never be damped
@@ -32,7 +32,7 @@ def _unpin(marks: ptr8, count: int) -> int:
 
 
 class Damper:
-    def __init__(self, alarms: "AlarmList", ledger: "Ledger") -> None:
+    def __init__(self, alarms: "AlarmList", ledger: "StoredList") -> None:
         self.commands_count = False  # set when an input resets alarms, which a host may raise anew
         self._alarms = alarms
         self._ledger = ledger

@@ -1,67 +1,265 @@
-"""Makes the write of a slot atomic.
+"""The write-ahead journal, which makes every change safe before its home page is touched.
 
-A slot goes first to the journal, behind its address and length, and only then to its own place.
-A cut in the first write leaves the old slot whole. After a cut in the second, `recover` does it
-again. Either way the record is the old one or the new one.
+A power cut can spoil the whole page that is being written. So a page is written only when nothing
+in it is needed, or when the journal can give all of it back:
 
-A blank slot has no CRC, so its entry gets one that starts from the inverted address.
+- The journal is a ring of pages, each used for one thing. A position counts pages without end.
+- A commit is one or more entries, a page each. It counts once its last entry is whole.
+- A commit's patches stay in RAM, where they overlay what is read, until their page is flushed.
+- Before a page is flushed, the bytes in it that no patch covers are copied to the ring.
+- Such a backup, like a snapshot of the alarm list, is a block: plain bytes that a commit names.
+
+docs/storage.md has the bytes.
 """
 
-from tocsin.core.buffers import copy, fill, matching
-from tocsin.core.viper import const
-from tocsin.storage import slots
-from tocsin.storage.layout import JOURNAL
+import struct
+
+from tocsin.core.buffers import copy, crc16, fill, mend
+from tocsin.core.ticks import pause
+from tocsin.core.viper import const, micropython, ptr8
+from tocsin.storage.layout import JOURNAL, JOURNAL_PAGES
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Awaitable, Callable
 
-    from tocsin.core.interfaces import Memory
+    from tocsin.core.interfaces import Bytes, Memory
+    from tocsin.storage.table import Patch
 
-_HEADER = const(3)
+    Block = tuple[int, int, int]  # position, length in bytes, CRC
+    Between = Callable[[], Awaitable[None]] | None  # does urgent work between two transfers
+
+CHUNK = const(32)  # the most bytes in a transfer, and so in an entry
+HEADER = const(4)
+PAYLOAD = const(25)  # between the header, and the hash and CRC
+POSITIONS = const(22528)  # a header counts modulo this, which is 512 laps
+
+# The bits of a header's first word, above the size, and of its second, above the position.
+LAST = const(0x20)
+LOST = const(0x8000)
+
+# The first byte of each operation in a commit. A patch begins with its length, 1 to 127.
+STEP = const(0x80)  # up to 0xBF: two bytes that change the list
+SNAPSHOT = const(0xC0)
+BACKUP = const(0xC1)
+_LONGEST_PATCH = const(127)
+
+
+@micropython.viper
+def entry_hash(entry: ptr8, count: int) -> int:
+    """The CRC alone would take one torn entry in 250 for a single wrong bit, and mend it."""
+    value = 0
+    for at in range(count):
+        value = (value * 31 + entry[at]) & 0xFFFF
+    return (value ^ value >> 8) & 0xFF
+
+
+@micropython.viper
+def _overlay(target: ptr8, at: int, page: ptr8, start: int, count: int, size: int) -> int:
+    """Copy a `Page`'s patched bytes. Returns how many there were."""
+    patched = 0
+    for offset in range(count):
+        if page[size + start + offset]:
+            target[at + offset] = page[start + offset]
+            patched += 1
+    return patched
+
+
+def checked(data: bytearray, crc: int) -> int:
+    """0 if a block is damaged, 1 if it is whole, and 2 if one wrong bit has been put right."""
+    whole = data + struct.pack("<H", crc)
+    wrong = crc16(whole, 0, len(whole), 0xFFFF)
+    if not wrong or not mend(whole, len(whole), wrong):
+        return int(not wrong)
+    copy(data, 0, whole, 0, len(data))
+    return 2
+
+
+class Page:
+    """A home page with patches that it may not have yet."""
+
+    def __init__(self, address: int, size: int, position: int) -> None:
+        self.address = address
+        self.bytes = bytearray(2 * size)  # the values, and then a 1 for each that is patched
+        self.covered = False  # the journal has every byte, so it needs no backup
+        self.since = position  # of the first commit that patched it, and of the latest
+        self.latest = position
 
 
 class Journal:
     def __init__(self, memory: "Memory") -> None:
-        self.mended = False  # what `recover` put right was one wrong bit, and no cut
-        self._memory = memory
-        self._entry = bytearray(_HEADER + slots.LARGEST)
+        self.memory = memory
+        self.head = 0  # the position to write next
+        self.opened_at = 0  # the head at the start
+        self.last = -1  # of the last entry
+        self.tail = 0  # the oldest position that the last commit says is needed
+        self.dirty: dict[int, Page] = {}  # by address
+        self.snapshot: int | None = None  # the position from which the list is replayed
+        self.unnamed: Block | None = None  # a newer snapshot, which the next commit will name
+        self.lost = False  # a commit could not be read, and nobody has acknowledged that
+        self.lost_stored = False
 
-    def write(self, address: int, slot: bytearray, count: int) -> None:
-        entry = self._entry
-        entry[0] = address & 0xFF
-        entry[1] = address >> 8
-        entry[2] = count
-        copy(entry, _HEADER, slot, 0, count)
-        self._memory.write(JOURNAL, entry, _HEADER + count)
+    def address(self, position: int) -> int:
+        return JOURNAL + position % JOURNAL_PAGES * self.memory.page
 
-    def write_blank(self, address: int, slot: bytearray, count: int) -> None:
-        slots.seal(slot, count, address ^ 0xFFFF)
-        self.write(address, slot, count)
-        fill(slot, 0, 0xFF, count)
+    def read(self, address: int, buffer: bytearray, count: int) -> bool:
+        """One transfer, with the patches applied. False if the memory did not answer."""
+        if not self.memory.read(address, buffer, count):
+            return False
+        size = self.memory.page
+        done = 0
+        while self.dirty and done < count:
+            start = (address + done) % size
+            run = min(count - done, size - start)
+            page = self.dirty.get(address + done - start)
+            if page:
+                _overlay(buffer, done, page.bytes, start, run, size)
+            done += run
+        return True
 
-    def recover(self, is_slot: "Callable[[int, int], bool]") -> "Iterator[bool]":
-        """The CRC does not vouch for the length: zeros may follow it without changing its sum."""
-        memory = self._memory
-        entry = self._entry
-        memory.read(JOURNAL, entry, len(entry))
-        yield True
-        address = entry[0] | entry[1] << 8
-        count = entry[2]
-        if not is_slot(address, count):
-            return
-        wanted = entry[_HEADER : _HEADER + count]
-        if slots.remainder(wanted, 0, count, address):
-            blank = bytearray(b"\xff" * count)
-            filled = matching(wanted, 0, blank, 0, count) < count - slots.CRC_SIZE
-            if filled or slots.remainder(wanted, 0, count, address ^ 0xFFFF):
-                return
-            wanted = blank
-        slot = bytearray(count)
-        memory.read(address, slot, count)
-        yield True
-        if slot != wanted:
-            slots.examine(slot, count, address)  # puts one wrong bit right
-            self.mended = slot == wanted
-            memory.write(address, wanted, count)
-            yield True
+    async def read_raw(self, address: int, count: int, between: "Between" = None) -> bytearray:
+        """What the memory itself holds, however long that takes."""
+        data = bytearray()
+        while len(data) < count:
+            chunk = bytearray(min(count - len(data), CHUNK))
+            if self.memory.read(address + len(data), chunk, len(chunk)):
+                data += chunk
+            await pause(self.memory.rest_ms)
+            if between and not self.memory.rest_ms:
+                await between()
+        return data
+
+    def patch(self, address: int, data: "Bytes", position: int) -> None:
+        """Take note in RAM of what the commit at that position says."""
+        size = self.memory.page
+        done = 0
+        while done < len(data):
+            start = (address + done) % size
+            run = min(len(data) - done, size - start)
+            home = address + done - start
+            page = self.dirty[home] = self.dirty.get(home) or Page(home, size, position)
+            copy(page.bytes, start, data, done, run)
+            fill(page.bytes, size + start, 1, run)
+            page.covered = _overlay(page.bytes, 0, page.bytes, 0, size, size) == size
+            page.latest = position
+            done += run
+
+    def rebuild(self, page: Page, under: bytearray) -> bytearray:
+        """The page's patches, laid over a copy of other bytes."""
+        size = self.memory.page
+        image = under + b"\xff" * (size - len(under))
+        _overlay(image, 0, page.bytes, 0, size, size)
+        return image
+
+    def needed_from(self) -> int:
+        """The tail that the next commit will have."""
+        oldest = self.unnamed[0] if self.unnamed else self.snapshot
+        oldest = self.head if oldest is None else oldest
+        for address in self.dirty:
+            oldest = min(oldest, self.dirty[address].since)
+        return oldest
+
+    def encode(self, patches: "list[Patch]", steps: "Bytes" = b"") -> bytearray:
+        """The payload of the next commit."""
+        payload = bytearray(self._name(SNAPSHOT, self.unnamed) if self.unnamed else b"")
+        payload += steps
+        for address, data in patches:
+            for at in range(0, len(data), _LONGEST_PATCH):
+                run = data[at : at + _LONGEST_PATCH]
+                payload += struct.pack("<BH", len(run), address + at) + run
+        return payload
+
+    def leaves_room(self, entries: int, patches: "list[Patch]", snapshot_pages: int) -> bool:
+        """Whether, after such a commit, the ring could still free all that it holds.
+
+        That takes a backup and a commit for each dirty page, a snapshot, and a last commit.
+        """
+        size = self.memory.page
+        pages = {address for address in self.dirty if not self.dirty[address].covered}
+        for address, data in patches:
+            for home in range(address - address % size, address + len(data), size):
+                pages.add(home)
+        reserve = 2 * len(pages) + snapshot_pages + 1
+        return self.head + entries + reserve <= self.needed_from() + JOURNAL_PAGES
+
+    async def commit(self, payload: "Bytes", patches: "list[Patch]") -> None:
+        """Write a payload that `encode` has made from these patches."""
+        first = position = self.head
+        tail = self.needed_from()
+        lost = self.lost
+        for at in range(0, len(payload) or 1, PAYLOAD):
+            part = payload[at : at + PAYLOAD]
+            more = at + PAYLOAD < len(payload)
+            gap = 0 if at else first - self.last
+            back = min(position - tail, JOURNAL_PAGES - 1)
+            shape = HEADER + len(part) + 2 | (0 if more else LAST) | back << 6 | gap << 12
+            entry = bytearray(struct.pack("<HH", shape, position % POSITIONS | LOST * lost)) + part
+            entry.append(entry_hash(entry, len(entry)))
+            address = self.address(position)
+            entry += struct.pack("<H", crc16(entry, 0, len(entry), address))
+            await self.memory.write(address, entry, more)
+            position += 1
+        self.head = position
+        self.last = position - 1
+        self.tail = tail
+        self.lost_stored = lost
+        if self.unnamed:
+            self.snapshot = self.unnamed[0]
+            self.unnamed = None
+        for address, data in patches:
+            self.patch(address, data, first)
+
+    async def write_block(self, data: "Bytes", between: "Between") -> "Block":
+        size = self.memory.page
+        position = self.head
+        self.head += (len(data) + size - 1) // size
+        for at in range(0, len(data), size):
+            address = self.address(position + at // size)
+            await self._write_page(address, data[at : at + size], b"", between)
+        return position, len(data), crc16(data, 0, len(data), 0xFFFF)
+
+    async def flush(self, page: Page, between: "Between") -> None:
+        """Bring a home page up to date. It stays dirty if it is patched again meanwhile."""
+        size = self.memory.page
+        rewrite = page.covered and page.since >= self.opened_at  # so it cannot be up to date
+        found = await self.read_raw(page.address, 0 if rewrite else size, between)
+        latest = page.latest
+        image = self.rebuild(page, found)
+        if image != found:
+            if self.memory.spoils_pages and not page.covered:
+                backup = await self.write_block(self._unpatched(page, found), between)
+                where = struct.pack("<HB", page.address, self.head - page.since)
+                await self.commit(self.encode([]) + self._name(BACKUP, backup) + where, [])
+                if between:
+                    await between()
+            await self._write_page(page.address, image, found, between)
+        if page.latest == latest:
+            del self.dirty[page.address]
+
+    def _unpatched(self, page: Page, found: bytearray) -> bytes:
+        """What a backup must hold. Blank bytes at its end go without saying."""
+        size = len(found)
+        blanks = bytearray(page.bytes)
+        fill(blanks, 0, 0xFF, size)
+        backup = bytearray(found)
+        _overlay(backup, 0, blanks, 0, size, size)
+        return bytes(backup).rstrip(b"\xff")
+
+    def _name(self, kind: int, block: "Block") -> bytes:
+        return struct.pack("<BBHH", kind, self.head - block[0], block[1], block[2])
+
+    async def _write_page(
+        self, address: int, data: "Bytes", found: "Bytes", between: "Between"
+    ) -> None:
+        """Write what differs from `found`, and all of it again if the memory fails meanwhile."""
+        memory = self.memory
+        step = CHUNK if memory.spoils_pages else memory.page
+        outages = -1
+        while outages != memory.outages:
+            outages = memory.outages
+            for at in range(0, len(data), step):
+                if data[at : at + step] != found[at : at + step]:
+                    await memory.write(address + at, data[at : at + step])
+                    if between:
+                        await between()
+            found = b""

@@ -1,13 +1,19 @@
-"""Where things are in the memory. Changing a number here changes the stored format."""
+"""Where things are in the memory, and how they are checked. A change here changes the format.
 
-from tocsin.core.viper import const
+A slot is the unit of everything stored: some bytes, and a CRC that starts from their address. So a
+slot that is read from the wrong place is as bad as a damaged one. All 0xFF is a blank slot.
+"""
 
-FORMAT = const(1)
+from tocsin.core.buffers import crc16, fill, mend
+from tocsin.core.viper import const, micropython, ptr8
 
-LABELS = const(0)
-JOURNAL = const(128)
-RING = const(256)
-_RING_PAGES = const(44)  # the ring spreads its wear over these
+FORMAT = const(2)
+
+LABELS = const(0)  # two slots
+LABEL_SIZE = const(6)
+UNFINISHED = b"RESTORE?" * 2  # stands in their place while `tocsin restore` is under way
+JOURNAL = const(256)
+JOURNAL_PAGES = const(44)
 
 # Size and page size in bytes.
 PARTS = {
@@ -19,7 +25,54 @@ PARTS = {
 }
 FLASH_PART = "24c512"  # the files on the flash are laid out like this one
 
+CRC_SIZE = const(2)
+LARGEST = const(32)  # a slot is read in one transfer
 
-def ring_end(page: int) -> int:
-    """The tables follow the ring, in the order in which a panel makes them."""
-    return RING + _RING_PAGES * page
+# What `examine` finds. MENDED is added when one wrong bit had to be put right.
+BLANK = const(0)
+GOOD = const(1)
+BAD = const(2)
+MENDED = const(4)
+
+
+def tables_start(page: int) -> int:
+    """The tables follow the journal, in the order in which a panel makes them."""
+    return JOURNAL + JOURNAL_PAGES * page
+
+
+@micropython.viper
+def _zero_bits(slot: ptr8, count: int) -> int:
+    """Counts no further than it must to tell none, one and more apart."""
+    zeros = 0
+    while count > 0 and zeros < 2:
+        count -= 1
+        bits = slot[count] ^ 0xFF
+        while bits:
+            bits &= bits - 1
+            zeros += 1
+    return zeros
+
+
+def seal(slot: bytearray, count: int, address: int) -> None:
+    """Make the last two of `count` bytes the CRC of the others."""
+    crc = crc16(slot, 0, count - CRC_SIZE, address ^ 0xFFFF)
+    slot[count - 2] = crc & 0xFF
+    slot[count - 1] = crc >> 8
+
+
+def remainder(slot: bytearray, start: int, count: int, address: int) -> int:
+    """Zero for a slot that is whole."""
+    return crc16(slot, start, start + count, address ^ 0xFFFF)
+
+
+def examine(slot: bytearray, count: int, address: int) -> int:
+    zeros = _zero_bits(slot, count)
+    if not zeros:
+        return BLANK
+    wrong = remainder(slot, 0, count, address)
+    if not wrong:
+        return GOOD
+    if zeros == 1:
+        fill(slot, 0, 0xFF, count)
+        return BLANK | MENDED
+    return GOOD | MENDED if mend(slot, count, wrong) else BAD

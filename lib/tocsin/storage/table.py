@@ -4,13 +4,20 @@ A change takes effect in the mirror at once, and the store writes it in the back
 need no queue that could overflow, and a lost EEPROM can be filled again from the mirror.
 """
 
+from array import array
+
 from tocsin.core.buffers import copy, fill, matching
+from tocsin.core.keylist import find
 from tocsin.core.viper import const, micropython, ptr8
-from tocsin.storage import slots
+from tocsin.storage import layout
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from tocsin.core.interfaces import Bytes
+
+    Patch = tuple[int, Bytes]  # an address, and the bytes that belong there
 
 # The state of a record.
 _KNOWN = const(0x01)  # the mirror is right, and the memory must follow it
@@ -18,16 +25,23 @@ _PRESENT = const(0x02)  # it has a value
 _DAMAGED = const(0x04)
 _SUSPECT = const(0x08)  # read badly once, which may have been the bus
 _UNSAVED = const(0x10)
-_DIFFERS = const(0x18)  # unsaved, and the memory is known to hold something else
-_QUEUED = const(0x20)
-_FETCHED = const(0x40)  # asked for and not yet read, so it goes before the writes
+_TO_READ = const(0x20)
+_TO_WRITE = const(0x40)
 _AWAY = const(0x80)  # the memory has a value for it, and the mirror has no room
+
+# The places in the mirror of a `PagedTable`.
+_RESIDENT = const(71)  # a VISUAL panel's fixed lines and ON/OFF messages
+_SHARED = const(128)
+_FOR_READING = const(32)  # shared places that unsaved records may not fill
+MIRRORED = const(199)  # resident and shared
+
+_PATCH_HEADER = const(3)  # bytes, so a shorter gap between two patches saves nothing
 
 
 @micropython.viper
-def _next_with(states: ptr8, count: int, at: int, flag: int) -> int:
+def _next_with(states: ptr8, count: int, at: int, mask: int, wanted: int) -> int:
     for _ in range(count):
-        if states[at] & flag:
+        if states[at] & mask == wanted:
             return at
         at += 1
         if at == count:
@@ -42,16 +56,23 @@ class Table:
         self.address = address
         self.count = count
         self.size = size
-        self.slot_size = size + slots.CRC_SIZE
+        self.slot_size = size + layout.CRC_SIZE
         self.data = bytearray((places or count) * size)  # left as it is where no record is present
         fill(self.data, 0, blank, len(self.data))
+        self.atomic = False  # see `Store.table`
         self.changed = False  # set when a value comes or goes, and cleared by the table's user
-        self.unsaved = 0  # these four count records
+        # Given the index of a record that is being saved because it differs from the stored one.
+        self.on_change: Callable[[int], None] | None = None
+        # Given the index and stored bytes of a record that was put unread. It may put it again.
+        self.on_first_read: Callable[[int, bytearray], None] | None = None
+        self.unsaved = 0  # these five count records
         self.damaged = 0
-        self.queued = 0
-        self.fetched = 0
+        self.to_read = 0
+        self.fetched = 0  # those to read that somebody is waiting for
+        self.to_write = 0
         self._states = bytearray(count)
-        self._cursor = 0
+        self._cursor = 0  # where a search starts; one all round a large table takes a Pico 3 ms
+        self._before: dict[int, bytearray] = {}  # the stored slots of changed atomic records
 
     def offset(self, index: int) -> int:
         """Where a record that is present lies in `data`."""
@@ -67,13 +88,16 @@ class Table:
     def is_damaged(self, index: int) -> bool:
         return self._states[index] & _DAMAGED != 0
 
+    def is_unsaved(self, index: int) -> bool:
+        return self._states[index] & _UNSAVED != 0
+
     def fetch(self, first: int, count: int = 1) -> bool:
         """True if these records have been read. If not, they soon will be."""
         known = True
         for index in range(first, first + count):
             state = self._states[index]
             if not state & (_KNOWN | _DAMAGED):
-                self._set(index, state | _QUEUED | _FETCHED)
+                self._set(index, state | _TO_READ)
                 known = False
         return known
 
@@ -83,111 +107,184 @@ class Table:
             raise ValueError("record too short")
         self._find_place(index, True)
         at = self.offset(index)
-        if self.present(index) and matching(self.data, at, source, start, size) == size:
+        state = self._states[index]
+        if state & _PRESENT and matching(self.data, at, source, start, size) == size:
             return
+        if self.atomic and state == _KNOWN | _PRESENT:
+            self._before[index] = self._slot(index)
         copy(self.data, at, source, start, size)
-        settled = self._states[index] & (_KNOWN | _UNSAVED) == _KNOWN
-        self._set(index, _KNOWN | _PRESENT | _QUEUED | (_DIFFERS if settled else _UNSAVED))
+        # A record that has not been read is read first, as it may have this value already.
+        differs = self.atomic or (state & (_KNOWN | _DAMAGED) and not state & _TO_READ)
+        self._set(index, _KNOWN | _PRESENT | _UNSAVED | (_TO_WRITE if differs else _TO_READ))
         self.changed = True
 
     def reject(self, index: int) -> None:
         """A record that makes no sense is damaged, whatever its CRC says."""
         self._set(index, _DAMAGED)
 
+    def blank_damaged(self) -> None:
+        while self.damaged:
+            self._set(self._next(_DAMAGED, _DAMAGED), _KNOWN | _UNSAVED | _TO_WRITE)
+            self.changed = True
+
     # The rest is for the store.
 
     def slot_address(self, index: int) -> int:
         return self.address + index * self.slot_size
 
-    def next_queued(self) -> int:
-        """Takes turns, so that a record that keeps changing holds up no other."""
-        if self.fetched:
-            return _next_with(self._states, self.count, self._cursor, _FETCHED)
-        index = _next_with(self._states, self.count, self._cursor, _QUEUED)
-        self._cursor = (index + 1) % self.count
-        return index
+    def unsaved_records(self) -> list[int]:
+        found = []
+        index = self._cursor
+        for _ in range(self.unsaved):
+            index = _next_with(self._states, self.count, index, _UNSAVED, _UNSAVED)
+            found.append(index)
+            index = (index + 1) % self.count
+        return found
 
-    def differs(self, index: int) -> bool:
-        """True if `reconcile` needs no reading of the slot."""
-        return self._states[index] & _DIFFERS == _DIFFERS
+    def next_to_read(self) -> int:
+        return self._next(_TO_READ | _UNSAVED if self.fetched else _TO_READ, _TO_READ)
 
-    def reconcile(self, index: int, found: bytearray, wanted: bytearray) -> int:
-        """Compare a slot just read with the mirror, or learn the record from it.
-
-        Returns 0 if they agree. Otherwise `wanted` is what the slot must become, and the result
-        is MENDED if the memory was wrong, or GOOD if it was only behind.
-        """
+    def reconcile(self, index: int, found: bytearray) -> bool:
+        """Learn a record from its slot, or compare the two. True if the slot needs mending."""
         state = self._states[index]
         address = self.slot_address(index)
         count = self.slot_size
-        if not state & (_PRESENT | _UNSAVED):  # a blank too: it may have been a silent bus
-            return self._learn(index, found, wanted)
-        if state & _PRESENT:
-            copy(wanted, 0, self.data, self.offset(index), self.size)
-            slots.seal(wanted, count, address)
-        else:
-            fill(wanted, 0, 0xFF, count)
-        if not self.differs(index) and matching(found, 0, wanted, 0, count) == count:
-            self._set(index, state & (_KNOWN | _PRESENT))
-            return 0
-        self._set(index, state & ~(_QUEUED | _SUSPECT))
-        return slots.GOOD if state & _UNSAVED else slots.MENDED
+        if state & _TO_WRITE:
+            return False
+        if not state & _PRESENT:  # a blank too: it may have been a silent bus
+            return self._learn(index, found)
+        if state & _TO_READ and self.on_first_read:
+            stored = found[:count]
+            if layout.examine(stored, count, address) & layout.GOOD:
+                self.on_first_read(index, stored)
+        same = matching(found, 0, self.data, self.offset(index), self.size) == self.size
+        if same and not layout.remainder(found, 0, count, address):
+            self._set(index, _KNOWN | _PRESENT)
+            return False
+        self._set(index, state & ~_TO_READ | _TO_WRITE)
+        return not state & _UNSAVED
+
+    def take(self, patches: "list[Patch]") -> int:
+        """Add the next record to write. Records take turns, so a busy one holds up no other."""
+        index = self._next(_TO_WRITE, _TO_WRITE)
+        state = self._states[index]
+        slot = self._slot(index)
+        before = self._before.pop(index, None)
+        address = self.slot_address(index)
+        patches += _differences(address, before, slot) if before else [(address, slot)]
+        self._set(index, state & ~_TO_WRITE)
+        self._cursor = (index + 1) % self.count
+        if state & _UNSAVED and self.on_change:
+            self.on_change(index)
+        return index
 
     def saved(self, index: int) -> None:
-        """What `reconcile` asked for is safe. A record that has changed since is queued again."""
+        """What `take` gave is safe. A record that has changed since stays unsaved."""
         state = self._states[index]
-        if not state & _QUEUED:
+        if not state & (_TO_WRITE | _TO_READ):
             self._set(index, state & ~_UNSAVED)
 
-    def blank_damaged(self) -> None:
-        while self.damaged:
-            index = _next_with(self._states, self.count, self._cursor, _DAMAGED)
-            self._set(index, _KNOWN | _UNSAVED | _QUEUED)
-            self._cursor = index
-            self.changed = True
+    def _slot(self, index: int) -> bytearray:
+        slot = bytearray(b"\xff" * self.slot_size)
+        if self.present(index):
+            copy(slot, 0, self.data, self.offset(index), self.size)
+            layout.seal(slot, self.slot_size, self.slot_address(index))
+        return slot
 
-    def _learn(self, index: int, found: bytearray, wanted: bytearray) -> int:
-        verdict = slots.examine(found, self.slot_size, self.slot_address(index))
+    def _learn(self, index: int, found: bytearray) -> bool:
+        verdict = layout.examine(found, self.slot_size, self.slot_address(index))
         before = self._states[index]
-        if verdict == slots.BAD or (before & _AWAY and not verdict & slots.GOOD):
-            verdict = slots.BAD
-            doubt = _DAMAGED if before & (_SUSPECT | _DAMAGED) else _SUSPECT | _QUEUED
+        mending = _TO_WRITE if verdict & layout.MENDED else 0
+        if verdict == layout.BAD or (before & _AWAY and not verdict & layout.GOOD):
+            mending = 0
+            doubt = _DAMAGED if before & (_SUSPECT | _DAMAGED) else _SUSPECT | _TO_READ
             self._set(index, before & _AWAY | doubt)
-        elif not verdict & slots.GOOD:
-            self._set(index, _KNOWN)
-        elif self._find_place(index, before & _FETCHED != 0 or verdict != slots.GOOD):
+        elif not verdict & layout.GOOD:
+            self._set(index, _KNOWN | mending)
+        elif self._find_place(index, before & _TO_READ | mending != 0):
             copy(self.data, self.offset(index), found, 0, self.size)
-            self._set(index, _KNOWN | _PRESENT)
+            self._set(index, _KNOWN | _PRESENT | mending)
         else:
             self._set(index, _AWAY)
         if before and before != self._states[index]:  # unless nobody has asked for it yet
             self.changed = True
-        copy(wanted, 0, found, 0, self.slot_size)
-        return verdict & slots.MENDED
+        return mending != 0
 
     def _find_place(self, index: int, needed: bool) -> bool:
         """Give a record a place in `data`: a free one, or another record's if it is needed."""
         return True
 
-    def _let_go(self, index: int) -> bool:
-        """Take a record out of the mirror, unless the memory does not have it yet."""
-        state = self._states[index]
-        if state & _UNSAVED:
-            return False
-        if state & _PRESENT:
-            self._set(index, _AWAY)
-        return True
+    def _next(self, mask: int, wanted: int) -> int:
+        self._cursor = _next_with(self._states, self.count, self._cursor, mask, wanted)
+        return self._cursor
 
     def _set(self, index: int, state: int) -> None:
-        flipped = state ^ self._states[index]
+        before = self._states[index]
         self._states[index] = state
-        if flipped & _QUEUED:
-            if not self.queued:
-                self._cursor = index  # a search all round a large table takes a Pico 3 ms
-            self.queued += 1 if state & _QUEUED else -1
-        if flipped & _FETCHED:
-            self.fetched += 1 if state & _FETCHED else -1
+        flipped = state ^ before
+        if flipped & state & (_TO_READ | _TO_WRITE) and not (self.to_read or self.to_write):
+            self._cursor = index
+        if flipped & _TO_READ:
+            self.to_read += 1 if state & _TO_READ else -1
+        if flipped & _TO_WRITE:
+            self.to_write += 1 if state & _TO_WRITE else -1
         if flipped & _UNSAVED:
             self.unsaved += 1 if state & _UNSAVED else -1
         if flipped & _DAMAGED:
             self.damaged += 1 if state & _DAMAGED else -1
+        if before & (_TO_READ | _UNSAVED) == _TO_READ:
+            self.fetched -= 1
+        if state & (_TO_READ | _UNSAVED) == _TO_READ:
+            self.fetched += 1
+
+
+class PagedTable(Table):
+    """A table too large to mirror whole: its first records stay in RAM, and the rest take turns.
+
+    A record that gives up its place is read again when it is next fetched. One that is not yet
+    saved keeps its place.
+    """
+
+    def __init__(self, address: int, count: int, size: int) -> None:
+        super().__init__(address, count, size, places=MIRRORED)
+        self._owners = array("H", bytes(2 + 2 * _SHARED))  # from word 1, for `find`; 0 is none
+        self._turn = 0
+
+    def offset(self, index: int) -> int:
+        if index >= _RESIDENT:
+            index = _RESIDENT + find(self._owners, 0, _SHARED, 0xFFFF, index)
+        return index * self.size
+
+    def has_room(self) -> bool:
+        return self.unsaved < _SHARED - _FOR_READING
+
+    def _find_place(self, index: int, needed: bool) -> bool:
+        owners = self._owners
+        if index < _RESIDENT or find(owners, 0, _SHARED, 0xFFFF, index) >= 0:
+            return True
+        if owners[1 + self._turn] and not needed:
+            return False
+        while True:
+            at = 1 + self._turn
+            self._turn = at % _SHARED
+            state = self._states[owners[at]] if owners[at] else 0
+            if not state & (_UNSAVED | _TO_WRITE):
+                if state & _PRESENT:
+                    self._set(owners[at], _AWAY)
+                owners[at] = index
+                return True
+
+
+def _differences(address: int, before: bytearray, slot: bytearray) -> "list[Patch]":
+    """Only the bytes that change, so that a save of several records is mostly one write."""
+    patches: list[Patch] = []
+    start = matching(before, 0, slot, 0, len(slot))
+    while start < len(slot):
+        end = start
+        same = 0
+        while same <= _PATCH_HEADER and end + same < len(slot):
+            end += same + 1
+            same = matching(before, end, slot, end, len(slot) - end)
+        patches.append((address + start, slot[start:end]))
+        start = end + same
+    return patches

@@ -104,7 +104,7 @@ class Notices:
         ours = self._store.label
         if found[:3] == ours[:3]:
             version, owner, size = found[3:]
-            if version != ours[3]:
+            if not 1 <= version <= ours[3]:
                 return _OTHER_FORMAT[self._english] % version
             if owner == ours[4]:
                 return _OTHER_PART[self._english] % (size * 32)

@@ -1,16 +1,22 @@
 """The little that a backup must know about the store's image. See docs/storage.md."""
 
+from types import SimpleNamespace
+from typing import Any
+
 from tocsin.panels import PANELS
-from tocsin.storage import layout, slots
+from tocsin.storage import layout
+from tocsin.storage.convert import journalled_slot
+from tocsin.storage.journal import CHUNK, Journal
+from tocsin.storage.replay import Replay
 from tocsin_host.config import Config, make_config
 
 BLANK = b"\xff"
 # In place of both labels while a restore is under way. The firmware reports it as unknown data.
-UNFINISHED = b"RESTORE?" * 2
+UNFINISHED = layout.UNFINISHED
 
 _LABEL_SLOT = 8
 _LAP_SLOT = 6  # the record that opens the event log
-_FIRST_EVENT_MS = 400
+_OLD_JOURNAL = 128  # of format 1
 
 
 def part_of(config: Config) -> str:
@@ -25,17 +31,34 @@ def size_of(config: Config) -> int:
 def examine(image: bytes, address: int, size: int) -> tuple[int, bytes]:
     """Whether the slot of `size` bytes is BLANK, GOOD or BAD, and its record, mended if need be."""
     slot = bytearray(image[address : address + size].ljust(size, BLANK))
-    verdict = slots.examine(slot, size, address) & ~slots.MENDED
-    return verdict, bytes(slot[: -slots.CRC_SIZE])
+    verdict = layout.examine(slot, size, address) & ~layout.MENDED
+    return verdict, bytes(slot[: -layout.CRC_SIZE])
+
+
+def settled(image: bytes, part: str) -> bytes:
+    """The image with all that its journal holds put in place, as the panel would read it."""
+    journal, _ = _replayed(image, part)
+    if journal.last < 0:
+        return _with_old_journal(image)
+    result = bytearray(image)
+    size = journal.memory.page
+    for address, page in journal.dirty.items():
+        result[address : address + size] = journal.rebuild(page, result[address : address + size])
+    return bytes(result)
 
 
 def owner(image: bytes) -> tuple[str, str] | None:
     """The panel and the part that the label names, if this release knows them."""
-    labels = [examine(image, layout.LABELS + at, _LABEL_SLOT) for at in (0, _LABEL_SLOT)]
-    for panel, number in PANELS.items():
-        for part, (size, _) in layout.PARTS.items():
-            if (slots.GOOD, b"TOC" + bytes((layout.FORMAT, number, size >> 12))) in labels:
-                return panel, part
+    if image.startswith(UNFINISHED):
+        return None
+    # A cut may have left the labels only in the journal, whose layout depends on the part.
+    for view in (image, *(settled(image, it) for it in layout.PARTS if _fits(image, it))):
+        labels = [examine(view, layout.LABELS + at, _LABEL_SLOT) for at in (0, _LABEL_SLOT)]
+        for verdict, label in labels:
+            if verdict == layout.GOOD and label[:3] == b"TOC":
+                panel = {number: name for name, number in PANELS.items()}.get(label[4])
+                part = {size >> 12: it for it, (size, _) in layout.PARTS.items()}.get(label[5])
+                return (panel, part) if panel and part and 1 <= label[3] <= layout.FORMAT else None
     return None
 
 
@@ -51,19 +74,45 @@ def holds_data(image: bytes) -> bool:
     found = owner(image)
     if not found:
         return bool(image.strip(BLANK))
-    return bool(image[layout.RING : _log_start(*found)].strip(BLANK))
+    from tocsin_host.sim.history import find_log  # which needs this module
+
+    panel, part = found
+    journal, replay = _replayed(image, part)
+    if replay.items or replay.steps():
+        return True
+    # Format 1 has only its alarm list where format 2 has the journal.
+    start = layout.JOURNAL if journal.last < 0 else layout.tables_start(journal.memory.page)
+    log = find_log(make_config(panel=panel, settings={"eeprom": part})) or len(image)
+    return bool(settled(image, part)[start : log - _LAP_SLOT].strip(BLANK))
 
 
-def _log_start(panel: str, part: str) -> int:
-    """Only a panel knows where its tables end, so start one and see where it logs its power-up."""
-    from tocsin_host.rig.virtual import VirtualRig
-    from tocsin_host.sim.state import open_state
+def _fits(image: bytes, part: str) -> bool:
+    return len(image) == layout.PARTS[part][0]
 
-    config = make_config(panel=panel, settings={"eeprom": part})
-    with open_state(None, config) as folder:
-        rig = VirtualRig(folder.flash)
-        rig.power(True)
-        rig.run(_FIRST_EVENT_MS)
-        rig.close()
-    written = [address for address, _ in rig.take_eeprom_writes() if address >= layout.RING]
-    return int(min(written, default=size_of(config))) - _LAP_SLOT
+
+def _replayed(image: bytes, part: str) -> tuple[Journal, Replay]:
+    size, page_size = layout.PARTS[part]
+    memory: Any = SimpleNamespace(size=size, page=page_size)
+    journal = Journal(memory)
+    replay = Replay(journal)
+
+    def pages(position: int, length: int) -> bytearray:
+        starts = [journal.address(position + it) for it in range(length // page_size + 1)]
+        return bytearray().join(image[at : at + page_size] for at in starts)[:length]
+
+    for page in range(layout.JOURNAL_PAGES):
+        replay.take_mended(page, pages(page, CHUNK).ljust(CHUNK, BLANK))
+    for position, payload in replay.commits():
+        replay.play(position, payload)
+    if replay.backup:
+        replay.restore_page(pages(*replay.backup[:2]))
+    if replay.snapshot:
+        replay.take_snapshot(pages(*replay.snapshot[:2]))
+    return journal, replay
+
+
+def _with_old_journal(image: bytes) -> bytes:
+    """Format 1 may have been stopped with a record in its journal and not yet in its place."""
+    entry = image[_OLD_JOURNAL : _OLD_JOURNAL + CHUNK].ljust(CHUNK, BLANK)
+    address, slot = journalled_slot(bytearray(entry)) or (0, b"")
+    return image[:address] + slot + image[address + len(slot) :]

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tocsin.panels.visual16x2.capacity import numbers_for
-from tocsin.storage import layout, slots
+from tocsin.storage import layout
 from tocsin_host.backup.file import Backup
-from tocsin_host.backup.image import examine, is_foreign, part_of
+from tocsin_host.backup.image import examine, is_foreign, part_of, settled
 from tocsin_host.chips import rom
 from tocsin_host.errors import UserError
 from tocsin_host.files.spreadsheet import inert
@@ -18,13 +18,13 @@ _COLUMNS = ("number", "line1", "line2", "line3", "line4")
 
 @dataclass(frozen=True)
 class _Messages:
-    start: int  # of message 0, from the end of the ring
+    start: int  # of message 0, from the end of the journal
     width: int
     lines: int
     count: Callable[[int], int]  # given the chip's size
 
 
-_VISUAL_START = 21 + 12 + 3 * 18  # the parameters, the anchor and the fixed lines
+_VISUAL_START = 21 + 12 + 3 * 18  # the parameters, 12 unused bytes and the fixed lines
 _MESSAGES = {
     "visual16x2": _Messages(_VISUAL_START, 16, 4, lambda size: numbers_for(size)[-1].stop),
     "visual16": _Messages(_VISUAL_START, 16, 4, lambda _: 17),
@@ -44,9 +44,9 @@ def sheet(backup: Backup) -> tuple[bytes, list[str]]:
     if is_foreign(backup.image, config):
         raise UserError("--csv: the store is not this panel's, so its texts cannot be read.")
     size, page = layout.PARTS[part_of(config)]
-    slot = table.width + slots.CRC_SIZE
-    image = _with_journal(backup.image, slot)
-    address = layout.ring_end(page) + table.start
+    slot = table.width + layout.CRC_SIZE
+    image = settled(backup.image, part_of(config))
+    address = layout.tables_start(page) + table.start
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(_COLUMNS)
@@ -56,22 +56,13 @@ def sheet(backup: Backup) -> tuple[bytes, list[str]]:
         for line in range(table.lines):
             verdict, record = examine(image, address, slot)
             address += slot
-            if verdict == slots.BAD:
+            if verdict == layout.BAD:
                 damaged.append(f"message {number} line {line + 1}")
-            elif verdict == slots.GOOD:
+            elif verdict == layout.GOOD:
                 lines[line] = _spell(record, config["settings"].get("charset"))
         if lines:
             writer.writerow([number, *(inert(lines.get(line, "")) for line in range(4))])
     return text.getvalue().encode("utf-8-sig"), damaged  # without the mark Excel misreads accents
-
-
-def _with_journal(image: bytes, size: int) -> bytes:
-    """The panel may have been stopped with a line in the journal and not yet in its place."""
-    entry = image[layout.JOURNAL : layout.JOURNAL + 3 + size]
-    address, slot = int.from_bytes(entry[:2], "little"), entry[3:]
-    if entry[2] != size or slots.remainder(bytearray(slot), 0, size, address):
-        return image
-    return image[:address] + slot + image[address + size :]
 
 
 def _spell(record: bytes, charset: str | None) -> str:

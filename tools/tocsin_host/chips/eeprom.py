@@ -4,6 +4,9 @@ A write is two address bytes and then data, which collects in a buffer of one pa
 it. Only a STOP starts the write cycle, and during the cycle the chip acknowledges nothing. A read
 goes on from the address counter, across pages, and wraps at the end of the chip.
 
+The cycle reprograms the whole page, however few bytes were sent. So wear counts by the page, and a
+power cut in the cycle spoils all of it.
+
 While write-protected, Microchip's parts acknowledge data and drop it. ST's and onsemi's refuse it.
 """
 
@@ -26,7 +29,7 @@ PARTS = {
     "24c512": (65536, 128),
 }
 
-# What a cut leaves of each byte in flight: any value, or a choice of old, new, erased and any.
+# What a cut leaves of each byte of the page: any value, or a choice of old, new, erased and any.
 TEAR_STYLES = ("random", "mixed")
 
 
@@ -91,12 +94,18 @@ class Eeprom(Target):
         self.settle(now)
         if self.busy_until is not None:
             garbage = Garbage(seed)
-            for offset in range(len(self._buffer)):
+            self._first, column = divmod(self._first, self.page_size)
+            self._first *= self.page_size
+            old = self.memory[self._first : self._first + self.page_size]
+            new = bytearray(old)
+            for offset, byte in enumerate(self._buffer):
+                new[(column + offset) % self.page_size] = byte
+            for offset in range(self.page_size):
                 left = garbage.below(256)
                 if style == "mixed":
-                    old = self.memory[self._in_page(offset)]
-                    left = (old, self._buffer[offset], 0xFF, left)[garbage.below(4)]
-                self._buffer[offset] = left
+                    left = (old[offset], new[offset], 0xFF, left)[garbage.below(4)]
+                new[offset] = left
+            self._buffer = new
             self._program()
         self._buffer = bytearray()
         self._counter = 0

@@ -11,9 +11,9 @@ from functools import lru_cache
 from pathlib import Path
 
 from tocsin.alarms import events as kinds
-from tocsin.alarms.log import COUNTED, DAMAGED, PLACES, SLOT
-from tocsin.storage import slots
-from tocsin.storage.layout import FLASH_PART, PARTS
+from tocsin.storage.layout import FLASH_PART, PARTS, remainder
+from tocsin.storage.log import COUNTED, DAMAGED, PLACES, SLOT
+from tocsin_host.backup.image import part_of, settled
 from tocsin_host.config import Config
 from tocsin_host.lines.events import Dater, Event
 from tocsin_host.rig import VirtualRig
@@ -84,6 +84,13 @@ def find_log(config: Config) -> int | None:
 
 
 def _image(folder: StateFolder, config: Config) -> bytes:
+    return _settled(_raw_image(folder, config), part_of(config))
+
+
+_settled = lru_cache(maxsize=4)(settled)  # a page asks far more often than the image changes
+
+
+def _raw_image(folder: StateFolder, config: Config) -> bytes:
     if "eeprom" in config["board"]:
         return _read(folder.flash.parent / "eeprom.bin")
     size, _ = PARTS[FLASH_PART]
@@ -99,7 +106,7 @@ def _read(path: Path) -> bytes:
 
 
 def _is_whole(slot: bytes, address: int) -> bool:
-    return bool(slot.strip(BLANK)) and not slots.remainder(bytearray(slot), 0, len(slot), address)
+    return bool(slot.strip(BLANK)) and not remainder(bytearray(slot), 0, len(slot), address)
 
 
 @lru_cache(maxsize=2 * PLACES)

@@ -127,8 +127,6 @@ class Commands:
         handler, traits = self._handlers[name]
         if name in _MEASURING_MS and not (self._fields[COUNT] or self._refusal(traits)):
             await self._measure(_MEASURING_MS[name])
-        while self._saves(traits) and self._memory.usable() and self._memory.switching():
-            await self._wait()
         legal = self._values[v.LFT]
         saves = self._saves(traits)
         result = self._refusal(traits) or handler()
@@ -327,8 +325,6 @@ class Commands:
             cell.note_line_change()
             cell.chain.reconfigure()
             return DONE
-        while memory.usable() and memory.switching():
-            await self._wait()
         if not memory.usable():
             return DEVICE_ERROR
         if which:

@@ -1,10 +1,8 @@
-"""The settings in the EEPROM. Each save is decided by the write of one record, so it is atomic.
+"""The settings in the EEPROM. Whatever one command saves is saved together, or not at all.
 
 - What is saved at once lies in four records, each with the trade counter as of its last change.
-- What TDD1 saves needs two records, so there are two banks: the spare one is written, and then the
-  head names it.
-- TDD0 does the same, and also gives the head a new generation. The four records of an older
-  generation no longer count.
+- What TDD1 saves lies in two records. The head says which two.
+- TDD0 gives the head a new generation. The four records of an older one no longer count.
 """
 
 from array import array
@@ -25,7 +23,7 @@ CHARACTERISTIC = const(1)
 LINEARITY = const(2)
 TRADE = const(3)
 NAMES = const(4)
-_BANKS = const(5)
+_SETS = const(5)  # two places for the set of TDD1, as format 1 may have left it in either
 _RECORDS = const(9)
 
 MOST_CHANGES = const(8_388_607)
@@ -43,11 +41,11 @@ _NUMBERS = {
     NAMES: (),
 }
 # fmt: off
-_BANK_BYTES = (
+_SET_BYTES = (
     v.ADR, v.PARITY, v.COF, v.CSM, v.TEX, v.FMD, v.ASF, v.ICR, v.RSN, v.TAS, v.MTD, v.ZTR, v.IMD,
     v.TRC, v.TRC + 1, v.TRC + 3, v.TRC + 4, v.LIV, v.LIV + 1, v.LIV + 4, v.LIV + 5,
 )
-_BANK_NUMBERS = (
+_SET_NUMBERS = (
     v.BAUD, v.NOV, v.TAV, v.TAV_SCALE, v.TRC + 2, v.LIV + 2, v.LIV + 3, v.LIV + 6, v.LIV + 7,
 )
 # fmt: on
@@ -71,12 +69,10 @@ class Memory:
         self._values = values
         self._store = device.store
         self._recorder = device.recorder
-        self._table = device.store.table(_RECORDS, _SIZE)
+        self._table = device.store.table(_RECORDS, _SIZE, atomic=True)
         self._table.fetch(0, _RECORDS)
         self._generation = 0
-        self._bank = 0  # 1 or 2, or 0 if nothing has been saved
-        self._head_due = False
-        self._switching = False  # to the spare bank
+        self._place = 0  # of the set: 1 or 2, or 0 if none has been saved
         self._rejected = 0  # a bit for each record that is whole but makes no sense
         self._forget_texts()
 
@@ -85,14 +81,14 @@ class Memory:
         table = self._table
         if table.data[_CONTENT] > 2:
             self._reject(HEAD)
-        for record in range(_BANKS):
+        for record in range(_SETS):
             if table.present(record):
                 self._generation = max(self._generation, _decode(table.data, record * _SIZE))
                 self.changes = max(self.changes, _decode(table.data, record * _SIZE + _WIDE))
-        self._bank = table.data[_CONTENT] if table.present(HEAD) else 0
+        self._place = table.data[_CONTENT] if table.present(HEAD) else 0
 
     def watch(self) -> None:
-        """The store's patrol takes a rejected record back, since its CRC is good."""
+        """The store's scrub takes a rejected record back, since its CRC is good."""
         if self._rejected:
             for record in range(_RECORDS):
                 if self._rejected >> record & 1 and self._table.present(record):
@@ -108,18 +104,8 @@ class Memory:
         return self._table.is_damaged(CHARACTERISTIC) or self._table.is_damaged(LINEARITY)
 
     def saving(self) -> bool:
-        """True until the last save is safe, which needs calls of this."""
-        if self._head_due and not self._table.unsaved:
-            self._head_due = False
-            self._put(HEAD, self._stamp() + bytes((self._bank,)))
-        self._store.awaited = self._table if self._table.unsaved else None
-        if not self._table.unsaved:
-            self._switching = False
+        """True until the last save is safe."""
         return self._table.unsaved > 0
-
-    def switching(self) -> bool:
-        """True until a TDD0 or TDD1 is safe. No other save may begin before."""
-        return self.saving() and self._switching
 
     def load(self) -> None:
         """Everything, as at power-on."""
@@ -141,7 +127,7 @@ class Memory:
     def load_set(self) -> None:
         """TDD2."""
         saved = self._saved_set()
-        for index in _BANK_BYTES + _BANK_NUMBERS:
+        for index in _SET_BYTES + _SET_NUMBERS:
             self._values[index] = saved[index]
         if saved[v.ADR] == v.AS_BUILT:
             self._values[v.ADR] = self.address
@@ -151,7 +137,7 @@ class Memory:
         if counts:
             self._count()
         if record == HEAD:
-            self._head_due = True
+            self._put_head()
             return
         content = _encode([self._values[index] for index in _NUMBERS[record]])
         if record == TRADE:
@@ -167,8 +153,8 @@ class Memory:
         if wanted[v.ADR] == self.address:
             wanted[v.ADR] = v.AS_BUILT
         saved = self._saved_set()
-        if self.damaged() or any(wanted[at] != saved[at] for at in _BANK_BYTES + _BANK_NUMBERS):
-            self._fill_spare_bank(wanted)
+        if self.damaged() or any(wanted[at] != saved[at] for at in _SET_BYTES + _SET_NUMBERS):
+            self._put_set(wanted)
             self._recorder.record(SETTING, HEAD)
 
     def restore_factory(self) -> None:
@@ -183,7 +169,7 @@ class Memory:
             self._count()
         self._generation += 1
         self._table.blank_damaged()
-        self._fill_spare_bank(wanted)
+        self._put_set(wanted)
         self._recorder.record(SETTING, ALL)
         self.load()
         for index, value in zip(_LINE, in_use):
@@ -212,21 +198,27 @@ class Memory:
         return _encode([self._generation, self.changes])
 
     def _saved_set(self) -> "array[int]":
-        first = _BANKS + 2 * self._bank - 2
+        first = _SETS + 2 * self._place - 2
         found = v.factory()
-        half = self._bank and self._take(first, _BANK_BYTES, 0, 1, found)
-        if half and self._take(first + 1, _BANK_NUMBERS, 0, _WIDE, found):
+        half = self._place and self._take(first, _SET_BYTES, 0, 1, found)
+        if half and self._take(first + 1, _SET_NUMBERS, 0, _WIDE, found):
             return found
         found = v.factory()
         found[v.ADR] = v.AS_BUILT
         return found
 
-    def _fill_spare_bank(self, values: "array[int]") -> None:
-        self._bank = 2 if self._bank == 1 else 1
-        first = _BANKS + 2 * self._bank - 2
-        self._put(first, _encode([values[index] for index in _BANK_BYTES], 1))
-        self._put(first + 1, _encode([values[index] for index in _BANK_NUMBERS]))
-        self._head_due = self._switching = True
+    def _put_set(self, values: "array[int]") -> None:
+        self._place = self._place or 1
+        first = _SETS + 2 * self._place - 2
+        self._put(first, _encode([values[index] for index in _SET_BYTES], 1))
+        self._put(first + 1, _encode([values[index] for index in _SET_NUMBERS]))
+        for record in range(_SETS, _RECORDS):
+            if self._table.is_damaged(record):  # in the other place, where it holds nothing
+                self._put(record, b"")
+        self._put_head()
+
+    def _put_head(self) -> None:
+        self._put(HEAD, self._stamp() + bytes((self._place,)))
 
     def _take(
         self, record: int, indexes: "tuple[int, ...]", at: int, width: int, found: "array[int]"

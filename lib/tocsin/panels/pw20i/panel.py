@@ -131,7 +131,6 @@ class Pw20i:
         cell.sense()
         if not cell.links:
             cell.measure()
-        cell.memory.saving()
         cell.check()
 
 

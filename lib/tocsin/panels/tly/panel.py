@@ -39,7 +39,7 @@ class Tly:
         self.controller = Controller(device, self.settings)
         self._view = View(device.screen, self.controller)
         self._lines = [device.wiring.output_line(index) for index in (1, 2)]  # Out2 and Out3
-        self._ticked_at = self._stepped_at = device.ticks_ms()
+        self._stepped_at = device.ticks_ms()
         self._asked_defrost = False
         device.to_start.append(self)
 
@@ -71,8 +71,7 @@ class Tly:
             self.step()
 
     def tick(self, now_ms: int, keys: "Keys") -> None:
-        self.archive.tick(elapsed(now_ms, self._ticked_at))
-        self._ticked_at = now_ms
+        self.archive.tick()
         if keys.down or keys.tapped:
             self._take_keys(keys)
         if keys.pressed or keys.tapped:
@@ -84,7 +83,6 @@ class Tly:
         unwired = OUT2 <= address <= OUT3 and not self._lines[address - OUT2]
         if unwired and self.settings.values[address]:
             self.device.faults |= faults.NO_OUTPUTS
-        self.archive.advance()
         self.step()
 
     def step(self) -> None:

@@ -163,10 +163,8 @@ class TlyServer:
         if not archive.save():
             return words.NOT_READY
         began = ticks_us()
-        archive.advance()
         while archive.busy() and elapsed(ticks_us(), began) < _SAVE_WAIT_US:
             await pause()
-            archive.advance()
         return DONE
 
 

@@ -17,7 +17,7 @@ from tocsin.panels.visual.parameters import (
     WITH_MEMORY,
 )
 from tocsin.storage.damper import Damper
-from tocsin.storage.ledger import Ledger
+from tocsin.storage.stored_list import StoredList
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -57,10 +57,10 @@ class Annunciator:
         self.record = store.table(1, SIZE)
         self.record.fetch(0)
         self.alarms = AlarmList(raisable.stop)
-        self.ledger = Ledger(store, self.alarms.order, self._restore)
+        self.ledger = StoredList(store, self.alarms.order, self._restore)
         self._store = store
         self.damper = Damper(self.alarms, self.ledger)
-        store.on_patrol = self.damper.tick
+        store.on_scrub = self.damper.tick
         # A pulse cannot wait for the stored list as a command can. 1 for each number that it reset.
         self._reset_early = bytearray(raisable.stop)
         self._doubted_us = NOW

@@ -14,8 +14,8 @@ class HandlingRecords(Table):
         super().__init__(address, RECORDS, RECORD_SIZE)
         self.fetch(0)
 
-    def reconcile(self, index: int, found: bytearray, wanted: bytearray) -> int:
-        difference = Table.reconcile(self, index, found, wanted)
+    def reconcile(self, index: int, found: bytearray) -> bool:
+        mending = Table.reconcile(self, index, found)
         if self.present(0) or self.damaged:
             self.fetch(0, RECORDS)
-        return difference
+        return mending

@@ -5,8 +5,7 @@ from tocsin.core.buffers import copy, write_decimal
 from tocsin.core.viper import const, micropython, ptr8
 from tocsin.panels.visual import subjects
 from tocsin.panels.visual.annunciator import NOW
-from tocsin.storage import slots
-from tocsin.storage.paged import MIRRORED, PagedTable
+from tocsin.storage.table import MIRRORED, PagedTable
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -48,8 +47,7 @@ class Texts:
         self._padded = bytearray(WIDTH)
         self._log = log
         self._retyped = -1  # a line whose change has been logged, and which is still being typed
-        self._reconcile = self.table.reconcile
-        self.table.reconcile = self._log_change  # type: ignore[method-assign]
+        self.table.on_change = self._log_change
 
     def store(self, line: int, source: "Bytes", start: int, count: int) -> bool:
         """False if the EEPROM has no place for the line, or has failed and too many are waiting."""
@@ -95,12 +93,10 @@ class Texts:
         if text and line >= FIXED:
             write_decimal(target, at + len(text), 3, (line - FIXED) // LINES)
 
-    def _log_change(self, index: int, found: bytearray, wanted: bytearray) -> int:
+    def _log_change(self, line: int) -> None:
         """Most lines are not in RAM, so only the store's comparison shows whether one is new."""
-        difference = self._reconcile(index, found, wanted)
-        if difference == slots.GOOD and index != self._retyped:
-            self._log_setting(index)
-        return difference
+        if line != self._retyped:
+            self._log_setting(line)
 
     def _log_setting(self, line: int) -> None:
         subject = subjects.FIXED_TEXTS if line < FIXED else (line - FIXED) // LINES

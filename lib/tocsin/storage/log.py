@@ -1,8 +1,8 @@
 """The ring of events at the end of the memory, and the queue before it. See docs/storage.md.
 
-An event is a slot, written once and without the journal: a cut can spoil only the slot at the head,
-which is not counted. Each has two bits of its lap round the ring, and the head is where they
-change. No wrong bit is mended, as one torn slot in 750 would pass for that.
+An event is a slot. Each has two bits of its lap round the ring, and the head is where they change.
+The slot at the head is not counted. The log makes no transfers: the store asks it what to read and
+what to commit.
 """
 
 import struct
@@ -11,14 +11,12 @@ from tocsin.alarms.events import ALARM_ON, ALL, COMMANDED, MISSED, POWER_UP, TRI
 from tocsin.alarms.throttle import QUEUE
 from tocsin.core.buffers import copy, fill
 from tocsin.core.viper import const, micropython, ptr8
-from tocsin.modbus.frames import word
-from tocsin.storage import slots
+from tocsin.storage import layout
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from tocsin.alarms.episodes import Episodes
+    from tocsin.storage.journal import Journal
     from tocsin.storage.store import Store
 
 SLOT = const(11)
@@ -39,10 +37,15 @@ WINDOW = const(9)  # events: as many as one Modbus request can touch
 
 _LAP = const(5)  # the byte whose bits 2 and 3 are the lap's
 _PATIENCE = const(3)  # checks
+_LARGEST_BATCH = const(24)  # events in one commit, which must leave room in the journal
+_LIFE_PER_CYCLE_S = const(316)  # 10 years, over a million write cycles
+_JOURNAL_COST_S = const(9)  # the journal lasts 10 years at one commit in this time
 
 
 def long(data: bytearray, at: int, index: int) -> int:
-    return word(data, at, index) << 16 | word(data, at, index + 1)
+    """The number in two words, from word `index` of the event at `at`."""
+    at += 2 * index
+    return data[at] << 24 | data[at + 1] << 16 | data[at + 2] << 8 | data[at + 3]
 
 
 @micropython.viper
@@ -77,11 +80,11 @@ class _Search:
         """True once the head is known."""
         self.probe += 1
         lap = slot[_LAP] >> 2 & 3
-        if verdict == slots.GOOD and (lap == self.lap or not self.head):
+        if verdict == layout.GOOD and (lap == self.lap or not self.head):
             self.head = self.probe
             self.lap = lap
             self.boot = slot[2] | slot[3] << 8
-        elif self.probe < self._end and (verdict > slots.GOOD or self.probe == 1):
+        elif self.probe < self._end and (verdict > layout.GOOD or self.probe == 1):
             return False  # a cut may have left slot 0 blank
         else:
             self._end = self.head and (self.head + self._end) >> 1
@@ -90,20 +93,23 @@ class _Search:
 
 
 class Log:
-    """Takes what the panel has left of the store. `batch` is the most events in one write."""
+    """Takes what the panel has left of the store. A `batch` of more than 1 is for the flash."""
 
     def __init__(self, store: "Store", batch: int, episodes: "Episodes") -> None:
         self._laps = store.table(1, 4)
+        self._laps.fetch(0)
         self.capacity = min((store.memory.size - store.free) // SLOT, PLACES)  # in slots
         if self.capacity < 2:
             raise ValueError("the EEPROM is too small")
+        # The memory lasts 10 years at one event in this time. A page takes 32 bytes at a write.
+        cycles_per_lap = store.memory.page // 32 + 1
+        self.cost_s = max(_JOURNAL_COST_S, _LIFE_PER_CYCLE_S * cycles_per_lap // self.capacity + 1)
         self.newest = 0  # the sequence number of the last event stored; they count from 1
         self.boot = -1  # until the head has been found
         self.queued = 0
         self.waits = False  # for more events to join a batch
         self.window = bytearray(SIZE * WINDOW)
         self._stored = 0
-        self._store = store
         self._address = store.free
         self._batch = batch
         self._episodes = episodes
@@ -111,10 +117,10 @@ class Log:
         self._recalled = 0  # the sequence number that the search for open alarms has come to
         self._search = _Search(self.capacity)
         self._queue = bytearray((QUEUE + 2) * SLOT)
-        self._slot = bytearray(SLOT)
+        self._taken = 0  # events in the commit that is under way
         self._first = self._wanted = self._fetched = 0  # what the window is being filled with
         self._unclaimed = 0  # checks for which it has been full
-        store.last_job = self._work()
+        store.log = self
 
     def oldest(self) -> int:
         return max(1, self.newest - self.capacity + 2)
@@ -145,54 +151,95 @@ class Log:
             if self._unclaimed >= _PATIENCE:
                 self._wanted = 0
 
-    def _work(self) -> "Iterator[bool]":
-        """The store's last job. The search is no generator of its own, as that would allocate."""
-        store = self._store
-        memory = store.memory
-        while not self._laps.fetch(0):
-            yield False
-        while True:
-            if store.renewed:
-                store.renewed = False
-                self._search.begin()
-            if self._search.probe >= 0:
-                address = self._address + self._search.probe * SLOT
-                memory.read(address, self._slot, SLOT)
-                yield True
-                if self._search.take(self._slot, slots.examine(self._slot, SLOT, address)):
-                    self._resume()
-            elif self._fetched < self._wanted:
-                sequence = self.newest - (self.newest - self._first - self._fetched) % PLACES
-                at = self._fetched * SIZE
-                fill(self.window, at, 0, SIZE)
-                if sequence >= self.oldest():
-                    address = self._address + (sequence - 1) % self.capacity * SLOT
-                    memory.read(address, self._slot, SLOT)
-                    yield True
-                    self._unpack(sequence, address, at)
-                self._fetched += 1
-            elif self._recalled >= self.oldest() and not self._powered_up():
-                address = self._address + (self._recalled - 1) % self.capacity * SLOT
-                memory.read(address, self._slot, SLOT)
-                yield True
-                self._recall(address)
-            elif self._has_work() and store.claim() and (count := self._seal()):
-                address = self._address + self.newest % self.capacity * SLOT
-                # Each page takes a write cycle, and what is urgent can come between two.
-                size = count * SLOT
-                first = min(size, memory.page - address % memory.page) if count == 1 else size
-                memory.write(address, self._queue, first)
-                yield True
-                if first < size:
-                    copy(self._slot, 0, self._queue, first, size - first)
-                    memory.write(address + first, self._slot, size - first)
-                    yield True
-                self._written(count)
-            else:
-                yield False
+    # The rest is for the store. Each `..._next` makes at most one transfer, and says if it did.
+
+    def head_address(self) -> int:
+        return self._address_of(self.newest + 1)
+
+    def renew(self) -> None:
+        """The memory may be another, so look for the head again."""
+        self._search.begin()
+
+    def search_next(self, journal: "Journal", slot: bytearray) -> bool:
+        search = self._search
+        if search.probe < 0:
+            return False
+        address = self._address + search.probe * SLOT
+        answered = journal.read(address, slot, SLOT)
+        if answered and search.take(slot, layout.examine(slot, SLOT, address)):
+            self._resume()
+        return True
+
+    def fetch_next(self, journal: "Journal", slot: bytearray) -> bool:
+        while self._fetched < self._wanted and self._search.probe < 0:
+            sequence = self.newest - (self.newest - self._first - self._fetched) % PLACES
+            at = self._fetched * SIZE
+            fill(self.window, at, 0, SIZE)
+            if sequence >= self.oldest():
+                if journal.read(self._address_of(sequence), slot, SLOT):
+                    self._unpack(sequence, slot, at)
+                    self._fetched += 1
+                return True
+            self._fetched += 1
+        return False
+
+    def recall_next(self, journal: "Journal", slot: bytearray) -> bool:
+        """Read the log backwards after a start, for the alarms that it has left open."""
+        if self._recalled < self.oldest():
+            return False
+        address = self._address_of(self._recalled)
+        if journal.read(address, slot, SLOT):
+            self._recalled -= 1
+            whole = not layout.remainder(slot, 0, SLOT, address)
+            if whole and not self._episodes.recall(slot[1] >> 2, (slot[0] | slot[1] << 8) & ALL):
+                self._recalled = 0
+        return True
+
+    def has_events(self) -> bool:
+        """Whether `take` would return any."""
+        if self.waits or self._search.probe >= 0:
+            return False
+        if self._powered_up():
+            return True
+        if self._recalled >= self.oldest():
+            return False
+        if self._episodes.unsettled:
+            self._insert_owed()
+        return self.queued > 0
+
+    def take(self, room: int) -> bytearray:
+        """The slots for `head_address`: as many as `room` bytes hold, or a batch."""
+        count = 0
+        if self.has_events():
+            count = _LARGEST_BATCH if self._batch > 1 else max(room // SLOT, 0)
+            ready = max(self._ahead, 1) if self._episodes.unsettled else self.queued
+            count = min(count, ready, self.capacity - self.newest % self.capacity)
+        self._taken = count
+        slots = bytearray()
+        for at in range(0, count * SLOT, SLOT):
+            slot = self._queue[at : at + SLOT]
+            struct.pack_into("<H", slot, 2, self.boot)
+            slot[_LAP] |= (self.newest // self.capacity & 3) << 2
+            layout.seal(slot, SLOT, self.head_address() + at)
+            slots += slot
+        return slots
+
+    def saved(self) -> None:
+        """What `take` last returned is safe."""
+        count = self._taken
+        if count and self.newest and not self.newest % self.capacity:
+            self._laps.put(0, struct.pack("<I", self.newest // self.capacity - 1))
+        self.newest += count
+        self._ahead = max(self._ahead - count, 0)
+        self._stored += count
+        self.queued -= count
+        copy(self._queue, 0, self._queue, count * SLOT, self.queued * SLOT)
+
+    def _address_of(self, sequence: int) -> int:
+        return self._address + (sequence - 1) % self.capacity * SLOT
 
     def _resume(self) -> None:
-        """The record has the last lap completed: up to three behind the two bits in the slots."""
+        """The record has the last lap completed: up to three behind the two bits in the layout."""
         search = self._search
         data = self._laps.data
         lap = data[0] | data[1] << 8 | data[2] << 16
@@ -209,21 +256,8 @@ class Log:
         """Whether the next event is the power-up, which goes ahead of those that are owed."""
         return self.queued > 0 and self._queue[1] >> 2 == POWER_UP and self._batch == 1
 
-    def _recall(self, address: int) -> None:
-        slot = self._slot
-        self._recalled -= 1
-        whole = not slots.remainder(slot, 0, SLOT, address)
-        if whole and not self._episodes.recall(slot[1] >> 2, (slot[0] | slot[1] << 8) & ALL):
-            self._recalled = 0
-
-    def _has_work(self) -> bool:
-        return (self.queued > 0 or self._episodes.unsettled) and not self.waits
-
-    def _insert_owed(self) -> int:
-        """Put what earlier boots have left out of the log ahead of this boot's own alarms.
-
-        Returns how many of the queue's events may be written now.
-        """
+    def _insert_owed(self) -> None:
+        """Put what earlier boots have left out of the log ahead of this boot's own alarms."""
         queue = self._queue
         at = self._ahead or int(self.queued > 0 and queue[1] >> 2 == POWER_UP)
         while self.queued < QUEUE + 2 and (what := self._episodes.owed()):
@@ -232,39 +266,11 @@ class Log:
             at = _pack(queue, at, what, 0, 0)
             self.queued += 1
         self._ahead = at
-        return max(at, 1) if self._episodes.unsettled else self.queued
 
-    def _seal(self) -> int:
-        """Make the front of the queue ready to write. Returns how many events that is."""
-        slot = self._slot
-        head = self.newest % self.capacity
-        owes = self._episodes.unsettled and not self._powered_up()
-        ready = self._insert_owed() if owes else self.queued
-        count = min(ready, self._batch, self.capacity - head)
-        address = self._address + head * SLOT
-        for index in range(count):
-            at = index * SLOT
-            copy(slot, 0, self._queue, at, SLOT)
-            struct.pack_into("<H", slot, 2, self.boot)
-            slot[_LAP] |= (self.newest // self.capacity & 3) << 2
-            slots.seal(slot, SLOT, address + at)
-            copy(self._queue, at, slot, 0, SLOT)
-        return count
-
-    def _written(self, count: int) -> None:
-        if self.newest and not self.newest % self.capacity:
-            struct.pack_into("<I", self._slot, 0, self.newest // self.capacity - 1)
-            self._laps.put(0, self._slot)
-        self.newest += count
-        self._ahead = max(self._ahead - count, 0)
-        self._stored += count
-        self.queued -= count
-        copy(self._queue, 0, self._queue, count * SLOT, self.queued * SLOT)
-
-    def _unpack(self, sequence: int, address: int, at: int) -> None:
-        slot = self._slot
+    def _unpack(self, sequence: int, slot: bytearray, at: int) -> None:
+        address = self._address_of(sequence)
         lap = (sequence - 1) // self.capacity
-        if slots.examine(slot, SLOT, address) != slots.GOOD or (slot[_LAP] >> 2 ^ lap) & 3:
+        if layout.examine(slot, SLOT, address) != layout.GOOD or (slot[_LAP] >> 2 ^ lap) & 3:
             struct.pack_into(">IH", self.window, at, sequence, DAMAGED)
             return
         what = slot[0] | slot[1] << 8
