@@ -60,7 +60,6 @@ class Replay:
         self._near = -1  # a position that has been found; all the others are close to it
 
     async def load(self) -> None:
-        journal = self._journal
         await self._read_entries()
         for done, (position, payload) in enumerate(self.commits()):
             self.play(position, payload)
