@@ -37,6 +37,6 @@ def test_the_chip_restarts_with_its_alarms_and_keeps_the_traceback(make_emulated
     assert traceback.startswith("Traceback")
     assert 'File "tocsin/app.py", line ' in traceback
     line = sources[KEYS].partition("sabotage")[0].count("\n") + 1
-    assert f'File "tocsin/io/keys.py", line {line}, in update\n' in traceback
+    assert f'File "tocsin/io/keys.py", line {line}, in _change\n' in traceback
     assert ", in _keep_running\n" in traceback
     assert traceback.endswith("\nKeyError: sabotage\n")

@@ -12,6 +12,7 @@ from tocsin_host.bench.stand import Stand
 _PIN = 24  # on a Pico it senses the USB supply, and no board file uses it
 _ORDER, _ANSWER = 1, 2  # the scratch registers
 _ALLOCATED, _FREE, _LITTER, _COLLECT = 1, 2, 3, 4
+_COUNTS = 24
 _STACK_BYTES = 8192
 
 PROBE = f"""\
@@ -41,9 +42,9 @@ def allocation(stand: Stand, what: str, work: Callable[[], object]) -> Iterator[
     work()
     _ask(stand, _FREE)
     stand.run(200)  # a collection is no part of idling, and the panel may have to catch up after it
-    before = _ask(stand, _ALLOCATED)
+    before = _in_use(stand)
     work()
-    allocated = _ask(stand, _ALLOCATED) - before
+    allocated = _in_use(stand) - before
     _ask(stand, _FREE)
     yield Figure(f"Heap allocated while idle and answering reads, {what}", allocated, "bytes", 0, 0)
 
@@ -65,6 +66,15 @@ def stack(stand: Stand, what: str) -> Iterator[Figure]:
     """Since power-on. Take it before the probe first runs, as that adds to the stack itself."""
     used = 100 * stand.rig.take_stack_depth() / _STACK_BYTES
     yield Figure(f"Stack used, {what}", used, "%", 75)
+
+
+def _in_use(stand: Stand) -> int:
+    """The least of many counts, since each also has the frames of the calls that it interrupts."""
+    counts = []
+    for _ in range(_COUNTS):
+        stand.dither()
+        counts.append(_ask(stand, _ALLOCATED))
+    return min(counts)
 
 
 def _ask(stand: Stand, order: int) -> int:
