@@ -5,9 +5,11 @@ import sys
 usual_path = sys.path[:]
 try:
     sys.path[:] = ["lib"]
-    __import__("tocsin")
-    __import__("tocsin_firmware")
+    packages = __import__("tocsin"), __import__("tocsin_firmware")
     sys.path[:] = [".frozen"]
+    from tocsin_firmware.library import serve
+
+    serve(packages)
     from tocsin_firmware.boot import run
 
     run()

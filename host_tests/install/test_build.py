@@ -16,6 +16,8 @@ from tocsin_host.files import sources
 from tocsin_host.install.build import board_files, build
 from tocsin_host.rig.remote import find_micropython
 
+LIBRARY = sources.DEVICE_PACKAGES[1] / "library.py"  # main.py imports through it
+
 
 def contents(folder):
     files = (path for path in folder.rglob("*") if path.is_file())
@@ -88,6 +90,7 @@ def test_every_kind_of_import_is_followed_but_the_type_checkers(small_firmware):
 def test_a_traceback_names_the_real_file_and_line(runtime, tmp_path, small_firmware):
     """The build is copied over that of release 0.2, whose files it must not load."""
     small_firmware.write_text("def run():\n    # A comment.\n\n    raise KeyError('here')\n")
+    shutil.copy(LIBRARY, small_firmware.parent)
     build(make_config(), tmp_path / "out")
     board = tmp_path / "board"
     (board / "lib/tocsin").mkdir(parents=True)

@@ -24,7 +24,7 @@ _LOG, _EVENTS, _EVENT_WORDS = 0x20, 0x8000, 16  # as in docs/modbus-map.md
 def on_gpio() -> Iterator[Figure]:
     stand = Stand(pico("visual16x2", loads.MODBUS)).boot()
     yield from _relay_and_store(stand)
-    yield Figure("Pulses of 17 ms taken, of 13, GPIO", _pulses_taken(stand, 17), "", 0)
+    yield Figure("Pulses of 17 ms taken, of 13, GPIO", len(_pulses_taken(stand, 17)), "", 0)
     yield from _pulses_and_order(stand, "GPIO", 1)
 
 
@@ -101,20 +101,28 @@ def _safe_at(stand: Stand, images: list[tuple[float, bytes]], number: int) -> fl
     return images[first][0] if first < len(images) else float("inf")
 
 
-def _pulses_taken(stand: Stand, length_ms: float) -> int:
+def _pulses_taken(stand: Stand, length_ms: float) -> set[int]:
+    """The alarms after a pulse on each of `_INPUTS`, those of the chattering inputs included."""
     with _busy(stand):
         for number in _INPUTS:
             stand.rig.set_input(number, True, after_ms=7.3 * number)
             stand.rig.set_input(number, False, after_ms=7.3 * number + length_ms)
         stand.run(150)
-    taken = len(visual.alarms(stand))
+    taken = set(visual.alarms(stand))
     visual.ask(stand, "%QT")
     return taken
 
 
 def _pulses_and_order(stand: Stand, wiring: str, gap_ms: float) -> Iterator[Figure]:
-    taken = _pulses_taken(stand, 20)
+    alarms = _pulses_taken(stand, 20)
+    taken = len(alarms.intersection(_INPUTS))
     yield Figure(f"Pulses of 20 ms taken, of 13, {wiring}", taken, "", None, len(_INPUTS))
+
+    # Only interrupts see every edge. Samples can find a chattering contact closed each time.
+    most = 0 if wiring == "GPIO" else None
+    yield Figure(
+        f"Chattering inputs taken as alarms, of 2, {wiring}", len(alarms) - taken, "", most
+    )
 
     stand.run(500)  # for the log to catch up
     before = _newest(stand)
@@ -123,7 +131,7 @@ def _pulses_and_order(stand: Stand, wiring: str, gap_ms: float) -> Iterator[Figu
             stand.rig.set_input(number, True, after_ms=gap_ms * place)
             stand.rig.set_input(number, False, after_ms=gap_ms * place + 40)
         stand.run(gap_ms * len(_ORDER) + 70)
-    listed = visual.alarms(stand)
+    listed = [number for number in visual.alarms(stand) if number in _INPUTS]
     misplaced = len(_ORDER) - sum(got == wanted for got, wanted in zip(listed, _ORDER))
     yield Figure(f"Edges out of order, of 8 that are {gap_ms} ms apart, {wiring}", misplaced, "", 0)
 

@@ -14,8 +14,6 @@ from tocsin_host.config import Config
 from tocsin_host.errors import UserError
 from tocsin_host.files import sources
 
-ENTRY = "tocsin_firmware.boot"
-
 
 def device_sources() -> dict[str, str]:
     """The text of each module, by its path, such as `tocsin/io/keys.py`."""
@@ -28,7 +26,7 @@ def device_sources() -> dict[str, str]:
 
 def firmware_files(config: Config) -> dict[str, bytes]:
     """The compiled modules of a build, by their paths on the board."""
-    roots = (ENTRY, f"tocsin.panels.{config['panel']}.panel")
+    roots = (*imports_of(sources.MAIN.read_text("utf-8")), f"tocsin.panels.{config['panel']}.panel")
     return compiled_files(roots, config["board"]["arch"], _unused(config))
 
 
