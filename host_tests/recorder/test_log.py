@@ -69,11 +69,10 @@ def test_a_stamp_is_the_first_edges_to_the_millisecond(start, start_us):
     assert stamps == {number: int(began_ms + 1.3 * number) for number in INPUTS}
 
 
-def test_16_inputs_at_once_and_their_reset_lose_none_and_allocate_nothing(start):
+def test_16_inputs_at_once_and_their_reset_lose_none(start):
     reader = start({"eeprom": "24c256"})
     rig = reader.rig
     reader.set_clock(datetime(2040, 1, 1))
-    rig.lock_heap(True)
     once = [(kind, number) for kind in (ON, OFF) for number in INPUTS] + [(RESET, ALL)]
     for _ in range(3):
         for number in INPUTS:

@@ -48,7 +48,7 @@ class Write:
     never: Callable = lambda found: False  # a mix of old and new that must not be found
     reaches: int = 0  # an address that must be written, or the row misses its point
     rest_ms: int = 200  # for what is written in the background, after the steps or at a start
-    tears: int = 1  # of each style, in each write cycle
+    tears: int = 2  # of each style, in each write cycle
     stride: int = 1  # take only every n-th point
     recovery_points: int = _RECOVERY_POINTS
 

@@ -26,8 +26,9 @@ def _save(rig, data):
     rig.run(len(data) / 2)
     for _ in range(100):
         rig.send(READY)
-        rig.run(5)
-        if ACK in rig.receive():
+        while not (reply := rig.receive()):  # or a late reply would pass for the next step's
+            rig.run(3)
+        if ACK in reply:
             return
     raise AssertionError("the EEPROM stays busy")
 

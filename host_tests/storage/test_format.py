@@ -1,5 +1,7 @@
 """What is stored is what docs/storage.md says, and a released sample still opens."""
 
+import pytest
+
 from panels.bench import Operator
 from panels.visual16x2.host import alarms, configure, order
 from storage.images import (
@@ -13,8 +15,9 @@ from storage.images import (
 )
 
 
-def test_the_sample_of_format_1_opens_whole(make_rig):
-    rig = make_rig(eeprom=sample("eeprom-visual16x2-v1.hex"))
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_sample_of_each_format_opens_whole(make_rig, version):
+    rig = make_rig(eeprom=sample(f"eeprom-visual16x2-v{version}.hex"))
     rig.set_input(16, True)  # normally closed
     operator = Operator(rig).start()
     assert alarms(rig) == [16, 7, 3]

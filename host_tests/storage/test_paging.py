@@ -3,7 +3,7 @@
 import pytest
 
 from panels.bench import Operator
-from panels.visual16x2.host import ask, configure, order
+from panels.visual16x2.host import ask, configure, framed, order
 from storage.images import patched, slot, text_address
 
 NUMBERS = range(20, 220)
@@ -73,3 +73,25 @@ def test_texts_sent_to_a_lost_chip_wait_for_it_as_far_as_there_is_room(panel):
     assert shown(panel, 300) == ["LATE 300", ""]
     assert shown(panel, 395) == ["LATE 395", ""]
     assert shown(panel, 396) == ["ALLARME 396", ""]
+
+
+@pytest.mark.parametrize("baud", [9600, 115200])
+def test_texts_that_come_back_to_back_each_get_their_ok_within_60_ms(make_virtual_rig, baud):
+    """On a chip that is full of texts, so that every page has neighbours to keep safe."""
+    image = bytearray(b"\xff" * 65536)
+    for address in range(text_address(0, 1), text_address(99, 1), 18):
+        image[address : address + 18] = slot(address, b"AN OLD TEXT HERE")
+    rig = make_virtual_rig(settings={"serial.baud": baud}, eeprom=bytes(image))
+    Operator(rig).start()
+    for number in range(20, 40):
+        for line in range(1, 5):
+            command = framed(f"T{number:03}{line}{text(number, line)}")
+            rig.send(command)
+            deadline_us = rig.now_us() + len(command) * 10_000_000 / baud + 60_000
+            while not (reply := rig.receive()):
+                assert rig.now_us() <= deadline_us
+                rig.run(1)
+            while not reply.endswith(b"\r"):
+                rig.run(1)
+                reply += rig.receive()
+            assert reply == framed("TOK", b"&")

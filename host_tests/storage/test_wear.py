@@ -8,12 +8,14 @@ import pytest
 from panels.visual16 import host as visual16
 from panels.visual16x2.host import framed
 from storage.bare import Bare, items
-from storage.images import log_address
+from storage.images import log_address, writes_beside_log
 from storage.visual_writes import SAFE_MS, ask, order
 from tocsin.alarms.engine import RELAY
 from tocsin.alarms.episodes import Episodes
+from tocsin.alarms.events import POWER_UP, RESET
 from tocsin.panels.visual.annunciator import Annunciator
 from tocsin.panels.visual.parameters import BINARY, ON_OFF
+from tocsin.storage.log import Log
 
 CYCLES = 1_000_000
 YEAR_US = 365.25 * 86400e6
@@ -25,6 +27,16 @@ def years(bare, story):
     story()
     most = max(after - at for after, at in zip(bare.chip.page_writes, before, strict=True))
     return CYCLES / most * (bare.now_us - began) / YEAR_US
+
+
+class Logging(Bare):
+    """With a VISUAL16X2's log, in which each change has its event."""
+
+    def build(self):
+        super().build()
+        self.store.free = log_address(size=self.chip.size)
+        episodes = SimpleNamespace(unsettled=False, recall=lambda *_: False)
+        self.log = Log(self.store, 1, episodes)
 
 
 @pytest.mark.parametrize(
@@ -39,14 +51,14 @@ def years(bare, story):
         ("24c512", 512, 0, 30, 10),
         ("24c512", 512, 64, 30, 10),
         ("24c512", 512, 256, None, 10),
-        # Short of 10 years: most of the ring goes to the openings of a list that is always full.
-        ("24c256", 200, 199, None, 8),
-        ("24c512", 512, 511, None, 6),
+        ("24c256", 200, 199, None, 10),
+        # Short of 10 years: much of the journal goes to the snapshots of so long a list.
+        ("24c512", 512, 511, None, 7),
     ],
 )
 @pytest.mark.slow
 def test_a_change_every_10_s(part, capacity, standing, changes_per_start, least):
-    bare = Bare(part, capacity)
+    bare = Logging(part, capacity)
     for number in range(standing):
         bare.live.append(number)
 
@@ -54,12 +66,15 @@ def test_a_change_every_10_s(part, capacity, standing, changes_per_start, least)
         for change in range(changes):
             if changes_per_start and change % changes_per_start == changes_per_start - 1:
                 bare.start()
+                bare.log.append(POWER_UP << 10, 0, 0)
+                bare.settle()
             (bare.live.remove if change & 1 else bare.live.append)(standing)
+            bare.log.append(RESET << 10, 0, 0)
             bare.wait(10_000)
 
     story(400)
-    # A short story errs low, as the chapters have yet to spread evenly. On a 24C256 that matters.
-    life = years(bare, lambda: story(15_000 if part == "24c256" else 5000))
+    # A short story errs low, as the snapshots have yet to spread evenly.
+    life = years(bare, lambda: story(5000))
     print(f"{part}, {standing} standing, start every {changes_per_start}: {life:.1f} years")
     assert life >= least
     bare.start()
@@ -129,9 +144,9 @@ def test_hours_of_chatter_write_no_more_than_a_change_every_10_s(mode, chatter):
     story(900)
     before = sum(plant.chip.page_writes[2:46])
     story(7200)
-    cells = sum(plant.chip.page_writes[2:46]) - before
-    print(f"{chatter.__name__}: {cells} cells in two hours")
-    assert 0 < cells <= 1.1 * 720
+    writes = sum(plant.chip.page_writes[2:46]) - before
+    print(f"{chatter.__name__}: {writes} writes in two hours")
+    assert 0 < writes <= 1.1 * 720
 
 
 def test_under_chatter_every_standing_alarm_is_stored_and_a_reset_follows_in_time():
@@ -220,20 +235,17 @@ def test_chatter_writes_next_to_nothing_and_delays_no_new_alarm(
     if memory == "N":
         order(rig, "s" + "0" * 16 + "OPN")
     rig.run(2500)
-    rig.lock_heap(True)
-    pages = slice(log_address(panel) // 128)  # the log's wear has tests of its own
     for turns in (100, 200):
-        before = sum(rig.page_writes()[pages])
+        rig.take_eeprom_writes()
         for _ in range(turns):
             turn(rig)
             rig.run(100)
-    assert sum(rig.page_writes()[pages]) - before <= most
+    assert len(writes_beside_log(rig, panel)) <= most  # the log's wear has tests of its own
     assert rig.state()["healthy"]
     if first_time:
         rig.run(30)
         _flicker(rig, *first_time)
         rig.run(SAFE_MS)
-        rig.lock_heap(False)
         visual16.restart(rig)
         rig.receive()
         if panel == "visual16x2":  # by position, as %A reads alarm 000 like the end of the list

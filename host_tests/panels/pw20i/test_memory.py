@@ -87,8 +87,9 @@ def test_saving_the_same_again_writes_nothing(make_virtual_rig):
     assert writes_beside_log(host.rig, "pw20i") == []
 
 
-def test_the_sample_of_format_1_opens_whole(make_rig):
-    host = switch_on(make_rig, eeprom=sample("eeprom-pw20i-v1.hex"))
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_sample_of_each_format_opens_whole(make_rig, version):
+    host = switch_on(make_rig, eeprom=sample(f"eeprom-pw20i-v{version}.hex"))
     assert in_force(host) == set(EVERYTHING)
     assert host.order('SPW"Secret"').ask("TCR?") == " 0000004"
     assert host.rig.state()["healthy"]

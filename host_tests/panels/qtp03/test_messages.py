@@ -165,8 +165,9 @@ def test_set_up_values_that_make_no_sense_leave_the_port_as_built(start):
     assert terminal.send(esc("V")) == b"2.0"
 
 
-def test_the_sample_of_format_1_opens_whole(start):
-    terminal = start(eeprom=sample("eeprom-qtp03-v1.hex"))
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_sample_of_each_format_opens_whole(start, version):
+    terminal = start(eeprom=sample(f"eeprom-qtp03-v{version}.hex"))
     assert terminal.rig.line() == {"baud": 9600, "parity": "none", "stop": 2}
     assert terminal.lines() == ["", "LINEA 2", "", ""]
     assert terminal.rig.state()["glyphs"][5] == [31, 17, 17, 17, 17, 17, 17, 31]

@@ -77,8 +77,9 @@ def test_saving_again_and_unsaved_changes_write_nothing(room):
     assert room.save().power_cycle()["SP1"] == 500
 
 
-def test_the_sample_of_format_1_opens(make_rig):
-    room = Room(make_rig(panel="tly", eeprom=SAMPLE)).start()
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_sample_of_each_format_opens(make_rig, version):
+    room = Room(make_rig(panel="tly", eeprom=sample(f"eeprom-tly-v{version}.hex"))).start()
     names = ("SP1", "dint", "dF1", "HAL", "diF", "CLOF", "FLt")
     assert [room[name] for name in names] == [-200, 800, 230, -120, -5, -7, 100]
     assert room.rig.state()["healthy"]

@@ -68,8 +68,9 @@ def test_a_dos_code_page_in_the_comments_does_no_harm(panel):
     assert panel.lines() == ["UNO", "DUE"]
 
 
-def test_the_sample_of_format_1_opens_whole(make_rig):
-    rig = make_rig(panel="visual16", eeprom=sample("eeprom-visual16-v1.hex"))
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_sample_of_each_format_opens_whole(make_rig, version):
+    rig = make_rig(panel="visual16", eeprom=sample(f"eeprom-visual16-v{version}.hex"))
     rig.set_input(16, True)  # normally closed
     panel = Operator(rig).start()
     assert alarms(rig) == [16, 7, 3]

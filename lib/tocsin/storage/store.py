@@ -26,8 +26,8 @@ _IDLE_MS = const(5)
 _ALERT_MS = const(100)  # after a commit, for which the next is looked out for more often
 _FIRST_SCRUB_MS = const(10)  # between two records
 _SCRUB_MS = const(50)
-_BACKLOG = const(3)  # dirty pages, from which housekeeping must not fall further behind
-_TURN_MS = const(10)  # for which it may then keep a change waiting
+_USUAL_PAGES = const(2)  # that are dirty: the log's newest, and that of the latest record
+_TURN_MS = const(10)  # for each page more, housekeeping may keep a change waiting so long
 _QUIET_MS = const(60)  # after a record, for which its page waits for more
 _OLD_PAGE = const(26)  # positions after which a dirty page waits no longer
 
@@ -299,7 +299,7 @@ class Store:
         if self._noticed_at < 0:
             self._noticed_at = self._ticks_ms()
         waited_ms = elapsed(self._ticks_ms(), self._noticed_at)
-        return len(self.journal.dirty) < _BACKLOG or waited_ms >= _TURN_MS
+        return waited_ms >= _TURN_MS * (len(self.journal.dirty) - _USUAL_PAGES)
 
     async def _commit(self, changes: bool, may_tidy: bool = True) -> None:
         """Commit the next changes if asked to, and the events that fit in the same entries."""
