@@ -83,7 +83,8 @@ def test_64_bit_micropython_agrees(runtime):
     cases = list(hard_cases(60))
     library = Path(__file__).parents[3] / "lib"
     printed = subprocess.check_output(
-        [find_micropython(), "-c", program(cases)], env={**os.environ, "MICROPYPATH": str(library)}
+        [find_micropython(), "-c", program(cases)],
+        env={**os.environ, "MICROPYPATH": f"{library}:.frozen"},
     )
     assert json.loads(printed) == [play(*case) for case in cases]
 
