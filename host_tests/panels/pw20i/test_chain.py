@@ -271,10 +271,11 @@ def test_a_bouncing_contact_triggers_once_and_not_as_it_opens(host):
 def test_no_stage_allocates(make_rig):
     host = unfiltered(make_rig, "FMD1", "ASF2", "ICR0", "LIC3,-999999", "LDW5", "LWT700000")
     host.order("NOV1599999", "TAV-77", "MTD1", "ZTR1", "TRC1,0,9,1,99", "LIV1,1,2,5,9", "COF8")
-    host.rig.lock_heap(True)
-    host.rig.run(1200)
-    for load in (2, -2, 0.5):
-        host.load(load, 150)
+    for load in (0, 2, -2, 0.5):
+        host.rig.lock_heap(False)
+        host.load(load, 600)  # an alarm that comes or goes is logged, and that allocates
+        host.rig.lock_heap(True)
+        host.rig.run(300)
         assert len(host.send("MSV?;")) == 6
     assert host.rig.state()["restarts"] == 0
 

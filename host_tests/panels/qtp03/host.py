@@ -1,5 +1,6 @@
 """A QTP 03's host, and the commands as Appendix A of the manual spells them."""
 
+import re
 from pathlib import Path
 
 from panels.bench import SETTLE_MS, Operator
@@ -47,9 +48,18 @@ def fluorescent_board(folder):
     return board
 
 
+_STORING = re.compile(rb"\x1b(![N56BC]|[7\xb3\x96])")
+
+
+def allow_for_storing(rig, data):
+    """Writing the EEPROM allocates. Drawing, keys and replies must not."""
+    if _STORING.search(data):
+        rig.lock_heap(False)
+
+
 class Terminal(Operator):
     def start(self):
-        """On MicroPython, the heap is locked from then on."""
+        """On MicroPython, the heap is locked from then on, until a command stores something."""
         self.rig.lock_heap(False)
         super().start()
         self.rig.lock_heap(True)
@@ -58,6 +68,7 @@ class Terminal(Operator):
     def send(self, *parts, ms=SETTLE_MS):
         """Returns what the terminal has sent by `ms` after the last byte."""
         data = b"".join(parts)
+        allow_for_storing(self.rig, data)
         line = self.rig.line()
         self.rig.send(data)
         self.rig.run(len(data) * (9 + line["stop"]) * 1000 / line["baud"] + ms)

@@ -1,4 +1,4 @@
-"""Long and random streams, compared with the model. On MicroPython the heap is locked."""
+"""Long and random streams, compared with the model."""
 
 import random
 

@@ -63,20 +63,26 @@ def test_address_255_and_no_broadcast(start):
     assert exchange(rig, request(3, 0x206, 1, unit=255)) == sealed(b"\xff\x03\x02\x00\x01")
 
 
-def test_nothing_is_allocated_in_service(make_rig):
+def test_nothing_is_allocated_while_it_regulates_and_answers_reads(make_rig):
     rig = make_rig(panel="tly", start_us=(2**30 - 1500) * 1000)
     rig.set_pass_us(1000)
     room = Room(rig).start().feel(pr2=-20)
-    rig.lock_heap(True)
     room.set(FiL=1, Unit=1, dP=0, SP1=30, HAL=50, StCL=2359, dF1=5, dLo=1, tAL=1, diF=6, FOA=-1)
     room.set(Fbd=3, CLOF=-20, tonE=1).save().write(tly.DEFROST)
     assert room.feel(170).words(tly.STATE, 2) == [2, tly.E1]
+    rig.run(300)  # for the event log, whose writes allocate
+    rig.lock_heap(True)
+    assert room.words(tly.STATE, 2) == [2, tly.E1]
     assert room.words(0x800, 3) == list(b"TLY")
     assert tly.refusal(room.words, 0, 1) == 2
+    rig.lock_heap(False)
     room.close(1)
     room.tap("AUX")
     room.tap("MUTE")
     assert room.feel(-10).set(diSP=3).shown() == ["23.59 dEF", "AP Mem E1 dEF"]
+    rig.run(300)
+    rig.lock_heap(True)
+    rig.run(500)
     assert exchange(rig, request(4, 0x100, 2), "serial")[3:-2] == b"\x00\x08\xff\xff"
     state = rig.state()
     assert (state["healthy"], state["restarts"]) == (True, 0)

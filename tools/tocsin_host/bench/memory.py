@@ -12,6 +12,7 @@ from tocsin_host.bench.stand import Stand
 _PIN = 24  # on a Pico it senses the USB supply, and no board file uses it
 _ORDER, _ANSWER = 1, 2  # the scratch registers
 _ALLOCATED, _FREE, _LITTER, _COLLECT = 1, 2, 3, 4
+_QUIET_MS = 500
 _COUNTS = 24
 _STACK_BYTES = 8192
 
@@ -22,8 +23,8 @@ def probe(pin):
     order = mem32[{0x4005800C + 4 * _ORDER}]
     gc.disable()  # until the next order to collect
     if order == {_LITTER}:
-        for _ in range(gc.mem_free() // 2 // 272):
-            bytearray(256)
+        for _ in range(gc.mem_free() // 2 // 32):
+            bytearray(16)  # small enough for any hole
     began = time.ticks_us()
     if order == {_FREE} or order == {_COLLECT}:
         gc.collect()
@@ -40,6 +41,8 @@ Pin({_PIN}, Pin.IN).irq(probe, Pin.IRQ_RISING)
 def allocation(stand: Stand, what: str, work: Callable[[], object]) -> Iterator[Figure]:
     """`work` runs twice, because the first use of a command may load code."""
     work()
+    writes = stand.events["eeprom"]  # the store may still be tidying up after earlier work
+    stand.run_until(lambda: not writes or stand.now - writes[-1][0] > _QUIET_MS)
     _ask(stand, _FREE)
     stand.run(200)  # a collection is no part of idling, and the panel may have to catch up after it
     before = _in_use(stand)
