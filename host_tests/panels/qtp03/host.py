@@ -51,24 +51,22 @@ def fluorescent_board(folder):
 _STORING = re.compile(rb"\x1b(![N56BC]|[7\xb3\x96])")
 
 
-def allow_for_storing(rig, data):
-    """Writing the EEPROM allocates. Drawing, keys and replies must not."""
-    if _STORING.search(data):
-        rig.lock_heap(False)
-
-
 class Terminal(Operator):
+    _has_stored = False  # writing the EEPROM allocates, also when it is finished after a power cut
+
     def start(self):
         """On MicroPython, the heap is locked from then on, until a command stores something."""
         self.rig.lock_heap(False)
         super().start()
-        self.rig.lock_heap(True)
+        self.rig.lock_heap(not self._has_stored)
         return self
 
     def send(self, *parts, ms=SETTLE_MS):
         """Returns what the terminal has sent by `ms` after the last byte."""
         data = b"".join(parts)
-        allow_for_storing(self.rig, data)
+        if _STORING.search(data):
+            self._has_stored = True
+            self.rig.lock_heap(False)
         line = self.rig.line()
         self.rig.send(data)
         self.rig.run(len(data) * (9 + line["stop"]) * 1000 / line["baud"] + ms)

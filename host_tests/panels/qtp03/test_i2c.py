@@ -28,8 +28,9 @@ def make(make_rig):
 
 @pytest.fixture
 def rig(make):
-    """On MicroPython the rig lets no interrupt handler allocate."""
+    """On MicroPython, neither the handlers nor the tasks may allocate."""
     rig = start(make())
+    rig.lock_heap(True)
     yield rig
     state = rig.state()
     assert (state["healthy"], state["restarts"]) == (True, 0)
@@ -104,11 +105,13 @@ def test_20_bytes_wait_and_later_ones_are_lost_without_blocking(rig):
     tap(rig, 1)
     assert shown(rig)[0] == "alive"
     assert rig.i2c_read(ADDRESS) == b"\x14" + (b"2.0" * 7)[:20]
+    rig.lock_heap(False)  # storing allocates
     write(rig, STORE_MESSAGE + READ_MESSAGE)
     assert rig.i2c_read(ADDRESS) == b"\x14" + MESSAGE
 
 
 def test_a_stream_longer_than_the_ring_needs_no_pause(rig):
+    rig.lock_heap(False)  # storing allocates
     texts = [b"message number %-5d" % number for number in range(97)]
     write(rig, b"".join(b"\x1b!C%c%s" % pair for pair in enumerate(texts)) + CLEAR + b"end")
     assert shown(rig)[0] == "end"
@@ -130,6 +133,7 @@ def test_a_full_ring_loses_the_newest_bytes_and_leaves_the_bus_free(rig):
 @pytest.mark.parametrize("latency_us", [1, 15, 50, 100])
 def test_no_byte_is_lost_or_repeated_wherever_reads_stop(rig, latency_us):
     """From 20 µs, the NAK that ends a read is served after the START of the next transfer."""
+    rig.lock_heap(False)  # storing allocates
     write(rig, STORE_MESSAGE)
     rig.set_i2c_timing(100_000, latency_us)
     choices = random.Random(latency_us)

@@ -51,7 +51,14 @@ def tly() -> Iterator[Figure]:
         for pdu in ("06 2801 0032", "06 0500 0000"):  # a set point, and its saving
             stand.run(5)
             _, delay = stand.exchange(loads.sealed_pdu(pdu), 8, _PORT)
-        yield Figure("TLY reply to the command that saves a set point", delay, "ms", 60)
+        yield Figure(
+            "TLY reply to the command that saves a set point",
+            delay,
+            "ms",
+            20,
+            None,
+            "original: 20 ms",
+        )
     yield from memory.stack(stand, "TLY")
 
     def reads() -> None:
