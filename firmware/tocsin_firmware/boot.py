@@ -36,7 +36,7 @@ class Firmware:
         else:
             return
 
-        from tocsin.alarms.health import CONFIG as CONFIG_FAULT
+        from tocsin.ui.health import CONFIG as CONFIG_FAULT
         from tocsin_firmware.supervisor import Supervisor
 
         if self._problems:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
         Memory,
         Port,
     )
-    from tocsin.io.signals import Signals
+    from tocsin.modbus.signals import Signals
 
 _PARITIES = {"none": None, "even": 0, "odd": 1}
 _LONGEST_START_MS = const(5000)  # later than this, the ticks have run on through a soft reset

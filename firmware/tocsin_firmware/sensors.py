@@ -13,7 +13,7 @@ from machine import Pin, disable_irq, enable_irq
 from tocsin.core.viper import const
 from tocsin.drivers.hx711 import Hx711
 from tocsin.drivers.probes import FULL, Probes
-from tocsin.io.signals import Signals
+from tocsin.modbus.signals import Signals
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

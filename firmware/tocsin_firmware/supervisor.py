@@ -10,10 +10,10 @@ import sys
 
 import machine
 
-from tocsin.alarms import health
 from tocsin.alarms.events import OTHER_RESET, POWER_ON, POWER_UP, WATCHDOG
 from tocsin.core.ticks import elapsed, pause, reported
 from tocsin.core.viper import const
+from tocsin.ui import health
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

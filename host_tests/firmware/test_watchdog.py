@@ -9,7 +9,7 @@ import pytest
 from panels.bench import BOOT_MS, Operator
 from panels.visual16x2.host import alarms
 from tocsin.core import ticks
-from tocsin.panels.visual.base import VisualPanel
+from tocsin.panels.visual.panel import VisualPanel
 from tocsin_host.rig.processor import WDT_RESET, Halted, Processor
 from tocsin_host.rig.standins import machine, time
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from modbus.master import Refused
-from tocsin.alarms import health as faults
-from tocsin.modbus.map import BLOCKS
+from tocsin.modbus.server import BLOCKS
 from tocsin.panels import PANELS
+from tocsin.ui import health as faults
 from tocsin_host.docs import modbus_map, pages
 
 DOCS = Path(__file__).parents[2] / "docs"

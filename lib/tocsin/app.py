@@ -1,12 +1,12 @@
 """Reads the configuration, makes the components, and has their tasks started."""
 
-from tocsin.alarms.health import Health
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const
 from tocsin.drivers.hd44780 import Hd44780
 from tocsin.io.inputs import InputWatcher
 from tocsin.io.keys import RESET, RIGHT
 from tocsin.panels import Device, create_panel, open_link
+from tocsin.ui.health import Health
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from tocsin.io.inputs import Debouncer
     from tocsin.io.keys import Keys
     from tocsin.modbus import registers
-    from tocsin.ui import history
+    from tocsin.ui import history, notices
 
 _TICK_MS = const(10)
 
@@ -31,7 +31,10 @@ class App:
         device.recorder.attach(device.store, "eeprom" not in config["board"], wiring.clock_chip)
         dimmable = config["board"]["lcd"].get("fluorescent", False)
         self._display = Hd44780(wiring.lcd, device.screen, wiring.ticks_ms, dimmable)
-        self.health = Health(device, self._display)
+        self.health = Health(device, self._display, self._show_faults)
+        self._notices: notices.Notices | None = None
+        if device.engine:
+            device.engine.on_change.insert(0, self._on_alarm)
         self._history: history.History | None = None
         self._registers: registers.Registers | None = None
         self._panel_links: list[Component] = []
@@ -62,6 +65,8 @@ class App:
             wiring.keypad.scan(now_ms)
             self._panel.tick(now_ms, self._share_keys(now_ms, wiring.keypad.keys))
             self._set_outputs()
+            if self.device.engine:
+                self.device.engine.tick(wiring.ticks_us())
             while self._waiting:
                 self._start_task(self._waiting.pop(0))
             await pause(_TICK_MS)
@@ -70,9 +75,22 @@ class App:
         self._panel.on_input(index, inputs)
         self._set_outputs()
 
+    def _on_alarm(self, number: int, trips: bool) -> None:
+        self._set_outputs()
+        if trips and self._history:
+            self._history.alarmed = True
+
     def _set_outputs(self) -> None:
         self._wiring.relay.set(self._panel.relay())
         self._wiring.buzzer.set(self._panel.buzzer())
+
+    def _show_faults(self, standing: int) -> None:
+        if standing and not self._notices:
+            from tocsin.ui.notices import Notices
+
+            self._notices = Notices(self._display, self.device)
+        if self._notices:
+            self._notices.update(standing, self._wiring.ticks_ms(), self._wiring.keypad.keys)
 
     def _share_keys(self, now_ms: int, keys: "Keys") -> "Keys":
         """The keys as the panel is to see them: the history takes all but MUTE while it is open."""

@@ -54,7 +54,7 @@ def test_records_lie_where_the_page_says(plant):
     plant.rig.run(50)
     switches = 9 | 1 << 5 | 5 << 6 | 1 << 9 | 2 << 10
     record = bytes(6) + switches.to_bytes(2, "little") + b"\x34\x12\x78\x56" + bytes(12)
-    expected = slot(RECORDS, bytes(24)) + b"\xff" * 26 + slot(RECORDS + 52, record)
+    expected = b"\xff" * 52 + slot(RECORDS + 52, record)
     assert settled(plant.rig.eeprom())[RECORDS : RECORDS + 384] == expected.ljust(384, b"\xff")
 
 

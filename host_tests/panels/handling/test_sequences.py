@@ -7,7 +7,7 @@ import pytest
 from panels.handling.plant import LIT, SEQUENCES
 from panels.handling.rules import Window
 from panels.visual16x2.host import alarms, configure, order
-from tocsin.panels.visual.handling import sequences as isa
+from tocsin.alarms import sequences as isa
 from tocsin_host.docs import sequences as drawings
 
 EVENTS = {
@@ -47,8 +47,6 @@ def bits(window):
 def test_every_state_and_event(name, option_4):
     assert len(EVENTS) == isa.EVENTS
     sequence = SEQUENCES.index(name)
-    transitions = isa.Transitions()
-    transitions.prepare(sequence)
     meanings = {
         "unacknowledged": isa.UNACKNOWLEDGED,
         "horn": isa.HORN,
@@ -65,7 +63,7 @@ def test_every_state_and_event(name, option_4):
             state, window
         ]
         for event, code in EVENTS.items():
-            following = transitions.following(sequence, option_4, state, code)
+            following = isa.following(sequence, option_4, state, code)
             pair = (following, window.after(event))
             if pair not in paths:
                 paths[pair] = [*paths[state, window], event]

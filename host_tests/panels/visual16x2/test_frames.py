@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from panels.visual16x2.host import framed
 from panels.visual16x2.streams import frames, streams, texts
-from tocsin.panels.visual16x2.scanner import LONGEST_REPLY, REQUEST, Scanner, seal
+from tocsin.panels.visual16x2.scanner import LONGEST_REPLY, Scanner, seal
 
 
 class Port:
@@ -35,7 +35,7 @@ def scan(*chunks):
     found = []
     for port in map(Port, chunks):
         while port.start < port.end:
-            if scanner.scan(port) == REQUEST:
+            if scanner.scan(port):
                 found.append(spelt(scanner))
     return found, scanner.rejected
 

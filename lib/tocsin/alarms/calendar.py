@@ -6,7 +6,6 @@ from tocsin.alarms.events import BY_CHIP, BY_MASTER
 from tocsin.alarms.timebase import DAY_MS, DAY_S
 from tocsin.core import dates
 from tocsin.core.viper import const
-from tocsin.modbus.frames import BAD_ADDRESS, BAD_VALUE, DONE, word
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -50,17 +49,16 @@ class Calendar:
         dates.spell(self._fields, day, ms % DAY_MS)
         return self._fields
 
-    def write(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        if offset or count < dates.MILLISECOND:
-            return BAD_ADDRESS
-        for index in range(dates.FIELDS):
-            self._fields[index] = word(data, at, index) if index < count else 0
+    def set_by_master(self, fields: list[int]) -> bool:
+        """False if there is no such time."""
+        for index, value in enumerate(fields):
+            self._fields[index] = value
         if not self._set(BY_MASTER):
-            return BAD_VALUE
+            return False
         if not self._chip_behind:
             self._chip_behind = True
             self._wait(0)
-        return DONE
+        return True
 
     def check(self) -> None:
         """The chip counts whole seconds, so it is read and written just as one begins."""

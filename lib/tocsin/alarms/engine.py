@@ -1,117 +1,341 @@
-"""The standing alarms, oldest first, and whether they call for the relay."""
+"""The one owner of every alarm's state. It has no I/O, and is handed the time.
 
-from tocsin.core.keylist import FLAGS, KEY, KeyList
+A point is an alarm number. Sources report that it is abnormal or normal, operators act on it, and
+its sequence decides what comes of that. A point stands, and is in `order`, unless its state is OFF.
+Subscribers are told of each change, and of each event that belongs in the log.
+"""
+
+from array import array
+
+from tocsin.alarms import events, sequences
+from tocsin.alarms.events import ALL, NOW
+from tocsin.alarms.sequences import FIRST_OUT, HORN, LOOKS, OFF, RINGING, following
+from tocsin.core.keylist import KEY, KeyList
+from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Protocol
+    from collections.abc import Callable
 
-    class Shadow(Protocol):
-        """Is told of each change, just after it."""
+# The sources. The first two report a condition, and the others hold an alarm until it is reset.
+CONTACT = const(0x01)
+INSTRUMENT = const(0x02)
+HOST = const(0x04)
+CODE = const(0x08)
+CONDITION = const(0x03)
+HELD = const(0x0C)
+# Kept with them, among a point's causes.
+SHELVED = const(0x10)
+UNSURE = const(0x20)  # it has come back after a power cut, and its source has not reported yet
 
-        def placed(self, number: int) -> None: ...
-        def removed(self, number: int) -> None: ...
-        def cleared(self) -> None: ...
+# A point's options are its sequence, or 0 for the VISUAL panels' own rule, plus these.
+SEQUENCE = const(0x0F)
+NO_LOCK_IN = const(0x10)  # ISA option 4
+MUTE_HORN_ONLY = const(0x20)  # ISA option 1
+INAUDIBLE = const(0x40)
+
+_STATE = const(0x0F)
+_SILENCED = const(0x10)  # by option 1
+_SOUNDS = HORN | RINGING
+_MOST_OVERTAKERS = const(32)  # alarms that can come while one contact bounces
+_LATEST_REPORT_US = const(2_000_000)  # after the edge that it tells of
 
 
-RELAY = const(0x200)
-HELD = const(0x400)  # stays until it is reset, whatever its input does
-FIRST_OUT = const(0x800)  # of its group, in a first-out sequence
-
-
-class AlarmList:
-    def __init__(self, capacity: int) -> None:
-        self.order = KeyList(capacity)
-        self.sounding = False  # an alarm with relay stands that came after the last mute
-        self.arrived = False  # set by each new alarm, and cleared by whoever shows them
-        self.touched = False  # likewise, by every change
-        self.shadow: Shadow | None = None
-        self._muted = 0  # how many of the oldest alarms came before the last mute
-        self._again = KeyList(capacity)  # those of them that have tripped again since
+class Engine:
+    def __init__(self, count: int) -> None:
+        self.order = KeyList(count)  # the points that stand, oldest first
+        self.causes = bytearray(count)
+        self.options = bytearray(count)
+        self.latching = False  # whether the points without a sequence have memory
+        self.horns = self.ringing = 0  # how many points make each sound
+        self.on_change: list[Callable[[int, bool], None]] = []  # the point; whether it has tripped
+        self.on_event: list[Callable[[int, int, int], None]] = []  # the kind, number and stamp
+        self._states = bytearray(count)
+        self._groups = bytearray(count)
+        self._stamps = array("i", [NOW] * count)  # when a point tripped, while that is recent
+        self._swept = 0
 
     def number(self, position: int) -> int:
         return self.order.item(position) & KEY
 
-    def flags(self, position: int) -> int:
-        return self.order.item(position) & FLAGS
+    def state(self, number: int) -> int:
+        return self._states[number] & _STATE
 
-    def add(self, number: int, flags: int, ahead_of: int = 0) -> None:
-        """Add an alarm last, or before the last `ahead_of`. One that stands is left as it is."""
-        order = self.order
-        if order.has(number):
+    def meaning(self, number: int) -> int:
+        """The bits that `sequences.LOOKS` gives its state, less a horn that is not heard."""
+        meaning = LOOKS[self._states[number] & _STATE][1]
+        return meaning & ~HORN if self._is_unheard(number) else meaning
+
+    # Sources
+
+    def report(
+        self, number: int, source: int, abnormal: bool, at_us: int, late: bool = False
+    ) -> None:
+        """Take a condition, changed or not. Its stamp decides its place, unless it is `late`."""
+        before = self.causes[number]
+        causes = before | source if abnormal else before & ~source
+        if causes & UNSURE and (abnormal or not causes & CONDITION):
+            causes ^= UNSURE
+        if causes == before:
             return
-        order.append(number | flags)
-        if ahead_of:
-            order.move_last(max(self._muted, order.count - 1 - ahead_of))
-        if flags & RELAY:
-            self.sounding = True
-        self.arrived = self.touched = True
-        if self.shadow:
-            self.shadow.placed(number)
+        self.causes[number] = causes
+        if before & UNSURE:
+            if not causes & UNSURE and (abnormal or not causes & HELD):
+                self.tell(events.LASTED if abnormal else events.LAPSED, number, at_us)
+        elif not (causes & CONDITION and before & CONDITION):
+            self.tell(events.ALARM_ON if abnormal else events.ALARM_OFF, number, at_us)
+        trips = abnormal and not self.causes[number] & SHELVED and not before & UNSURE
+        self._follow(number, trips, NOW if late else at_us)
 
-    def sound_again(self, number: int) -> None:
-        """A latched alarm has tripped once more. It keeps its place."""
-        position = self.order.position(number)
-        if position >= 0:
-            self._again.append(number | self.flags(position) & RELAY)
-            self.arrived = True
-            self._review()
+    def hold(self, number: int, source: int, at_us: int = NOW) -> None:
+        """Raise an alarm until it is reset. One that stands is left as it is.
 
-    def set_flags(self, position: int, flags: int) -> None:
-        if flags != self.flags(position):
-            self.order.append(self.number(position) | flags)
-            self.order.move_last(position)
-            if self._again.has(self.number(position)):
-                self._again.append(self.number(position) | flags)
-            self._review()
-            if self.shadow:
-                self.shadow.placed(self.number(position))
+        In a sequence, though, this is like a second contact, and trips one that is back to normal.
+        """
+        if self.order.has(number) and (self._is_abnormal(number) or not self._sequence(number)):
+            return
+        self.causes[number] |= source
+        self.tell(events.COMMANDED, number, at_us)
+        self._follow(number, True, NOW)
 
-    def remove(self, number: int) -> None:
-        position = self.order.position(number)
-        if position >= 0:
-            self.order.remove(number)
-            self._again.remove(number)
-            if position < self._muted:
-                self._muted -= 1
-            self._review()
-            if self.shadow:
-                self.shadow.removed(number)
+    # Operators
+
+    def acknowledge(self, mute: bool, at_us: int = NOW) -> None:
+        """Acknowledge all. To `mute` is the same, except that it only silences under option 1."""
+        acknowledged = quietened = False
+        for position in range(self.order.count - 1, -1, -1):
+            number = self.number(position)
+            if mute and self.options[number] & MUTE_HORN_ONLY:
+                quietened |= self._silence(number)
+            elif self._sequence(number):
+                acknowledged |= self._step(number, sequences.ACKNOWLEDGE)
+            else:
+                quietened |= self.meaning(number) & HORN != 0
+                self._step(number, sequences.ACKNOWLEDGE)
+        if acknowledged or (quietened and not mute):
+            self.tell(events.ACKNOWLEDGE, ALL, at_us)
+        if quietened and mute:
+            self.tell(events.MUTE, ALL, at_us)
+
+    def reset(self, number: int, at_us: int = NOW) -> None:
+        """`number` may be ALL, or FIRST_OUT for a first-out reset."""
+        changed = False
+        if number < self.order.capacity:
+            changed = self._reset(number)
+        else:
+            for position in range(self.order.count - 1, -1, -1):
+                if number == ALL:
+                    changed |= self._reset(self.number(position))
+                else:
+                    changed |= self._step(self.number(position), sequences.FIRST_RESET)
+        if changed:
+            self.tell(events.RESET, number, at_us)
+
+    def shelve(self, number: int, shelved: bool) -> None:
+        """A shelved point's condition raises no alarm. A host still can."""
+        if shelved == (self.causes[number] & SHELVED != 0):
+            return
+        self.causes[number] ^= SHELVED
+        self.tell(events.SHELVE if shelved else events.UNSHELVE, number, NOW)
+        if shelved and not self.causes[number] & HELD:
+            self._drop(number)
+        self._follow(number, False, NOW)
+
+    # Settings
+
+    def configure(self, number: int, options: int, group: int = 0) -> None:
+        """An alarm that stands starts a new sequence unacknowledged."""
+        changed = options ^ self.options[number]
+        self._groups[number] = group
+        if not changed:
+            return
+        first = self.meaning(number) & FIRST_OUT
+        self._count_sound(number, -1)
+        self.options[number] = options
+        self._count_sound(number, 1)
+        if self.order.has(number):
+            if changed & (SEQUENCE | NO_LOCK_IN):
+                self._adopt(number, first != 0)
+            self._follow(number, False, NOW)
+
+    def set_latching(self, latching: bool) -> None:
+        """Without memory, the alarms whose conditions are over go at once."""
+        if latching != self.latching:
+            self.latching = latching
+            for position in range(self.order.count - 1, -1, -1):
+                number = self.number(position)
+                if not (latching or self._sequence(number) or self._is_abnormal(number)):
+                    self._drop(number)
+                self._changed(number, False)
 
     def clear(self) -> None:
-        self.order.clear()
-        self._again.clear()
-        self._muted = 0
-        self._review()
-        if self.shadow:
-            self.shadow.cleared()
+        """End every alarm but the instruments', whatever its sequence."""
+        count = self.order.count
+        for number in range(self.order.capacity):
+            if self.causes[number] & CONTACT:
+                self.report(number, CONTACT, False, NOW)
+        for position in range(self.order.count - 1, -1, -1):
+            number = self.number(position)
+            self.causes[number] &= ~HELD
+            stays = self.causes[number] & INSTRUMENT != 0
+            if not stays:
+                self._drop(number)
+            self._changed(number, stays)
+        if self.order.count < count:
+            self.tell(events.RESET, ALL, NOW)
 
-    def mute(self) -> None:
-        self._muted = self.order.count
-        self._again.clear()
-        self.sounding = False
+    # Power cuts and time
 
-    def restore(self, saved: KeyList, dropped: bytearray) -> None:
-        """Put the alarms from before a power cut ahead of those since. They sound again.
+    def restore(self, number: int, position: int, causes: int, first: bool) -> None:
+        """Bring an alarm back at a position in the list, unacknowledged."""
+        known = self.order.has(number)
+        self.order.append(number)
+        self.order.move_last(position)
+        if not known:
+            self.causes[number] |= causes
+            self._stamps[number] = NOW
+            self._adopt(number, first)
+            if causes & (HELD | UNSURE):
+                self.tell(events.RETURNED, number, NOW)
+        self._changed(number, not known)
+        self._follow(number, False, NOW)
 
-        `dropped` has a byte for each number, which is 1 if it has been reset meanwhile.
-        """
-        order = self.order
-        newer = [order.item(position) for position in range(order.count)]
-        order.assign(saved)
-        order.retain(dropped, 0)
-        returned = order.count
-        for item in newer:
-            if not order.has(item & KEY):
-                order.append(item)
-        if returned:
-            self._muted = 0
-            self.arrived = True
-        self._review()
+    def tick(self, now_us: int) -> None:
+        """Forget one old stamp in each call, long before the ticks come round again."""
+        if self.order.count:
+            self._swept = (self._swept + 1) % self.order.count
+            number = self.number(self._swept)
+            if elapsed(now_us, self._stamps[number]) > _LATEST_REPORT_US:
+                self._stamps[number] = NOW
 
-    def _review(self) -> None:
-        self.sounding = self.order.any_flagged(RELAY, self._muted) or self._again.any_flagged(
-            RELAY, 0
+    # The sequences
+
+    def _sequence(self, number: int) -> int:
+        return self.options[number] & SEQUENCE
+
+    def _is_unheard(self, number: int) -> bool:
+        return self._states[number] & _SILENCED != 0 or self.options[number] & INAUDIBLE != 0
+
+    def _is_abnormal(self, number: int) -> bool:
+        causes = self.causes[number]
+        return causes & (HELD if causes & SHELVED else HELD | CONDITION) != 0
+
+    def _follow(self, number: int, trips: bool, at_us: int) -> None:
+        """Bring the state into line with the causes."""
+        state = self.state(number)
+        if not self._is_abnormal(number):
+            moved = not self.causes[number] & UNSURE and self._step(number, sequences.NORMAL)
+        elif state == OFF:
+            moved = self._arrive(number, at_us)
+        else:
+            moved = (trips or state & sequences.GONE != 0) and self._step(
+                number, sequences.ABNORMAL
+            )
+        if not moved:
+            self._changed(number, False)
+
+    def _arrive(self, number: int, at_us: int) -> bool:
+        """A contact that bounces is reported late, but its first edge decides its place."""
+        position = self.order.count
+        for other in range(max(position - _MOST_OVERTAKERS, 0), position if at_us != NOW else 0):
+            if self._tripped_after(self.number(other), at_us):
+                position = other
+                break
+        first = self._first_out(number)
+        if first >= 0 and self._tripped_after(first, at_us):
+            self._step(first, sequences.OVERTAKEN)
+            first = self._first_out(number)
+        self._stamps[number] = at_us
+        self.order.append(number)
+        self.order.move_last(position)
+        if first < 0:
+            return self._step(number, sequences.ABNORMAL)
+        muted = self._states[first] & _SILENCED
+        return self._step(number, sequences.FOLLOWS_MUTED if muted else sequences.FOLLOWS)
+
+    def _tripped_after(self, number: int, at_us: int) -> bool:
+        stamp = self._stamps[number]
+        return stamp != NOW and at_us != NOW and 0 < elapsed(stamp, at_us) < _LATEST_REPORT_US
+
+    def _first_out(self, number: int) -> int:
+        """The point that is first out in this one's group, or -1."""
+        if self._sequence(number) >= sequences.FIRST_OUT_FROM:
+            for position in range(self.order.count):
+                other = self.number(position)
+                if self.meaning(other) & FIRST_OUT and self._groups[other] == self._groups[number]:
+                    return other
+        return -1
+
+    def _adopt(self, number: int, first: bool) -> None:
+        """Start the sequence of a point that is in the list already."""
+        self._enter(number, OFF)
+        event = sequences.ABNORMAL if first else sequences.RESTORED
+        if self._first_out(number) >= 0:
+            event = sequences.FOLLOWS
+        self._enter(number, self._following(number, event))
+
+    def _reset(self, number: int) -> bool:
+        if not self.order.has(number):
+            return False
+        held = self.causes[number] & HELD != 0
+        self.causes[number] &= ~HELD
+        if self._is_abnormal(number):
+            self._changed(number, False)
+            return held
+        released = self._step(number, sequences.NORMAL)
+        return self._step(number, sequences.RESET) or released
+
+    def _silence(self, number: int) -> bool:
+        state = self._states[number]
+        if state & _SILENCED or not LOOKS[state][1] & _SOUNDS:
+            return False
+        self._enter(number, state | _SILENCED)
+        self._changed(number, False)
+        return True
+
+    def _following(self, number: int, event: int) -> int:
+        options = self.options[number]
+        sequence = options & SEQUENCE or (
+            sequences.MEMORY if self.latching else sequences.NO_MEMORY
         )
-        self.touched = True
+        return following(sequence, options & NO_LOCK_IN, self.state(number), event)
+
+    def _step(self, number: int, event: int) -> bool:
+        """True if the event has moved the point to another state."""
+        before = self.state(number)
+        state = self._following(number, event)
+        if state == before:
+            return False
+        meaning = LOOKS[state][1]
+        trips = before == OFF or (event == sequences.ABNORMAL and meaning & HORN != 0)
+        same_sound = not (trips or (meaning ^ LOOKS[before][1]) & _SOUNDS)
+        self._enter(number, state | (self._states[number] & _SILENCED if same_sound else 0))
+        if state == OFF:
+            self.order.remove(number)
+        self._changed(number, trips)
+        return True
+
+    def _drop(self, number: int) -> None:
+        self._enter(number, OFF)
+        self.order.remove(number)
+
+    def _enter(self, number: int, state: int) -> None:
+        self._count_sound(number, -1)
+        self._states[number] = state
+        self._count_sound(number, 1)
+
+    def _count_sound(self, number: int, step: int) -> None:
+        meaning = 0 if self._is_unheard(number) else self.meaning(number)
+        if meaning & HORN:
+            self.horns += step
+        elif meaning & RINGING:
+            self.ringing += step
+
+    def _changed(self, number: int, trips: bool) -> None:
+        for subscriber in self.on_change:
+            subscriber(number, trips)
+
+    def tell(self, kind: int, number: int, at_us: int) -> None:
+        for subscriber in self.on_event:
+            subscriber(kind, number, at_us)

@@ -26,7 +26,15 @@ CALENDAR = const(16)  # the recorder's own, like the three before it
 TRIPPED = const(17)  # an ALARM_OFF
 COMMANDED = const(18)  # a RESET
 
+# The engine tells of these too, and none is stored. They concern an alarm from before a power cut.
+RETURNED = const(32)  # it is back in the list
+LASTED = const(33)  # its condition has been found still abnormal
+LAPSED = const(34)  # or normal
+
 ALL = const(0x3FF)  # the number that means every alarm
+FIRST_OUT = const(0x3FE)  # that of a RESET which is a first-out reset
+
+NOW = const(-1)  # in place of a time stamp
 
 # The numbers of POWER_UP.
 POWER_ON = const(0)

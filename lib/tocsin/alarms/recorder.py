@@ -1,7 +1,18 @@
 """Takes events from whoever sees them: stamps each, and queues it for the log."""
 
 from tocsin.alarms.episodes import Episodes
-from tocsin.alarms.events import ALARM_OFF, ALARM_ON, ALL, CALENDAR, CLOCK_SET, COMMANDED, TRIPPED
+from tocsin.alarms.events import (
+    ALARM_OFF,
+    ALARM_ON,
+    ALL,
+    CALENDAR,
+    CLOCK_SET,
+    COMMANDED,
+    LAPSED,
+    LASTED,
+    RETURNED,
+    TRIPPED,
+)
 from tocsin.alarms.throttle import QUEUE, Throttle
 from tocsin.alarms.timebase import Timebase
 from tocsin.core.ticks import pause
@@ -11,13 +22,12 @@ from tocsin.storage.log import COUNTED, Log
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.alarms import calendar
-    from tocsin.core.interfaces import ClockChip
+    from tocsin.core.interfaces import Clock, ClockChip
     from tocsin.storage.store import Store
 
 _CHECK_MS = const(50)
 _BATCH_S = const(5)  # these two are for the flash
 _FLASH_COST_S = const(10)
-_FIRST_VERDICTS_MS = const(50)  # by then the contacts have said which old alarms last
 _LONGEST_PAUSE_S = const(256)  # between two MISSED events
 _CALENDAR_EVERY = const(250)  # events, so that the ring never loses a boot's last CALENDAR
 
@@ -25,9 +35,9 @@ _CALENDAR_EVERY = const(250)  # events, so that the ring never loses a boot's la
 class Recorder:
     """Events can be recorded once `attach` has been called, which is before the first input."""
 
-    def __init__(self, timebase: Timebase) -> None:
+    def __init__(self, timebase: Timebase, ticks_ms: "Clock") -> None:
         self.timebase = timebase
-        self.alarmed = False  # set by each ALARM_ON, and cleared by whoever asks
+        self._ticks_ms = ticks_ms
         self.calendar: calendar.Calendar | None = None
         self.episodes = Episodes()
         self._flash = False
@@ -38,7 +48,8 @@ class Recorder:
     def attach(self, store: "Store", flash: bool, chip: "ClockChip | None") -> None:
         """Call when the panel has made its tables. On the `flash`, each write blocks."""
         self.log = log = Log(store, QUEUE if flash else 1, self.episodes)
-        self.throttle = Throttle(log.capacity, _FLASH_COST_S if flash else log.cost_s)
+        cost_s = _FLASH_COST_S if flash else log.cost_s
+        self.throttle = Throttle(log.capacity, cost_s, self._ticks_ms())
         self._flash = flash
         log.waits = True
         if chip:
@@ -47,8 +58,6 @@ class Recorder:
     def record(self, kind: int, number: int = 0, at_us: int = -1) -> None:
         """`at_us` is a stamp up to two minutes old, or -1 for now."""
         begins = kind == ALARM_ON or kind == COMMANDED
-        if begins:
-            self.alarmed = True
         log = self.log
         owed = kind == ALARM_OFF and self.episodes.awaits_end(number)
         if self.throttle.admits(ALARM_ON if begins else kind, number, log.queued, owed):
@@ -57,6 +66,14 @@ class Recorder:
             timebase = self.timebase
             ms = timebase.past_second(at_us)
             log.append(kind << 10 | number & ALL, timebase.seconds + ms // 1000, ms % 1000)
+
+    def follow_engine(self, kind: int, number: int, at_us: int) -> None:
+        if kind == RETURNED:
+            self.episodes.keep(number)
+        elif kind == LASTED or kind == LAPSED:
+            self.episodes.decide(number, kind == LASTED)
+        else:
+            self.record(kind, number, at_us)
 
     def record_clock(self, source: int) -> bool:
         """The timebase has been given another calendar time. False if that could not be logged."""
@@ -83,16 +100,14 @@ class Recorder:
         log = self.log
         ms = self.timebase.advance()
         seconds = self.timebase.seconds
-        self.throttle.tick(seconds)
+        self.throttle.tick(self._ticks_ms())
         log.check()
         if log.queued <= QUEUE:
             if self.throttle.missed:
                 self._tell_missed(seconds, ms)
             if self.timebase.boot_day and log.appended() >= self._date_due_at:
                 self._date()
-        if not self._flash:
-            log.waits = not seconds and ms < _FIRST_VERDICTS_MS
-        else:
+        if self._flash:
             if not log.queued:
                 self._flushed_at = seconds
             log.waits = seconds - self._flushed_at < _BATCH_S and log.queued < QUEUE // 2

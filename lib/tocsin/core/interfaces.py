@@ -1,12 +1,16 @@
 """What the parts expect of each other. Only the type checker reads this module."""
 
+from __future__ import annotations
+
 from array import array
 from collections.abc import Callable
 from typing import Any, Protocol, overload
 
-from tocsin.io.inputs import Debouncer
-from tocsin.io.keys import Keypad, Keys
-from tocsin.io.signals import Signals
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from tocsin.io.inputs import Debouncer
+    from tocsin.io.keys import Keypad, Keys
+    from tocsin.modbus.signals import Signals
 
 Clock = Callable[[], Any]  # ticks of 30 bits, in ms or µs as the name says; opaque to the stubs
 Config = dict[str, Any]  # config.json, or a section of it

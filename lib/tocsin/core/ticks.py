@@ -1,4 +1,4 @@
-"""Time: how long ago something was, and how a task waits.
+"""Time: how long ago something was, how a task waits, and how often a thing may happen.
 
 Ticks have 30 bits and wrap: microseconds after 18 minutes, milliseconds after 12 days.
 
@@ -7,8 +7,9 @@ allocate. Stop looking at a moment once its wait is over, or the wrap will bring
 """
 
 import asyncio
+from array import array
 
-from tocsin.core.viper import const
+from tocsin.core.viper import const, micropython, ptr16
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -39,3 +40,34 @@ def elapsed(now: int, since: int) -> int:
 
 def earlier(moment: int, by: int) -> int:
     return (moment - by) & WRAP
+
+
+@micropython.viper
+def _lower(levels: ptr16, count: int, amount: int) -> int:
+    for bucket in range(count):
+        level = levels[bucket + 0] - amount
+        levels[bucket + 0] = level if level > 0 else 0
+    return 0
+
+
+class RateLimiter:
+    """Leaky buckets. Each use raises a bucket's level by one, and each period lowers all by one."""
+
+    def __init__(self, buckets: int, period_ms: int, now_ms: int) -> None:
+        self.levels = array("H", bytes(2 * buckets))
+        self._period_ms = period_ms
+        self._drained_at = now_ms
+
+    def add(self, bucket: int, highest: int = 0xFFFF) -> int:
+        """Returns the new level."""
+        self.levels[bucket] = level = min(self.levels[bucket] + 1, highest)
+        return level
+
+    def drain(self, now_ms: int) -> bool:
+        """Call it now and then. True if a period has ended."""
+        periods, into_next = 0, elapsed(now_ms, self._drained_at)
+        if into_next >= self._period_ms:
+            periods = into_next // self._period_ms
+            self._drained_at = earlier(now_ms, into_next % self._period_ms)
+            _lower(self.levels, len(self.levels), periods)
+        return periods > 0

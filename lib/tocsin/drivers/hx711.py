@@ -7,7 +7,6 @@ the next conversion, so it counts only if the one before was late too.
 
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
-from tocsin.io.signals import UNSET
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -42,13 +41,13 @@ class Hx711:
         self._enable_irq = enable_irq
         # Counts at the nominal load: 2 ** 23 are 1/256 V/V.
         self._nominal = sensitivity * 2147 + (sensitivity * 484 + 500) // 1000
-        self._load = UNSET
+        self._load: int | None = None
         self._in_time_us = 1_000_000 // rate - _READING_US
         self._heard_us = self._looked_us = -1
         self._doubted = False
 
-    def read(self, now_us: int) -> int:
-        """The newest load in millionths, without waiting. UNSET until the first conversion.
+    def read(self, now_us: int) -> int | None:
+        """The newest load in millionths, without waiting. None until the first conversion.
 
         A saturated chip gives ±OUT_OF_RANGE. So does a `missing` one, never its last good load.
         """

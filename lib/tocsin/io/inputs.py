@@ -32,11 +32,10 @@ _HOLD = const(3)
 _RAW = const(4)  # the levels of the last sample taken from the queue
 _LEVELS = const(5)
 _RESTLESS = const(6)
-_FIRST_EDGE = const(8)  # one for each input, like the next two
+_FIRST_EDGE = const(8)  # one for each input, like the next
 _LAST_EDGE = const(24)
-_OVERTAKERS = const(40)
-_QUEUE_TIME = const(56)
-_QUEUE_LEVELS = const(184)
+_QUEUE_TIME = const(40)
+_QUEUE_LEVELS = const(168)
 _QUEUE = const(128)
 
 _TICKS = const(0x3FFFFFFF)
@@ -90,12 +89,6 @@ def settle(state: ptr32, now_us: int) -> int:
             state[_RESTLESS] = restless
             change = (state[_LEVELS] ^ state[_RAW]) & bit
             state[_LEVELS] = state[_LEVELS] ^ change
-            index = 0
-            while restless >> index:
-                lead = (state[_FIRST_EDGE + found] - state[_FIRST_EDGE + index]) & _TICKS
-                if lead > 0 and lead < _FUTURE:
-                    state[_OVERTAKERS + index] = state[_OVERTAKERS + index] | change
-                index += 1
             return found
         if tail == head:
             return NEARLY if found >= 0 else NONE
@@ -109,7 +102,6 @@ def settle(state: ptr32, now_us: int) -> int:
                 age = (moment - state[_FIRST_EDGE + index]) & _TICKS
                 if ((restless >> index) & 1) == 0 or age > _LONGEST_BURST_US:
                     state[_FIRST_EDGE + index] = moment
-                    state[_OVERTAKERS + index] = 0
                 state[_LAST_EDGE + index] = moment
             index += 1
         state[_TAIL] = (tail + 1) & (_QUEUE - 1)
@@ -148,10 +140,6 @@ class Debouncer:
     def last_edge(self, index: int) -> int:
         """When it ceased to."""
         return self.state[_LAST_EDGE + index]
-
-    def overtakers(self, index: int) -> int:
-        """The inputs that began to change after this one did, yet were reported before it."""
-        return self.state[_OVERTAKERS + index]
 
 
 _STAMPED_HOLD_US = const(18_500)  # a pulse of 20 ms must be taken, whatever the stamps' error

@@ -6,13 +6,15 @@ from tocsin.alarms.events import CALENDAR
 from tocsin.alarms.timebase import DAY_MS, DAY_S
 from tocsin.core.buffers import copy, fill
 from tocsin.core.viper import const
-from tocsin.modbus.frames import DONE, FAILURE, LATER, put_words, word
+from tocsin.modbus.frames import BAD_ADDRESS, BAD_VALUE, DONE, FAILURE, LATER, put_words, word
 from tocsin.storage.log import BOOT, DAMAGED, KIND, MS, NUMBER, SECONDS, SIZE, WORDS, long
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.alarms.recorder import Recorder
     from tocsin.storage.store import Store
+
+_CLOCK_FIELDS = const(7)
 
 # The words of an event that `fetch` adds.
 DAY = const(8)
@@ -105,7 +107,10 @@ class EventRegisters:
         return DONE
 
     async def write_clock(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        return self._recorder.load_calendar().write(data, at, offset, count)
+        if offset or count < _CLOCK_FIELDS - 1:
+            return BAD_ADDRESS
+        fields = [word(data, at, index) if index < count else 0 for index in range(_CLOCK_FIELDS)]
+        return DONE if self._recorder.load_calendar().set_by_master(fields) else BAD_VALUE
 
     def fetch(self, place: int, count: int) -> int:
         """DONE once the log's window has these events, dated as far as the timebase can."""

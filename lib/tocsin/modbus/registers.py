@@ -6,20 +6,18 @@ from tocsin.core.buffers import copy, fill
 from tocsin.core.viper import const
 from tocsin.modbus.events import EventRegisters
 from tocsin.modbus.frames import DONE, put_mask, put_words
-from tocsin.modbus.map import ACCESS
 from tocsin.modbus.rtu import ModbusLink
-from tocsin.modbus.server import Server, find_handler
-from tocsin.panels import PANELS
-from tocsin.ui.screen import SPACE
+from tocsin.modbus.server import ACCESS, Server
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.alarms.health import Health
     from tocsin.core.interfaces import Component, Config, Panel, Port
     from tocsin.panels import Device
+    from tocsin.ui.health import Health
 
 _MAP_VERSION = const(1)
 _STATUS = const(16)
+_SPACE = const(0x20)
 
 
 class Registers:
@@ -35,11 +33,10 @@ class Registers:
         self._health = health
         self._debouncer = device.wiring.inputs.debouncer
         self._providers = panel.registers() + (EventRegisters(device.recorder, device.store), self)
-        self._count_alarms = find_handler(self._providers, "count_alarms")
         self._links: list[ModbusLink] = []
         self._status = array("H", bytes(2 * _STATUS))
         for at, value in enumerate(
-            (_MAP_VERSION, PANELS[device.name], screen.columns, screen.rows)
+            (_MAP_VERSION, device.NUMBERS[device.name], screen.columns, screen.rows)
         ):
             self._status[12 + at] = value
 
@@ -50,9 +47,6 @@ class Registers:
         server = self.server(settings.get("access", "operate"))
         self._links.append(ModbusLink(server, port, settings, self._device.wiring))
         return self._links[-1]
-
-    def count_alarms(self) -> int:
-        return 0
 
     def read_contacts(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """Inputs 1 to 16, debounced: 1 for closed."""
@@ -72,7 +66,7 @@ class Registers:
 
         Cells that the display lacks read as spaces. The notice of a fault is not included.
         """
-        fill(data, at, SPACE, 2 * count)
+        fill(data, at, _SPACE, 2 * count)
         there = min(2 * count, self._screen.cells - 2 * offset)
         copy(data, at, self._screen.image, 2 * offset, there)
         return DONE
@@ -97,7 +91,7 @@ class Registers:
         | 14, 15 | The display's columns and rows |
         """
         status = self._status
-        status[0] = self._count_alarms()
+        status[0] = self._device.engine.order.count if self._device.engine else 0
         status[1] = self._health.standing
         status[2] = self._health.checks
         status[3] = self._debouncer.levels()

@@ -1,4 +1,8 @@
-"""Carries out one request, checking it in the order that the Modbus specification gives.
+"""The register map, and the server that carries a request out on it.
+
+Addresses are a promise to users: add blocks, and never move one. Blocks keep a gap between them, so
+a request never spans two. A block whose handler the panel lacks is not offered. `make docs` writes
+docs/modbus-map.md from all this.
 
 A block of the map has a handler `read_<block>`, and perhaps an `async` one, `write_<block>`. Both
 take `(data, at, offset, count)`: `count` registers or bits, from `offset` in the block, lie in
@@ -20,7 +24,6 @@ from tocsin.modbus.frames import (
     request_length,
     word,
 )
-from tocsin.modbus.map import BLOCKS, COILS, DISCRETE_INPUTS, HOLDING_REGISTERS, READ
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -30,6 +33,39 @@ if TYPE_CHECKING:
     Read = Callable[[bytearray, int, int, int], int]
     Write = Callable[[bytearray, int, int, int], Awaitable[int]]
     Block = tuple[int, int, Read, Write | None, int]  # first, end, read, write, access
+
+# The four spaces, numbered as the function that reads each.
+COILS = const(1)
+DISCRETE_INPUTS = const(2)
+HOLDING_REGISTERS = const(3)
+INPUT_REGISTERS = const(4)
+
+ACCESS = ("read", "operate", "configure")  # a port's setting; each includes those before it
+READ = const(0)
+OPERATE = const(1)
+CONFIGURE = const(2)
+
+# Space, first address, count, the handlers' name, and the access that a write takes.
+BLOCKS = (
+    (DISCRETE_INPUTS, 0x0000, 16, "contacts", READ),
+    (DISCRETE_INPUTS, 0x0100, 3, "outputs", READ),
+    (DISCRETE_INPUTS, 0x0200, 512, "standing", READ),
+    (COILS, 0x0000, 512, "alarms", OPERATE),
+    (COILS, 0x0300, 5, "actions", OPERATE),
+    (COILS, 0x0400, 16, "shelved", OPERATE),
+    (INPUT_REGISTERS, 0x0000, 16, "status", READ),
+    (INPUT_REGISTERS, 0x0020, 16, "log", READ),
+    (INPUT_REGISTERS, 0x0040, 16, "windows", READ),
+    (INPUT_REGISTERS, 0x0080, 40, "display", READ),
+    (INPUT_REGISTERS, 0x0100, 512, "list", READ),
+    (INPUT_REGISTERS, 0x8000, 0x8000, "events", READ),
+    (HOLDING_REGISTERS, 0x0000, 7, "clock", OPERATE),
+    (HOLDING_REGISTERS, 0x0010, 19, "parameters", CONFIGURE),
+    (HOLDING_REGISTERS, 0x0080, 16, "handling", CONFIGURE),
+    (HOLDING_REGISTERS, 0x0100, 128, "options", CONFIGURE),
+    (HOLDING_REGISTERS, 0x0200, 4, "signals", OPERATE),
+    (HOLDING_REGISTERS, 0x1000, 16408, "texts", CONFIGURE),
+)
 
 _WRITE_COIL = const(5)
 _WRITE_REGISTER = const(6)
@@ -50,7 +86,7 @@ def find_handler(providers: "Sequence[object]", name: str) -> "Any":
 
 
 class Server:
-    """Of the providers, the first that has a handler serves its block."""
+    """It checks a request in the specification's order. A block's first provider serves it."""
 
     def __init__(self, providers: "Sequence[object]", access: int, product: str) -> None:
         self.reply = bytearray(LONGEST)

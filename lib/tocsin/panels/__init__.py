@@ -15,6 +15,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
+    from tocsin.alarms import engine
     from tocsin.core.interfaces import Component, Config, Panel, Port, Wiring
     from tocsin.storage.stored_list import StoredList
 
@@ -24,6 +25,8 @@ PANELS = {"visual16x2": 1, "visual16": 2, "qtp03": 3, "tly": 4, "pw20i": 5}
 
 class Device:
     """What a panel is given to work with."""
+
+    NUMBERS = PANELS  # of all the panels
 
     def __init__(self, config: "Config", wiring: "Wiring") -> None:
         columns, rows = config["display"].split("x")
@@ -35,13 +38,22 @@ class Device:
         self.screen = Screen(int(columns), int(rows))
         self.store = Store(wiring.memory, PANELS[self.name], wiring.ticks_ms)
         self.stored_list: StoredList | None = None  # of the alarms, if the panel keeps one
-        self.recorder = Recorder(Timebase(wiring.ticks_us, wiring.started_us))
+        self.recorder = Recorder(Timebase(wiring.ticks_us, wiring.started_us), wiring.ticks_ms)
+        self.engine: engine.Engine | None = None
         self.faults = 0  # that are already over: set by the panel, and cleared once reported
         self.standing_faults = 0  # set and cleared by whoever finds them
         self.covered = False  # a fault's notice is on the display, in place of `screen`
         self.erase_hint = ""  # a page on the panel's own way to erase the store, if it has one
         self.to_start: list[Component] = []  # the app takes each out, and starts its task
         self.awaits_input_types = False  # a flashed project is about to set them
+
+    def open_alarms(self, count: int) -> "engine.Engine":
+        """Make the alarm engine, for the points below `count`."""
+        from tocsin.alarms.engine import Engine
+
+        self.engine = Engine(count)
+        self.engine.on_event.append(self.recorder.follow_engine)
+        return self.engine
 
     def is_open(self) -> bool:
         """Whether the stored settings and alarms have been read, or cannot be."""

@@ -9,19 +9,19 @@ import asyncio
 import os
 from binascii import crc32, unhexlify
 
-from tocsin.alarms.health import CONFIG
 from tocsin.core.ticks import pause, reported
 from tocsin.core.viper import const
 from tocsin.panels import open_link
+from tocsin.ui.health import CONFIG
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from tocsin.alarms.health import Health
     from tocsin.core.interfaces import Bytes, Panel
     from tocsin.modbus.server import Server
     from tocsin.panels import Device
+    from tocsin.ui.health import Health
 
 _HEADING = "tocsin-project 1 %s\n"
 _LONGEST_LINE = const(600)  # a damaged file may have no line ends

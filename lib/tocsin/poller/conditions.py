@@ -1,19 +1,20 @@
 """What raises an alarm: bits or a threshold in a reply, or the lack of replies."""
 
+from tocsin.alarms.engine import INSTRUMENT
 from tocsin.core.viper import const
 from tocsin.poller.codes import ABOVE, BITS, NO_ANSWER
 from tocsin.poller.reads import LOST, Source
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.poller.alarms import WatchedAlarms
+    from tocsin.panels.visual.annunciator import Annunciator
     from tocsin.poller.reads import Read
 
 
 class Silence:
-    def __init__(self, alarms: "WatchedAlarms", reads: "list[Read]", row: list[int]) -> None:
+    def __init__(self, annunciator: "Annunciator", reads: "list[Read]", row: list[int]) -> None:
         self.agreeing = 0
-        self._alarms = alarms
+        self._annunciator = annunciator
         self._reads = reads
         self._number = row[0]
         self._relay = row[1] != 0
@@ -22,18 +23,18 @@ class Silence:
         fresh = True
         for read in self._reads:
             if read.misses == LOST:
-                self._alarms.judge(self._number, True, self._relay)
+                self._annunciator.take_reading(self._number, True, self._relay)
                 return
             fresh = fresh and read.fresh
         if fresh:
-            self._alarms.judge(self._number, False, self._relay)
+            self._annunciator.take_reading(self._number, False, self._relay)
 
 
 class Condition:
-    def __init__(self, alarms: "WatchedAlarms", reads: "list[Read]", row: list[int]) -> None:
+    def __init__(self, annunciator: "Annunciator", reads: "list[Read]", row: list[int]) -> None:
         self._number, relay, self._test, on, off = row[:5]
         self.agreeing = 0
-        self._alarms = alarms
+        self._annunciator = annunciator
         self._relay = relay != 0
         self._source = Source(reads, row[5:])
         self._on = (on >> 16, on & 0xFFFF)
@@ -46,7 +47,7 @@ class Condition:
         if not source.load():
             self.agreeing = 0
             return
-        stands = self._alarms.stands(self._number)
+        stands = self._annunciator.engine.causes[self._number] & INSTRUMENT != 0
         if self._test == BITS:
             abnormal = (source.low ^ self._off[1]) & self._on[1] != 0
         else:
@@ -56,15 +57,17 @@ class Condition:
         self.agreeing += 1
         if abnormal == stands or self.agreeing >= agreement:
             self.agreeing = 0
-            self._alarms.judge(self._number, abnormal, self._relay)
+            self._annunciator.take_reading(self._number, abnormal, self._relay)
 
 
 def conditions_of(
-    read: "Read", alarms: "WatchedAlarms", reads: "list[Read]", rows: list[list[int]]
+    read: "Read", annunciator: "Annunciator", reads: "list[Read]", rows: list[list[int]]
 ) -> "list[Condition | Silence]":
     """Those of an instrument that depend on one of its reads."""
     return [
-        Silence(alarms, reads, row) if row[2] == NO_ANSWER else Condition(alarms, reads, row)
+        Silence(annunciator, reads, row)
+        if row[2] == NO_ANSWER
+        else Condition(annunciator, reads, row)
         for row in rows
         if row[2] == NO_ANSWER or reads[row[5]] is read
     ]

@@ -6,7 +6,6 @@ from tocsin.poller.reads import Source
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.panels.visual.base import VisualPanel
     from tocsin.panels.visual.viewer import Viewer
     from tocsin.poller.reads import Read
 
@@ -30,6 +29,7 @@ class Field:
         self._source = Source(reads, row[6:])
         self.agreeing = 0
         self._viewer = viewer
+        viewer.fields.setdefault(self.line, []).append(self)
         self._text = bytearray(b"-" * width)
         self._value = _STALE
         self._drawn = False  # since it last changed, so it may be on the screen
@@ -85,23 +85,3 @@ class Field:
         if value < 0 and at:
             text[at - 1] = _DASH
         return not rest and (at > 0 or value >= 0)
-
-
-class Overlay:
-    """Stands in for `Texts.read`. Menus and hosts still read the texts as they are stored."""
-
-    def __init__(self, panel: "VisualPanel") -> None:
-        self._image = panel.device.screen.image
-        self._fields: dict[int, list[Field]] = {}  # by line
-        self._plain_read = panel.texts.read
-        panel.texts.read = self._read  # type: ignore[method-assign]
-
-    def add(self, field: Field) -> Field:
-        self._fields.setdefault(field.line, []).append(field)
-        return field
-
-    def _read(self, line: int, target: bytearray, at: int) -> None:
-        self._plain_read(line, target, at)
-        if target is self._image and line in self._fields:
-            for field in self._fields[line]:
-                field.draw(target, at)

@@ -4,16 +4,15 @@ A round gives a turn to each instrument that answers, and then to the silent one
 other, until one stays silent. So however many are dead, they cost the others one time-out a round.
 """
 
-from tocsin.alarms import health as faults
 from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
-from tocsin.poller.alarms import WatchedAlarms
 from tocsin.poller.codes import NO_ANSWER
 from tocsin.poller.conditions import conditions_of
-from tocsin.poller.fields import Field, Overlay
+from tocsin.poller.fields import Field
 from tocsin.poller.instrument import Instrument
 from tocsin.poller.line import UNANSWERED, Line
 from tocsin.poller.reads import CellRead, RegisterRead, selection
+from tocsin.ui import health as faults
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -21,7 +20,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from tocsin.core.interfaces import Config, Port
-    from tocsin.panels.visual.base import VisualPanel
+    from tocsin.panels.visual.panel import VisualPanel
     from tocsin.poller.reads import Read
 
 _ROUND_MS = const(250)
@@ -103,8 +102,9 @@ class Poller:
 
 def _plan(panel: "VisualPanel", listed: "list[Config]") -> list[Instrument]:
     numbers = [row[0] for entry in listed for row in entry["alarms"]]
-    alarms = WatchedAlarms(panel.annunciator, numbers)
-    overlay = Overlay(panel)
+    if max(numbers + [0]) >= panel.annunciator.numbers[-1].stop:
+        raise ValueError("the EEPROM is too small")
+    panel.annunciator.memory.watched.update(numbers)
     instruments = []
     for entry in listed:
         address = entry["address"]
@@ -113,9 +113,9 @@ def _plan(panel: "VisualPanel", listed: "list[Config]") -> list[Instrument]:
             for row in entry["reads"]
         ]
         for read in reads:
-            read.followers += conditions_of(read, alarms, reads, entry["alarms"])
+            read.followers += conditions_of(read, panel.annunciator, reads, entry["alarms"])
         for row in entry["values"]:
-            reads[row[6]].followers.append(overlay.add(Field(panel.viewer, reads, row)))
+            reads[row[6]].followers.append(Field(panel.viewer, reads, row))
         instruments.append(Instrument(reads, entry["timeout_ms"], panel.device.ticks_ms()))
     return instruments
 

@@ -59,7 +59,7 @@ _POWER_UPS = (
     ("RIAVVIO", "RESTART"),
 )
 _UNKNOWN = ("EVENTO", "EVENT")
-_GROUPS = {events.ALL: ("TUTTI", "ALL"), events.ALL - 1: ("PRIMO", "FIRST-OUT")}
+_GROUPS = {events.ALL: ("TUTTI", "ALL"), events.FIRST_OUT: ("PRIMO", "FIRST-OUT")}
 _PLACE = ("#%d avvio %d", "#%d boot %d")
 _UPTIME = ("+%dg %s", "+%dd %s")
 _EMPTY = ("NESSUN EVENTO", "NO EVENTS")
@@ -74,7 +74,7 @@ class History:
         self._panel = device.screen
         self._screen = Screen(device.screen.columns, device.screen.rows)
         self._english = int(device.settings.get("language") != "it")
-        self._recorder = device.recorder
+        self.alarmed = False  # set by each new alarm, which closes it
         self._log = device.recorder.log
         self._registers = EventRegisters(device.recorder, device.store)
         self._event = bytearray(SIZE)
@@ -94,7 +94,7 @@ class History:
         return self._display.screen is self._screen
 
     def open(self, now_ms: int) -> None:
-        self._recorder.alarmed = self._loaded = False
+        self.alarmed = self._loaded = False
         self._sequence = 0
         self._boot = -1
         self._used_at = now_ms
@@ -108,7 +108,7 @@ class History:
         if keys.down & ~MUTE and keys.held_ms < STUCK_MS:  # people wedge MUTE down
             self._used_at = now_ms
         left = keys.tapped == RESET or keys.down == RESET | AUX
-        if left or self._recorder.alarmed or elapsed(now_ms, self._used_at) >= _TIMEOUT_MS:
+        if left or self.alarmed or elapsed(now_ms, self._used_at) >= _TIMEOUT_MS:
             self._display.show(self._panel)
             keys.forget()  # or a key that is still down could reset the new alarm
         else:

@@ -1,11 +1,10 @@
 """Shows faults on the display, in turns with the panel's screen, unless keys are in use."""
 
-from tocsin.alarms import health as faults
 from tocsin.core.buffers import copy
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
 from tocsin.io.keys import MUTE, STUCK_MS
-from tocsin.panels import PANELS
+from tocsin.ui import health as faults
 from tocsin.ui.screen import Screen
 
 TYPE_CHECKING = const(False)
@@ -108,7 +107,7 @@ class Notices:
                 return _OTHER_FORMAT[self._english] % version
             if owner == ours[4]:
                 return _OTHER_PART[self._english] % (size * 32)
-            for name, number in PANELS.items():
+            for name, number in self._device.NUMBERS.items():
                 if number == owner:
                     return _OTHER_PANEL[self._english] % name.upper()
         return _UNKNOWN_DATA[self._english]

@@ -5,7 +5,7 @@ import io
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from tocsin.panels.visual16x2.capacity import numbers_for
+from tocsin.panels.visual16x2.panel import numbers_for
 from tocsin.storage import layout
 from tocsin_host.backup.file import Backup
 from tocsin_host.backup.image import examine, is_foreign, part_of, settled

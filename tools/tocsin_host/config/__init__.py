@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Protocol, TypeVar, cast
 
-from tocsin.modbus.map import ACCESS, OPERATE
+from tocsin.modbus.server import ACCESS, OPERATE
 from tocsin.panels import PANELS
 from tocsin_host.boards import board_problems, find_board, read_board
 from tocsin_host.boards.form import EEPROM_PARTS, Board

@@ -4,7 +4,7 @@ import re
 import struct
 from collections.abc import Callable, Sequence
 
-from tocsin.modbus.map import BLOCKS, COILS, DISCRETE_INPUTS, HOLDING_REGISTERS, INPUT_REGISTERS
+from tocsin.modbus.server import BLOCKS, COILS, DISCRETE_INPUTS, HOLDING_REGISTERS, INPUT_REGISTERS
 from tocsin_host.config import Config
 from tocsin_host.dialects.base import Buffered, Decoder, Frame
 from tocsin_host.dialects.notation import quoted

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
-from tocsin.modbus import map as modbus_map
+from tocsin.modbus import server as modbus_map
 from tocsin.panels import PANELS
 from tocsin_host.files.sources import DEVICE_PACKAGES
 
@@ -29,7 +29,7 @@ _SPACES = {
 _HEAD = """\
 # The Modbus map
 
-<!-- Made by `make docs` from lib/tocsin/modbus/map.py and the handlers' docstrings. -->
+<!-- Made by `make docs` from lib/tocsin/modbus/server.py and the handlers' docstrings. -->
 
 Addresses are those on the wire, which count from 0: input register 0 is what some masters call
 30001. An offset counts from the start of its block. A request must lie within one block that the

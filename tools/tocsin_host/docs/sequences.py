@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tocsin.panels.visual.handling import sequences as isa
+from tocsin.alarms import sequences as isa
 
 PAGE = Path(__file__).parents[3] / "docs" / "handling.md"
 BEGIN = "<!-- From here to the next such line, `make docs` writes the text. -->\n"
@@ -73,13 +73,11 @@ def _diagram(sequence: int) -> str:
 
 def _moves(sequence: int, option_4: bool) -> _Moves:
     """The transitions of the states that can be reached."""
-    transitions = isa.Transitions()
-    transitions.prepare(sequence)
     moves: _Moves = {}
     reached = [isa.OFF]
     for state in reached:
         for event in range(isa.EVENTS):
-            following = transitions.following(sequence, option_4, state, event)
+            following = isa.following(sequence, option_4, state, event)
             if following != state:
                 moves[state, event] = following
                 if following not in reached:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from tocsin.alarms import events as kinds
+from tocsin.alarms.events import FIRST_OUT
 from tocsin.modbus import events as registers
 from tocsin.panels import PANELS
-from tocsin.panels.visual.subjects import FIRST_OUT
 from tocsin.storage import log
 from tocsin_host.config.panels import find_module
 

@@ -4,7 +4,7 @@
         panel.set_clock(datetime.now())
         standing = panel.read("status", 0, 1)[0]
 
-Blocks go by their names in `tocsin.modbus.map`. Whatever goes wrong is a `UserError`.
+Blocks go by their names in `tocsin.modbus.server`. Whatever goes wrong is a `UserError`.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -16,7 +16,7 @@ from typing import TypeVar
 import minimalmodbus
 import serial
 
-from tocsin.modbus.map import BLOCKS, DISCRETE_INPUTS
+from tocsin.modbus.server import BLOCKS, DISCRETE_INPUTS
 from tocsin.panels import PANELS
 from tocsin.storage.log import PLACES, WORDS
 from tocsin_host.errors import UserError

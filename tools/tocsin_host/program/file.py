@@ -5,7 +5,7 @@ from binascii import crc32
 from itertools import chain
 
 from tocsin.modbus.frames import seal
-from tocsin.modbus.map import BLOCKS
+from tocsin.modbus.server import BLOCKS
 from tocsin_host.program.plan import Route, Step, plan
 from tocsin_host.project.model import Project, Registers
 

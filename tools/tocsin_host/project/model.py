@@ -9,7 +9,7 @@ Values = dict[str, tuple[int | str, ...]]  # an instrument's parameters, by the 
 
 @dataclass(frozen=True)
 class Registers:
-    """Holding registers to write, in a block of `tocsin.modbus.map`."""
+    """Holding registers to write, in a block of `tocsin.modbus.server`."""
 
     block: str
     offset: int

@@ -1,9 +1,10 @@
 """The load cell itself, which its lines share: the settings, the chain and the error register."""
 
+from tocsin.alarms.engine import INSTRUMENT
+from tocsin.alarms.events import NOW
 from tocsin.core.viper import const
-from tocsin.io.signals import UNSET
-from tocsin.panels.pw20i.alarms import OVER, Alarms
-from tocsin.panels.pw20i.measuring import LIMIT_1, LIMIT_2, Chain
+from tocsin.modbus.signals import UNSET
+from tocsin.panels.pw20i.measuring import LIMIT_1, LIMIT_2, OVER, Chain
 from tocsin.panels.pw20i.memory import MOST_CHANGES, Memory
 from tocsin.panels.pw20i.values import IMD, LDW, factory
 
@@ -18,6 +19,7 @@ DEVICE_ERROR = const(8)
 EXECUTION_ERROR = const(16)
 COMMAND_ERROR = const(32)
 
+_ALARMS = (LIMIT_1, LIMIT_2, OVER)  # the bits of the status, for each alarm from number 1
 _WATCHED = LIMIT_1 | LIMIT_2 | OVER
 
 
@@ -27,7 +29,7 @@ class Cell:
         self.values = factory()
         self.memory = Memory(device, self.values)
         self.chain = Chain(self.values)
-        self.alarms = Alarms(device.recorder)
+        self.engine = device.open_alarms(len(_ALARMS) + 1)
         self.signals, self._sensor = device.wiring.open_signals(1)
         self.serial_number: int = device.settings["serial_number"]
         self.links: list[CellLink] = []
@@ -81,7 +83,8 @@ class Cell:
 
     def sense(self) -> None:
         if self._sensor:
-            self._sensed = self._sensor.read(self._ticks_us())
+            load = self._sensor.read(self._ticks_us())
+            self._sensed = UNSET if load is None else load
 
     def measure(self) -> None:
         """Catch up with the clock, and hand each new value to the outputs that run."""
@@ -101,4 +104,6 @@ class Cell:
             self.take_input()
 
     def _raise_alarms(self) -> None:
-        self.alarms.follow(self._watched | (OVER if self.void else 0))
+        status = self._watched | (OVER if self.void else 0)
+        for index in range(len(_ALARMS)):
+            self.engine.report(index + 1, INSTRUMENT, status & _ALARMS[index] != 0, NOW)

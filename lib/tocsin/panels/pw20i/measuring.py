@@ -11,7 +11,7 @@ from array import array
 
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const, micropython
-from tocsin.io.signals import UNSET
+from tocsin.modbus.signals import UNSET
 from tocsin.panels.pw20i.filters import LARGEST_LOAD, Filter
 from tocsin.panels.pw20i.trigger import Trigger
 from tocsin.panels.pw20i.values import (
@@ -39,6 +39,7 @@ NET_OVER = const(1)
 GROSS_OVER = const(2)
 CONVERTER_OVER = const(4)
 STILL = const(8)
+OVER = const(0x07)  # any of the three
 LIMIT_1 = const(16)
 LIMIT_2 = const(32)
 TRIGGERED = const(64)

@@ -2,10 +2,9 @@
 
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const
-from tocsin.panels.pw20i.alarms import OVER
 from tocsin.panels.pw20i.cell import Cell
 from tocsin.panels.pw20i.link import CellLink
-from tocsin.panels.pw20i.measuring import LIMIT_1, LIMIT_2, STILL
+from tocsin.panels.pw20i.measuring import LIMIT_1, LIMIT_2, OVER, STILL
 from tocsin.panels.pw20i.values import ADR, TAS
 from tocsin.panels.pw20i.wire import Wire
 
@@ -95,7 +94,7 @@ class Pw20i:
         self._begun = self._loaded = False
 
     def relay(self) -> bool:
-        return self._cell.alarms.count_alarms() > 0
+        return self._cell.engine.order.count > 0
 
     def buzzer(self) -> bool:
         return False
@@ -111,7 +110,9 @@ class Pw20i:
         return link
 
     def registers(self) -> tuple[object, ...]:
-        return (self._cell.alarms, self._cell.signals)
+        from tocsin.modbus.alarms import AlarmRegisters
+
+        return (AlarmRegisters(self._cell.engine), self._cell.signals)
 
     def on_input(self, index: int, inputs: "Debouncer") -> None:
         if index == 0:

@@ -3,11 +3,11 @@
 Masks have a bit for each line. A closed contact is logic 0.
 """
 
-from tocsin.alarms import health as faults
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
 from tocsin.io.keys import Keys
 from tocsin.panels.qtp03.data import KEY_CODES, LINES, ROLES
+from tocsin.ui import health as faults
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

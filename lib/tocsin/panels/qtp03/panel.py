@@ -1,6 +1,5 @@
 """The QTP 03: a terminal, three I/O lines and a buzzer."""
 
-from tocsin.alarms import health as faults
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
 from tocsin.panels.qtp03.data import (
@@ -17,6 +16,7 @@ from tocsin.panels.qtp03.lines import NO_CODE, Lines
 from tocsin.panels.qtp03.link import TerminalLink
 from tocsin.panels.qtp03.presenter import Presenter
 from tocsin.panels.qtp03.scanner import Terminal
+from tocsin.ui import health as faults
 from tocsin.ui.screen import GLYPH_ROWS, GLYPHS
 
 TYPE_CHECKING = const(False)

@@ -1,14 +1,14 @@
 """The temperature alarms, and what becomes of any alarm: list, log, silencing and memory."""
 
-from tocsin.alarms.events import ALARM_OFF, ALARM_ON, ALL, MUTE, RESET
-from tocsin.core.keylist import KeyList
+from tocsin.alarms.engine import INSTRUMENT
+from tocsin.alarms.events import ALL, NOW, RESET
 from tocsin.core.viper import const
 from tocsin.panels.tly.parameters import ALD, ATY, COLDEST, DAL, TAL
 from tocsin.panels.tly.settings import STOPPED, timed
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.alarms.recorder import Recorder
+    from tocsin.panels import Device
     from tocsin.panels.tly.inputs import Probe
     from tocsin.panels.tly.settings import Settings
 
@@ -45,36 +45,25 @@ class Limit:
 
 
 class Alarms:
-    """Masks have the bits of the word ALARMS."""
+    """The controller's alarms as a source of the engine. Masks have the bits of the word ALARMS."""
 
-    def __init__(self, settings: "Settings", recorder: "Recorder") -> None:
+    def __init__(self, settings: "Settings", device: "Device") -> None:
         self.standing = 0
-        self.sounding = 0  # standing, and not silenced
-        self.remembered = 0  # over, and not yet acknowledged
-        self.order = KeyList(_NUMBERS)
+        self.remembered = 0  # over, and not yet acknowledged: only the display and an output tell
+        self.engine = device.open_alarms(_NUMBERS)
         self._settings = settings
-        self._recorder = recorder
 
     def take(self, standing: int) -> None:
         changed = standing ^ self.standing
         self.standing = standing
-        self.sounding = (self.sounding | changed) & standing
-        self.remembered = (self.remembered | changed) & ~standing
-        if not self._settings.values[TAL]:
-            self.remembered = 0
-        number = 0
-        while changed >> number:
-            if (changed & standing) >> number & 1:
-                self.order.append(number)
-                self._recorder.record(ALARM_ON, number)
-            elif changed >> number & 1:
-                self.order.remove(number)
-                self._recorder.record(ALARM_OFF, number)
-            number += 1
+        self.remembered = (
+            (self.remembered | changed) & ~standing if self._settings.values[TAL] else 0
+        )
+        for number in range(_NUMBERS if changed else 0):
+            self.engine.report(number, INSTRUMENT, standing >> number & 1 == 1, NOW)
 
     def silence(self) -> None:
-        if self.sounding:
-            self._recorder.record(MUTE, ALL)
+        self.engine.acknowledge(True)
         if self.remembered:
-            self._recorder.record(RESET, ALL)
-        self.sounding = self.remembered = 0
+            self.engine.tell(RESET, ALL, NOW)
+        self.remembered = 0

@@ -36,7 +36,7 @@ class Controller:
         self.compressor = Compressor(settings)
         self.defrost = Defrost(settings, self.evaporator, self.compressor, self.clock)
         self.auxiliary = Auxiliary(settings)
-        self.alarms = Alarms(settings, device.recorder)
+        self.alarms = Alarms(settings, device)
         self.standby = False
         self.cycling = False  # the continuous cycle
         self.starting = True  # the delay od
@@ -147,7 +147,7 @@ class Controller:
                 | self.defrost.on << HEATER
                 | self._fans.on << FANS
                 | self.auxiliary.on << AUXILIARY
-                | (alarms.sounding != 0) << SILENCEABLE
+                | (alarms.engine.horns > 0) << SILENCEABLE
                 | (alarms.standing != 0) << ANY_ALARM
                 | (alarms.standing | alarms.remembered != 0) << LATCHED
             )

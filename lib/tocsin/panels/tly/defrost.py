@@ -2,9 +2,7 @@
 
 from tocsin.alarms.timebase import DAY_MS
 from tocsin.core import dates
-from tocsin.core.buffers import fill
 from tocsin.core.viper import const
-from tocsin.modbus.frames import put_words
 from tocsin.panels.tly.parameters import CLOF, COFD, DCT, DEFE, DF1, DF6, DINT, TDCO, TEDF, TSDF
 from tocsin.panels.tly.settings import LONG_AGO, STOPPED, timed
 
@@ -28,7 +26,6 @@ class WallClock:
         self._ahead_ms = 0  # of the recorder
         self._uncorrected_ms = 0
         self._boot_day = self._boot_ms = 0  # to notice that the recorder has been set
-        self._date = bytearray(2 * dates.FIELDS)
 
     def digits(self) -> int:
         minutes = self.ms // 60_000
@@ -40,13 +37,10 @@ class WallClock:
         if not self._recorder.timebase.boot_day:
             self._ahead_ms = (digits // 100 * 60 + digits % 100) * 60_000 - self._recorder_ms()
             return
-        date = self._date
         calendar = self._recorder.load_calendar()
-        put_words(date, 0, calendar.now(), 0, dates.FIELDS)
-        fill(date, 2 * dates.HOUR, 0, 2 * (dates.FIELDS - dates.HOUR))
-        date[2 * dates.HOUR + 1] = digits // 100
-        date[2 * dates.MINUTE + 1] = digits % 100
-        calendar.write(date, 0, 0, dates.FIELDS)
+        calendar.set_by_master(
+            list(calendar.now())[: dates.HOUR] + [digits // 100, digits % 100, 0, 0]
+        )
 
     def step(self, step_ms: int) -> None:
         timebase = self._recorder.timebase

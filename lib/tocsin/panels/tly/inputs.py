@@ -1,7 +1,7 @@
 """What the control law acts on: the two temperature probes, and the digital input."""
 
 from tocsin.core.viper import const
-from tocsin.io.signals import UNSET
+from tocsin.modbus.signals import UNSET
 from tocsin.panels.tly.parameters import COLDEST, DID, DIF, FIL, HOTTEST, OFS1, PR2, SENS, UNIT
 from tocsin.panels.tly.settings import STOPPED, rounded, timed
 from tocsin.panels.tly.words import (
@@ -17,7 +17,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Protocol
 
-    from tocsin.io.signals import Signals
+    from tocsin.modbus.signals import Signals
     from tocsin.panels.tly.settings import Settings
 
     class Sensor(Protocol):

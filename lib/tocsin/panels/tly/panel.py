@@ -1,6 +1,5 @@
 """The TLY: joins its control law to the keys, the pins, the display and the line."""
 
-from tocsin.alarms import health as faults
 from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
 from tocsin.io.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET
@@ -11,6 +10,7 @@ from tocsin.panels.tly.registers import TlyRegisters
 from tocsin.panels.tly.server import LoaderLink, TlyLink, TlyServer
 from tocsin.panels.tly.settings import Settings
 from tocsin.panels.tly.view import View
+from tocsin.ui import health as faults
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -1,6 +1,7 @@
 """The TLY's part of the common Modbus map."""
 
 from tocsin.core.viper import const
+from tocsin.modbus.alarms import AlarmRegisters
 from tocsin.modbus.frames import DONE, bit, put_mask
 
 TYPE_CHECKING = const(False)
@@ -10,21 +11,11 @@ if TYPE_CHECKING:
 _SILENCING_ACTIONS = const(3)  # acknowledge, mute and reset
 
 
-class TlyRegisters:
+class TlyRegisters(AlarmRegisters):
     def __init__(self, panel: "Tly") -> None:
+        super().__init__(panel.controller.alarms.engine)
         self._panel = panel
         self._alarms = panel.controller.alarms
-
-    def count_alarms(self) -> int:
-        return self._alarms.order.count
-
-    def read_list(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        self._alarms.order.put_keys(data, at, offset, count)
-        return DONE
-
-    def read_standing(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        self._alarms.order.put_presence(data, at, offset, count)
-        return DONE
 
     def read_actions(self, data: bytearray, at: int, offset: int, count: int) -> int:
         return put_mask(data, at, 0, offset, count)

@@ -1,14 +1,15 @@
-"""The rules by which alarms come and go, and the parameters that steer them."""
+"""Applies a VISUAL panel's parameters to the alarm engine, and feeds it from the sources."""
 
 from tocsin.alarms import events
-from tocsin.alarms.engine import HELD, RELAY, AlarmList
-from tocsin.core.buffers import copy, fill, matching
-from tocsin.core.viper import const
+from tocsin.alarms.engine import CODE, CONTACT, HOST, INAUDIBLE, INSTRUMENT
+from tocsin.alarms.events import ALL, NOW
+from tocsin.alarms.memory import AlarmMemory
+from tocsin.core.viper import const, micropython, ptr8
 from tocsin.io.inputs import INPUTS
-from tocsin.panels.visual import actions, subjects
 from tocsin.panels.visual.parameters import (
     MEMORY,
     MODE,
+    MODES,
     NORMALLY_CLOSED,
     ON_OFF,
     SILENT,
@@ -16,279 +17,206 @@ from tocsin.panels.visual.parameters import (
     TYPES,
     WITH_MEMORY,
 )
-from tocsin.storage.damper import Damper
-from tocsin.storage.stored_list import StoredList
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from tocsin.alarms.recorder import Recorder
+    from tocsin.core.interfaces import Bytes
     from tocsin.core.keylist import KeyList
-    from tocsin.panels.visual.handling import handler
-    from tocsin.storage.store import Store
+    from tocsin.panels import Device
+    from tocsin.panels.visual.handling import Handling
 
-    Log = Callable[[int, int, int], None]  # as `Recorder.record`
+# What an operator can do to all the alarms at once, in the order of the Modbus coils.
+ACKNOWLEDGE_ALL = const(0)
+MUTE_ALL = const(1)
+RESET_ALL = const(2)
+RESET_FIRST_OUT = const(3)
+TEST = const(4)
+ACTIONS = const(5)
 
-NOW = const(-1)  # in place of a stamp
+HANDLING_RECORDS = const(5)
+HANDLING_RECORD_SIZE = const(24)
+
+_PARAMETERS_SETTING = const(600)  # the number of the event
+
+
+@micropython.viper
+def spell_contacts(target: ptr8, at: int, closed: int) -> int:
+    """Write 16 letters: A (aperto) for an open input, C (chiuso) for a closed one."""
+    for index in range(16):
+        target[at + index] = 0x41 + 2 * ((closed >> index) & 1)
+    return at + 16
 
 
 class Annunciator:
-    """`numbers` has the message numbers of each input mode that the panel can take.
+    """`numbers` has the messages of each input mode. A host may raise any alarm in `raisable`.
 
-    A host may raise every alarm in `raisable`. The `first` parameters apply until some are stored.
+    `load_settings` is called when the stored alarms come back, to apply all that they depend on.
     """
 
     def __init__(
         self,
-        store: "Store",
+        device: "Device",
         numbers: "Sequence[range]",
         raisable: range,
-        first: "Sequence[int]",
-        recorder: "Recorder",
+        load_settings: "Callable[[], None]",
     ) -> None:
         self.numbers = numbers
-        self.log = recorder.record
-        self.episodes = recorder.episodes
+        self.engine = device.open_alarms(raisable.stop)
+        self.handling: Handling | None = None
+        self.parameters = bytearray(device.fallback.get("parameters") or SIZE)  # until stored ones
+        self.parameters[MODE] = MODES.index(device.settings["mode"])
+        self.closed = 0  # the debounced contacts, a bit for each
+        self._device = device
         self._raisable = raisable
-        self.handling: handler.Handling | None = None
-        self.before_restore: Callable[[], None] | None = None
-        self.parameters = bytearray(first)  # change them through `configure`
-        self.record = store.table(1, SIZE)
-        self.record.fetch(0)
-        self.alarms = AlarmList(raisable.stop)
-        self.ledger = StoredList(store, self.alarms.order, self._restore)
-        self._store = store
-        self.damper = Damper(self.alarms, self.ledger)
-        store.on_scrub = self.damper.tick
-        # A pulse cannot wait for the stored list as a command can. 1 for each number that it reset.
-        self._reset_early = bytearray(raisable.stop)
-        self._doubted_us = NOW
-        # These have one bit for each input.
-        self.active = 0  # in alarm
-        self.handled = 0  # left to the handling, which sets this and the next two
-        self.sequenced = 0
-        self.shelved = 0
-        self.watched = 0  # shared with an instrument. Bit 16 stands for all other numbers
-        self.judged = 0  # since power-on
-        self._doubted = 0  # in alarm from the start: only the stored list can tell if that is news
-        self._closed = 0
-        self._seen = 0
-        self._raised = 0  # its latest change added its alarm
+        self._load_settings = load_settings
+        self._record = device.store.table(1, SIZE)
+        self._record.on_first_read = self._merge
+        self._record.fetch(0)
+        self._chosen = 0  # a bit for each parameter that has been set since power-on
+        self.memory = AlarmMemory(self.engine, device.store, self._restore, device.ticks_ms())
+        device.stored_list = self.memory.stored
+        self._seen = 0  # the inputs that have come to rest since power-on
+        self._held_back: list[tuple[int, int]] = []  # their indexes and stamps
+        self.review()
 
     def valid(self, number: int) -> bool:
         return self._raisable.start <= number < self._raisable.stop
 
-    def configure(self, parameters: bytearray) -> None:
-        if matching(parameters, 0, self.parameters, 0, SIZE) < SIZE:
-            self.log(events.SETTING, subjects.PARAMETERS, NOW)
-        if parameters[MODE] != self.parameters[MODE]:
-            self.ledger.clear_before(self.record)
-        self.record.put(0, parameters)
+    def is_input(self, number: int) -> bool:
+        return self.parameters[MODE] == ON_OFF and 1 <= number <= INPUTS
+
+    # Parameters
+
+    def set_parameters(self, first: int, values: "Bytes") -> None:
+        """Change some, from `first` on. The others keep their stored values, even if unread."""
+        wanted = self.parameters[:first] + values + self.parameters[first + len(values) :]
+        if wanted != self.parameters:
+            self._device.recorder.record(events.SETTING, _PARAMETERS_SETTING)
+        if wanted[MODE] != self.parameters[MODE]:
+            self.memory.stored.clear_before(self._record)
+        self._chosen |= (1 << len(values)) - 1 << first
+        self._record.put(0, wanted)
         self.follow_record()
 
     def follow_record(self) -> None:
         """Act on the stored parameters, if they have changed or have just been read."""
-        record = self.record
+        record = self._record
         if not (record.changed and record.present(0)):
             return
         record.changed = False
         if record.data[MODE] >= len(self.numbers):
             record.reject(0)
             return
-        parameters = self.parameters
-        if record.data[MODE] != parameters[MODE]:
-            self._end_all()
-        copy(parameters, 0, record.data, 0, SIZE)
-        (self.handling or self).review()
-
-    def _end_all(self) -> None:
-        """The inputs are about to mean something else."""
-        for index in range(INPUTS):
-            if (self.active & ~self._doubted) >> index & 1:
-                self.log(events.ALARM_OFF, index + 1, NOW)
-        count = self.alarms.order.count
-        self.alarms.clear()
-        if self.alarms.order.count < count:
-            self.log(events.RESET, events.ALL, NOW)
-        self.active = self._doubted = 0
+        if record.data[MODE] != self.parameters[MODE]:
+            self.engine.clear()
+        self.parameters[:] = record.data
+        self.review()
 
     def review(self) -> None:
-        """Apply new settings to the inputs as they are."""
-        self.damper.release(self.latching() or self.sequenced | self.watched != 0)
-        for index in range(INPUTS if self.parameters[MODE] == ON_OFF else 0):
-            if self._seen >> index & 1:
-                self.take_contact(index, self._closed, 0)
-            self._review_relay(index)
-        self.alarms.touched = True
+        """Apply the settings to the inputs as they are."""
+        self.engine.set_latching(self.parameters[MEMORY] == WITH_MEMORY)
+        if self.handling:
+            self.handling.review()
+        for index in range(INPUTS):
+            options, group = self.handling.options_of(index) if self.handling else (0, 0)
+            if self.parameters[MODE] == ON_OFF and not self._keeps_stored_type(index + 1):
+                options |= INAUDIBLE if self.parameters[TYPES + index] & SILENT else 0
+            else:
+                options |= self.engine.options[index + 1] & INAUDIBLE
+            self.engine.configure(index + 1, options, group)
+            if self._seen >> index & 1 and not self._is_held_back(index):
+                self._report_contact(index, NOW)
 
-    def latching(self) -> bool:
-        return self.parameters[MEMORY] == WITH_MEMORY
+    def _keeps_stored_type(self, number: int) -> bool:
+        """With the parameters lost, an alarm that has come back knows best whether to sound."""
+        return self._record.damaged > 0 and self.engine.order.has(number)
 
-    def take_contact(self, index: int, levels: int, overtakers: int, at_us: int = NOW) -> None:
+    def _merge(self, index: int, stored: bytearray) -> None:
+        """The EEPROM has come late. The other values in RAM could turn a contact round for good."""
+        for parameter in range(SIZE):
+            if self._chosen >> parameter & 1:
+                stored[parameter] = self._record.data[parameter]
+        self._record.put(0, stored)
+
+    def _restore(self, saved: "KeyList") -> None:
+        self.follow_record()
+        self._load_settings()
+        self.memory.restore(saved, range(1, INPUTS + 1 if self.parameters[MODE] == ON_OFF else 1))
+        self.review()  # a cut can fall between the list and the types that it was changed for
+
+    # Sources
+
+    def take_contact(self, index: int, closed: bool, at_us: int) -> None:
+        """Before a flashed project has set the types, a contact is judged only if it changes."""
         bit = 1 << index
-        self._closed = self._closed & ~bit | levels & bit
+        changed = closed != (self.closed & bit != 0)
+        if not self._seen & bit and self._awaits_types():
+            self._held_back.append((index, at_us))
+        elif changed and self._is_held_back(index):
+            self._release(bit)  # whatever its type, it has now been in alarm
         self._seen |= bit
-        self._raised &= ~bit
+        self.closed ^= bit if changed else 0
+        if not self._is_held_back(index):
+            self._report_contact(index, at_us)
+
+    def take_reading(self, number: int, abnormal: bool, audible: bool) -> None:
+        """Take the state of an instrument's condition."""
+        if abnormal:
+            self._prepare(number, audible)
+        self.engine.report(number, INSTRUMENT, abnormal, NOW)
+
+    def raise_by_command(self, number: int) -> None:
+        self._prepare(number, True)
+        self.engine.hold(number, HOST)
+
+    def raise_by_pulse(self, number: int, audible: bool, at_us: int) -> None:
+        self._prepare(number, audible)
+        self.engine.hold(number, CODE, at_us)
+
+    def reset_by_pulse(self, number: int, at_us: int) -> None:
+        self.memory.note_reset_by_input()
+        self.reset(number, at_us)
+
+    def reset(self, number: int, at_us: int = NOW) -> None:
+        """`number` may be ALL, which also gives up a stored list that is damaged."""
+        self.engine.reset(number, at_us)
+        if number == ALL:
+            self.memory.stored.forgive()
+
+    def tick(self, now_ms: int) -> None:
+        self.follow_record()
+        self.memory.tick(now_ms)
+        if self._held_back and not self._awaits_types():
+            self._release(-1)
+
+    def _prepare(self, number: int, audible: bool) -> None:
+        """An input's type says whether its alarm sounds. For any other, its source does."""
+        if not (self.is_input(number) or self.engine.order.has(number)):
+            self.engine.configure(number, 0 if audible else INAUDIBLE)
+
+    def _report_contact(self, index: int, at_us: int) -> None:
         if self.parameters[MODE] != ON_OFF:
             return
         normally_closed = self.parameters[TYPES + index] & NORMALLY_CLOSED != 0
-        in_alarm = (levels & bit != 0) != normally_closed
-        overtakers &= self._raised
-        if self.handling and self.handled & bit:
-            self.handling.take_contact(index, in_alarm, overtakers, at_us)
+        abnormal = (self.closed >> index & 1 == 1) != normally_closed
+        if self.handling:
+            self.handling.take_contact(index + 1, abnormal, at_us)
         else:
-            self.judge(index, in_alarm, at_us)
-            self.follow(index, in_alarm, overtakers)
+            self.engine.report(index + 1, CONTACT, abnormal, at_us)
 
-    def judge(self, index: int, in_alarm: bool, at_us: int) -> bool:
-        """Note and log whether an input is in alarm. True if that has changed."""
-        bit = 1 << index
-        first = not self.judged & bit
-        self.judged |= bit
-        if in_alarm == (self.active & bit != 0):
-            return False
-        self.active ^= bit
-        if self._doubted & bit:
-            self._doubted ^= bit
-            self.log(events.ALARM_ON, index + 1, self._doubted_us)
-        if first and not (self.ledger.restored or self._store.down()):
-            self._doubted |= bit
-            self._doubted_us = at_us
-        elif first and self.alarms.order.has(index + 1):
-            self.episodes.decide(index + 1, True)
-        else:
-            self.log(events.ALARM_ON if in_alarm else events.ALARM_OFF, index + 1, at_us)
-            if in_alarm and not (self.sequenced | self.shelved) & bit:
-                self.alarms.sound_again(index + 1)
-        return True
+    def _awaits_types(self) -> bool:
+        return self._device.awaits_input_types and not self._device.store.down()
 
-    def follow(self, index: int, in_alarm: bool, overtakers: int) -> None:
-        """The originals' rule for an input."""
-        alarms = self.alarms
-        position = alarms.order.position(index + 1)
-        if position < 0:
-            if in_alarm:
-                self.stand(index, self._relay_flag(index), overtakers)
-        elif not (in_alarm or self.latching() or alarms.flags(position) & HELD):
-            alarms.remove(index + 1)
+    def _is_held_back(self, index: int) -> bool:
+        for other, _ in self._held_back:
+            if other == index:
+                return True
+        return False
 
-    def stand(self, index: int, flags: int, overtakers: int) -> None:
-        """A contact that bounces is reported late, but its first edge decides its place."""
-        alarms = self.alarms
-        count = alarms.order.count
-        ahead_of = count if overtakers else 0
-        while ahead_of and not overtakers << 1 >> alarms.number(count - ahead_of) & 1:
-            ahead_of -= 1
-        self.damper.input_raises(index + 1)
-        alarms.add(index + 1, flags, ahead_of)
-        self._raised |= 1 << index
-
-    def act(self, action: int, at_us: int = NOW) -> None:
-        """Reset, mute or acknowledge. Outside a sequence the last two are the same."""
-        if action == actions.RESET:
-            self.reset_all(at_us)
-            return
-        kind = events.MUTE if action == actions.MUTE else events.ACKNOWLEDGE
-        if (self.handling and self.handling.quieten(kind, at_us)) or self.alarms.sounding:
-            self.log(kind, events.ALL, at_us)
-        self.alarms.mute()
-
-    def raise_alarm(self, number: int) -> None:
-        """Raise an alarm by command. An ON/OFF input's type decides on the relay."""
-        if not self.alarms.order.has(number):
-            is_input = self.parameters[MODE] == ON_OFF and 1 <= number <= INPUTS
-            flags = self._relay_flag(number - 1) if is_input else RELAY
-            self.damper.command_raises(number)
-            self.alarms.add(number, flags | HELD)
-            self.log(events.COMMANDED, number, NOW)
-        if self.handling and self.sequenced << 1 >> number & 1:
-            self.handling.raise_alarm(number - 1)
-
-    def raise_by_pulse(self, number: int, with_relay: bool, at_us: int = NOW) -> None:
-        if not self.alarms.order.has(number):
-            self.damper.input_raises(number)
-            self.alarms.add(number, RELAY | HELD if with_relay else HELD)
-            self.log(events.COMMANDED, number, at_us)
-
-    def reset_by_pulse(self, number: int, at_us: int = NOW) -> None:
-        self.reset(number, at_us)
-        self._note_pulse(number, 1)
-
-    def reset_all_by_pulse(self, at_us: int = NOW) -> None:
-        self.reset_all(at_us)
-        self._note_pulse(0, self.alarms.order.capacity)
-
-    def reset(self, number: int, at_us: int = NOW) -> None:
-        if self._reset(number):
-            self.log(events.RESET, number, at_us)
-
-    def reset_all(self, at_us: int = NOW) -> None:
-        changed = False
-        if self.parameters[MODE] == ON_OFF:
-            for position in range(self.alarms.order.count - 1, -1, -1):
-                changed |= self._reset(self.alarms.number(position))
-        else:
-            changed = self.alarms.order.count > 0
-            self.alarms.clear()
-        if changed:
-            self.log(events.RESET, events.ALL, at_us)
-        self.ledger.forgive()
-
-    def _reset(self, number: int) -> bool:
-        """True if that changed anything."""
-        alarms = self.alarms
-        position = alarms.order.position(number)
-        if position < 0:
-            return False
-        if self.handling and self.sequenced << 1 >> number & 1:
-            return self.handling.reset(number - 1)
-        if (self.active & ~self.shelved) << 1 >> number & 1:
-            flags = alarms.flags(position)
-            alarms.set_flags(position, flags & RELAY)
-            return flags & HELD != 0
-        alarms.remove(number)  # which an instrument's condition can prevent
-        return not alarms.order.has(number)
-
-    def _note_pulse(self, first: int, count: int) -> None:
-        self.damper.commands_count = True
-        if not (self.ledger.restored or self._store.down()):
-            fill(self._reset_early, first, 1, count)
-
-    def _relay_flag(self, index: int) -> int:
-        """A sequence has a horn of its own."""
-        silent = self.parameters[TYPES + index] & SILENT or self.sequenced >> index & 1
-        return 0 if silent else RELAY
-
-    def _review_relay(self, index: int) -> None:
-        alarms = self.alarms
-        position = alarms.order.position(index + 1)
-        if position >= 0 and not self.sequenced >> index & 1:
-            alarms.set_flags(position, alarms.flags(position) & HELD | self._relay_flag(index))
-
-    def _restore(self, saved: "KeyList") -> None:
-        reset_early = self._reset_early
-        self._reset_early = bytearray()  # nothing fills it from now on
-        self.follow_record()
-        if self.before_restore:
-            self.before_restore()
-        number = 0
-        while self._doubted:
-            number += 1
-            if self._doubted & 1 and saved.has(number):
-                self.episodes.decide(number, True)
-            elif self._doubted & 1:
-                self.log(events.ALARM_ON, number, self._doubted_us)
-            self._doubted >>= 1
-        if not (self.latching() or self.sequenced | self.watched):
-            return
-        self.damper.release(True)
-        alarms = self.alarms
-        (self.handling or alarms).restore(saved, reset_early)
-        for position in range(alarms.order.count):
-            if alarms.flags(position) & HELD:
-                self.episodes.keep(alarms.number(position))
-        # A cut can fall between the list and the types that it was changed for.
-        if self.parameters[MODE] == ON_OFF and not self.record.damaged:
-            for index in range(INPUTS):
-                self._review_relay(index)
+    def _release(self, inputs: int) -> None:
+        for index, at_us in self._held_back[:]:
+            if inputs >> index & 1:
+                self._held_back.remove((index, at_us))
+                self._report_contact(index, at_us)

@@ -4,9 +4,9 @@ Each command takes the scanner's request, and returns False, with nothing change
 is out of range.
 """
 
+from tocsin.alarms.events import ALL
 from tocsin.core.viper import const
-from tocsin.panels.visual.amending import amend
-from tocsin.panels.visual.parameters import MODE, TYPES
+from tocsin.panels.visual.parameters import MODE, from_letters
 from tocsin.panels.visual.texts import FIXED, LINES, line_of
 
 TYPE_CHECKING = const(False)
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from tocsin.core.interfaces import Bytes
-    from tocsin.panels.visual.base import VisualPanel
+    from tocsin.panels.visual.panel import VisualPanel
 
     class Request(Protocol):
         """Its text is `line[text:text + size]`."""
@@ -24,22 +24,6 @@ if TYPE_CHECKING:
         row: int
         text: int
         size: int
-
-
-ALL = const(-2)  # in place of a number
-
-# For each parameter, the letter of each choice. The last serves all the inputs.
-_LETTERS = (b"OBN", b"PS", b"SN", b"0123")
-
-
-def spell_parameters(draft: bytearray, first: int, letters: "Bytes") -> bool:
-    """Set the parameters from `first` on. False if a letter is none of its parameter's choices."""
-    for parameter, letter in enumerate(letters, first):
-        choice = _LETTERS[min(parameter, TYPES)].find(bytes((letter,)))
-        if choice < 0:
-            return False
-        draft[parameter] = choice
-    return True
 
 
 class Commands:
@@ -56,12 +40,10 @@ class Commands:
         return self._store(line_of(request.number, request.row - 1), request)
 
     def set_parameters(self, first: int, letters: "Bytes") -> bool:
-        draft = self._panel.draft()
-        if not spell_parameters(draft, first, letters):
+        values = from_letters(first, letters)
+        if not values or (first == MODE and values[0] >= len(self._annunciator.numbers)):
             return False
-        if draft[MODE] >= len(self._annunciator.numbers):
-            return False
-        amend(self._annunciator, draft, first, first + len(letters))
+        self._annunciator.set_parameters(first, values)
         return True
 
     def show(self, request: "Request") -> bool:
@@ -77,16 +59,13 @@ class Commands:
     def raise_alarm(self, request: "Request") -> bool:
         if not self._annunciator.valid(request.number):
             return False
-        self._annunciator.raise_alarm(request.number)
+        self._annunciator.raise_by_command(request.number)
         return True
 
     def reset(self, request: "Request") -> bool:
-        if request.number == ALL:
-            self._annunciator.reset_all()
-        elif self._annunciator.valid(request.number):
-            self._annunciator.reset(request.number)
-        else:
+        if not (request.number == ALL or self._annunciator.valid(request.number)):
             return False
+        self._annunciator.reset(request.number)
         return True
 
     def _store(self, line: int, request: "Request") -> bool:

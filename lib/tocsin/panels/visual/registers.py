@@ -1,42 +1,36 @@
 """A VISUAL panel's alarms, parameters and texts, as Modbus sees them."""
 
+from tocsin.alarms.engine import CONTACT, SEQUENCE, SHELVED
 from tocsin.core.buffers import copy, fill
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const
+from tocsin.modbus.alarms import AlarmRegisters
 from tocsin.modbus.frames import BAD_ADDRESS, BAD_VALUE, DONE, FAILURE, LATER, bit, put_mask, word
-from tocsin.panels.visual.actions import RESET
-from tocsin.panels.visual.annunciator import NOW
 from tocsin.panels.visual.parameters import MODE, TYPES
 from tocsin.panels.visual.texts import WIDTH
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.panels.visual.base import VisualPanel
+    from tocsin.panels.visual.panel import VisualPanel
 
 _COILS_PER_TURN = const(16)
 _LINE = const(8)  # registers
 _HANDLING = const(16)  # likewise
 
+# In the block `windows`.
+_SHELVED = const(0x40)
+_CHATTERING = const(0x80)
+_DELAYING = const(0x100)
 
-class VisualRegisters:
+
+class VisualRegisters(AlarmRegisters):
     def __init__(self, panel: "VisualPanel") -> None:
+        super().__init__(panel.engine)
         self._panel = panel
         self._annunciator = panel.annunciator
-        self._order = panel.annunciator.alarms.order
+        self._engine = panel.engine
         self._store = panel.device.store
         self._line = bytearray(WIDTH)
-
-    def count_alarms(self) -> int:
-        return self._order.count
-
-    def read_list(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        self._order.put_keys(data, at, offset, count)
-        return DONE
-
-    def read_standing(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        """One for each alarm number from 0: 1 while that alarm stands."""
-        self._order.put_presence(data, at, offset, count)
-        return DONE
 
     def read_alarms(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """One for each alarm number from 0: 1 while that alarm stands.
@@ -52,7 +46,7 @@ class VisualRegisters:
             return BAD_ADDRESS
         for index in range(count):
             if bit(data, at, index):
-                annunciator.raise_alarm(offset + index)
+                annunciator.raise_by_command(offset + index)
             else:
                 annunciator.reset(offset + index)
             if index % _COILS_PER_TURN == _COILS_PER_TURN - 1:
@@ -76,8 +70,7 @@ class VisualRegisters:
     async def write_actions(self, data: bytearray, at: int, offset: int, count: int) -> int:
         for action in range(offset, offset + count):
             if bit(data, at, action - offset):
-                doer = self._panel.load_handling() if action > RESET else self._annunciator
-                doer.act(action, NOW)
+                self._panel.act(action)
         await self._store.saved()
         return DONE
 
@@ -87,10 +80,25 @@ class VisualRegisters:
         Writing 1 shelves an input, and 0 brings it back. Writing 1 for an input whose options do
         not allow shelving gives exception 3.
         """
-        return put_mask(data, at, self._annunciator.shelved, offset, count)
+        shelved = 0
+        for index in range(offset + count):
+            shelved |= (self._engine.causes[index + 1] & SHELVED != 0) << index
+        return put_mask(data, at, shelved, offset, count)
 
     async def write_shelved(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        return self._panel.load_handling().write_shelved(data, at, offset, count)
+        handling = self._panel.load_handling()
+        wanted = [(offset + index + 1, bit(data, at, index)) for index in range(count)]
+        for number, shelved in wanted:
+            if shelved and not (
+                handling.may_shelve(number) or self._engine.causes[number] & SHELVED
+            ):
+                return BAD_VALUE
+        for number, shelved in wanted:
+            if shelved:
+                handling.conditioner.shelve(number)
+            else:
+                handling.conditioner.unshelve(number)
+        return DONE
 
     def read_windows(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The [state](handling.md) of inputs 1 to 16. Bits 2 to 5 are for inputs in a sequence.
@@ -107,11 +115,8 @@ class VisualRegisters:
         | 7 | It is chattering |
         | 8 | An on or off delay is running |
         """
-        handling = self._annunciator.handling
-        for index in range(offset, offset + count):
-            status = self._order.has(index + 1) | (self._annunciator.active >> index & 1) << 1
-            if handling:
-                status |= handling.status(index)
+        for number in range(offset + 1, offset + count + 1):
+            status = self._window(number)
             data[at] = status >> 8
             data[at + 1] = status & 0xFF
             at += 2
@@ -132,20 +137,18 @@ class VisualRegisters:
         """
         handling = self._annunciator.handling
         if handling:
-            handling.settings.read(data, at, offset, count)
+            handling.options.read(data, at, offset, count)
         else:
             fill(data, at, 0, 2 * count)
         return DONE
 
     async def write_handling(self, data: bytearray, at: int, offset: int, count: int) -> int:
         panel = self._panel
-        while not self._store.down():
-            result = panel.load_handling().settings.write(data, at, offset, count)
-            if result != LATER:
-                panel.follow_handling_records()
-                return result or await self._saved()
-            await pause()
-        return FAILURE
+        if self._store.down():
+            return FAILURE
+        result = panel.load_handling().options.write(data, at, offset, count)
+        panel.follow_handling_records()
+        return result or await self._saved()
 
     def read_options(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The [alarm handling](handling.md) of input n, from offset 8 (n - 1). Factory: 0.
@@ -183,17 +186,17 @@ class VisualRegisters:
 
     async def write_parameters(self, data: bytearray, at: int, offset: int, count: int) -> int:
         annunciator = self._annunciator
-        draft = self._panel.draft()
+        values = bytearray(count)
         for index in range(count):
             parameter = offset + index
             choices = 4 if parameter >= TYPES else 2
             value = word(data, at, index)
             if value >= (len(annunciator.numbers) if parameter == MODE else choices):
                 return BAD_VALUE
-            draft[parameter] = value
+            values[index] = value
         if self._store.down():
             return FAILURE
-        annunciator.configure(draft)
+        annunciator.set_parameters(offset, values)
         return await self._saved()
 
     def read_texts(self, data: bytearray, at: int, offset: int, count: int) -> int:
@@ -233,6 +236,18 @@ class VisualRegisters:
             count -= taken
             await pause()
         return await self._saved()
+
+    def _window(self, number: int) -> int:
+        engine, handling = self._engine, self._annunciator.handling
+        causes = engine.causes[number]
+        status = engine.order.has(number) | (causes & CONTACT != 0) << 1
+        if engine.options[number] & SEQUENCE:
+            status |= engine.meaning(number)
+        if handling:
+            status |= _SHELVED * (causes & SHELVED != 0)
+            status |= _CHATTERING * (number in handling.conditioner.chattering)
+            status |= _DELAYING * (number in handling.conditioner.delays.running)
+        return status
 
     async def _saved(self) -> int:
         return DONE if await self._store.saved() else FAILURE

@@ -3,14 +3,12 @@
 from tocsin.alarms import events
 from tocsin.core.buffers import copy, write_decimal
 from tocsin.core.viper import const, micropython, ptr8
-from tocsin.panels.visual import subjects
-from tocsin.panels.visual.annunciator import NOW
 from tocsin.storage.table import MIRRORED, PagedTable
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from tocsin.alarms.recorder import Recorder
     from tocsin.core.interfaces import Bytes
-    from tocsin.panels.visual.annunciator import Log
     from tocsin.storage.store import Store
 
 WIDTH = const(16)
@@ -20,6 +18,7 @@ COUNTER = const(0)
 IDLE = const(1)  # and the next
 FIXED = const(3)
 
+_FIXED_SETTING = const(512)  # the number of the event; a message's is its own
 _SPACE = const(0x20)
 
 # The fixed lines, the start of a message never programmed, and what stands for a damaged line.
@@ -37,7 +36,7 @@ def line_of(number: int, row: int) -> int:
 
 
 class Texts:
-    def __init__(self, store: "Store", messages: int, language: str, log: "Log") -> None:
+    def __init__(self, store: "Store", messages: int, language: str, recorder: "Recorder") -> None:
         count = line_of(messages, 0)
         if count > MIRRORED:
             self.table = store.add(PagedTable(store.free, count, WIDTH))
@@ -45,7 +44,7 @@ class Texts:
             self.table = store.table(count, WIDTH)
         self._factory = _FACTORY[language]
         self._padded = bytearray(WIDTH)
-        self._log = log
+        self._recorder = recorder
         self._retyped = -1  # a line whose change has been logged, and which is still being typed
         self.table.on_change = self._log_change
 
@@ -99,8 +98,8 @@ class Texts:
             self._log_setting(line)
 
     def _log_setting(self, line: int) -> None:
-        subject = subjects.FIXED_TEXTS if line < FIXED else (line - FIXED) // LINES
-        self._log(events.SETTING, subject, NOW)
+        subject = _FIXED_SETTING if line < FIXED else (line - FIXED) // LINES
+        self._recorder.record(events.SETTING, subject)
 
 
 @micropython.viper

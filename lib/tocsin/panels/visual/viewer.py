@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from tocsin.panels import Device
     from tocsin.panels.visual.annunciator import Annunciator
     from tocsin.panels.visual.texts import Texts
+    from tocsin.poller.fields import Field
 
 NONE = const(-1)
 _COVERED = const(-2)
@@ -41,9 +42,13 @@ class Viewer:
     ) -> None:
         self.stale = True  # what `draw` would draw has changed
         self.parked = False  # the sequence display does not step
+        self.fields: dict[int, list[Field]] = {}  # instruments' values, by the line that shows them
         self._device = device
         self._annunciator = annunciator
-        self._alarms = annunciator.alarms
+        self._engine = annunciator.engine
+        self._changed = False  # the alarms have, since `_follow_list`
+        self._tripped = False  # a new alarm has yet to bring the counter back
+        annunciator.engine.on_change.append(self._on_alarm)
         self._texts = texts
         self._name = name
         self._start_ms = start_ms
@@ -55,7 +60,7 @@ class Viewer:
         self._code_on_top = False  # it is newer than the alarms and the last step
         self._position = NONE  # in the alarm list; NONE is the counter
         self._number = NONE  # of the alarm at that position
-        self._aimed_at = NONE  # what was on show when RESET went down
+        self._aimed_at = NONE  # what `on_show` gave when RESET went down
         self._idle = True  # the list was empty when last seen
         self._auxiliary = False
         self._dwelling = True  # the screen is less than a step old
@@ -66,7 +71,10 @@ class Viewer:
         self._starting = with_start_screen
 
     def on_show(self) -> int:
-        """The alarm whose message is. NONE for the counter or the idle screen, else negative."""
+        """The number of the alarm whose message is on the display.
+
+        It is NONE for the counter and the idle screen, and below that for any other screen.
+        """
         return _COVERED if self._hosted or self._starting else self._number
 
     def show_host_text(self, row: int, source: "Bytes", start: int, count: int) -> None:
@@ -92,14 +100,14 @@ class Viewer:
     def step(self, direction: int) -> None:
         self._follow_list()
         self._code_on_top = False
-        self._go_to((self._position + 1 + direction) % (self._alarms.order.count + 1) - 1)
+        self._go_to((self._position + 1 + direction) % (self._engine.order.count + 1) - 1)
 
     def tick(self, now_ms: int, keys: "Keys") -> None:
         if keys.pressed & RESET:
             self._aimed_at = _COVERED if self._device.covered else self.on_show()
         self._follow_list()
         if self._starting:
-            if self._alarms.order.count or elapsed(now_ms, self._since) >= self._start_ms:
+            if self._engine.order.count or elapsed(now_ms, self._since) >= self._start_ms:
                 self._starting = False
                 self._go_to(NONE)
         elif not self._hosted:
@@ -123,16 +131,20 @@ class Viewer:
         elif number != NONE:
             first = 2 if self._auxiliary and screen.rows == 2 else 0
             return self._draw_lines(line_of(number, first), screen.rows)
-        elif not self._alarms.order.count:
+        elif not self._engine.order.count:
             return self._draw_lines(IDLE, 2)
         elif self._draw_lines(COUNTER, 1):
-            count = self._alarms.order.count
+            count = self._engine.order.count
             digits = 2 if count < 100 else 3
             screen.write(1, _COUNTER_COLUMN, b">00<" if digits == 2 else b">000<")
             screen.write_number(1, _COUNTER_COLUMN + 1, digits, count)
         else:
             return False
         return True
+
+    def _on_alarm(self, number: int, trips: bool) -> None:
+        self._changed = True
+        self._tripped |= trips
 
     def _draw_lines(self, line: int, count: int) -> bool:
         if not (self._texts.fetch(line, count) or self._device.store.down()):
@@ -141,6 +153,8 @@ class Viewer:
         screen.clear()
         for row in range(count):
             self._texts.read(line + row, screen.image, row * screen.columns)
+            for field in self.fields.get(line + row, ()):
+                field.draw(screen.image, row * screen.columns)
         return True
 
     def _showing_code(self) -> bool:
@@ -148,7 +162,7 @@ class Viewer:
         texts = self._texts
         if self._open_inputs and not (texts.fetch(line_of(0, 0), LINES) and texts.programmed(0)):
             return False
-        return self._code != NONE and (self._code_on_top or not self._alarms.order.count)
+        return self._code != NONE and (self._code_on_top or not self._engine.order.count)
 
     def _take_keys(self, keys: "Keys") -> None:
         auxiliary = keys.down & AUX != 0
@@ -171,37 +185,38 @@ class Viewer:
 
     def _move_on(self, now_ms: int) -> None:
         """A new alarm brings the counter back, but not before a message could be read."""
-        alarms = self._alarms
+        engine = self._engine
         self._dwelling = self._dwelling and elapsed(now_ms, self._since) < _STEP_MS
         in_sequence = self._annunciator.parameters[VIEW] == SEQUENCE and not self.parked
-        if alarms.arrived and (in_sequence or self._position == NONE or not self._dwelling):
-            alarms.arrived = False
+        if self._tripped and (in_sequence or self._position == NONE or not self._dwelling):
+            self._tripped = False
             if self._code_on_top or not in_sequence:
                 self._code_on_top = False
                 self._go_to(NONE)
-        if in_sequence and alarms.order.count and not (self._dwelling or self._showing_code()):
-            self.step(0 if self._device.covered else 1)  # notices keep the same beat
+        if in_sequence and engine.order.count and not (self._dwelling or self._showing_code()):
+            # Notices also change every 2 s, so to step under one would hide every other message.
+            self.step(0 if self._device.covered else 1)
 
     def _follow_list(self) -> None:
         """Stay with the alarm on show. If that has gone, the next one takes its place."""
-        alarms = self._alarms
-        if not alarms.touched:
+        engine = self._engine
+        if not self._changed:
             return
-        alarms.touched = False
+        self._changed = False
         self.stale = True
         was_idle = self._idle
-        self._idle = not alarms.order.count
+        self._idle = not engine.order.count
         if was_idle and not self._idle:
             self._go_to(NONE)
         elif self._number != NONE:
-            position = alarms.order.position(self._number)
+            position = engine.order.position(self._number)
             if position != NONE:
                 self._position = position
             else:
-                self._go_to(self._position if self._position < alarms.order.count else NONE)
+                self._go_to(self._position if self._position < engine.order.count else NONE)
 
     def _go_to(self, position: int) -> None:
         self._position = position
-        self._number = NONE if position == NONE else self._alarms.number(position)
+        self._number = NONE if position == NONE else self._engine.number(position)
         self._since = self._device.ticks_ms()
         self._dwelling = self.stale = True

@@ -6,7 +6,7 @@ A reply waits out the manual's fixed pause, while later commands are carried out
 from tocsin.core.buffers import write_decimal
 from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
-from tocsin.panels.visual.base import spell_contacts
+from tocsin.panels.visual.annunciator import spell_contacts
 from tocsin.panels.visual.commands import Commands
 from tocsin.panels.visual.parameters import MEMORY, MODE, TYPES, VIEW
 from tocsin.panels.visual16 import scanner as frames
@@ -14,8 +14,8 @@ from tocsin.panels.visual16 import scanner as frames
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.interfaces import Clock, Port
-    from tocsin.panels.visual.base import VisualPanel
     from tocsin.panels.visual.commands import Request
+    from tocsin.panels.visual.panel import VisualPanel
 
 _PLACES = const(32)
 _PAUSE_US = const(20_000)
@@ -60,7 +60,7 @@ class DollarLink:
         else:
             reply = self._replies.draft()
             if command == frames.READ_INPUTS:
-                end = spell_contacts(reply, frames.REPLY_BODY, self._panel.closed)
+                end = spell_contacts(reply, frames.REPLY_BODY, self._panel.annunciator.closed)
             else:
                 end = self._spell_alarms(reply, frames.REPLY_BODY)
             self._replies.post(frames.enclose(reply, command, end))
@@ -72,10 +72,10 @@ class DollarLink:
         )
 
     def _spell_alarms(self, reply: bytearray, at: int) -> int:
-        alarms = self._panel.annunciator.alarms
-        for position in range(alarms.order.count):
-            write_decimal(reply, at + 2 * position, 2, alarms.number(position))
-        return at + 2 * alarms.order.count
+        engine = self._panel.engine
+        for position in range(engine.order.count):
+            write_decimal(reply, at + 2 * position, 2, engine.number(position))
+        return at + 2 * engine.order.count
 
 
 class _Replies:

@@ -1,8 +1,9 @@
 """The VISUAL16, and its BCD inputs."""
 
+from tocsin.alarms.events import ALL
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
-from tocsin.panels.visual.base import VisualPanel
+from tocsin.panels.visual.panel import VisualPanel
 from tocsin.panels.visual.strobe import Strobe
 from tocsin.panels.visual16.link import DollarLink
 
@@ -55,7 +56,7 @@ class Visual16(VisualPanel):
         strobe.follow(inputs, _STROBE_LINE if self._edges and not rising & _STROBE else -1)
         closed = strobe.levels
         if rising & _RESET_ALL:
-            self.annunciator.reset_all_by_pulse(at_us)
+            self.annunciator.reset_by_pulse(ALL, at_us)
         if rising & (_STROBE | _STROBED_RESETS):
             self._edges |= rising & (_STROBE | _STROBED_RESETS)
             self._edge_us = at_us
@@ -73,7 +74,7 @@ class Visual16(VisualPanel):
                 self.annunciator.raise_by_pulse(number, True, self._edge_us)
         elif at_rest:  # a doubtful strobe resets nothing
             if closed & _STROBED_RESET_ALL:
-                self.annunciator.reset_all_by_pulse(self._edge_us)
+                self.annunciator.reset_by_pulse(ALL, self._edge_us)
             else:
                 self.annunciator.reset_by_pulse(number, self._edge_us)
 

@@ -9,9 +9,9 @@
 - There is no time-out between characters.
 """
 
+from tocsin.alarms.events import ALL
 from tocsin.core.buffers import read_decimal
 from tocsin.core.viper import const, micropython, ptr8
-from tocsin.panels.visual.commands import ALL
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

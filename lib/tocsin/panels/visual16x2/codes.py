@@ -1,7 +1,6 @@
 """The inputs in BCD and binary mode: a code, and seven that say what to do with it."""
 
 from tocsin.core.viper import const
-from tocsin.panels.visual import actions
 from tocsin.panels.visual.parameters import BINARY, MODE
 from tocsin.panels.visual.strobe import Strobe
 from tocsin.panels.visual.viewer import NONE
@@ -34,7 +33,7 @@ class CodeInputs:
 
     def take(self, rising: int, inputs: "Debouncer", at_us: int) -> None:
         if rising & _MUTE:
-            self._annunciator.act(actions.MUTE, at_us)
+            self._annunciator.engine.acknowledge(True, at_us)
         if rising & (_NEXT | _PREVIOUS):
             self._viewer.step(1 if rising & _NEXT else -1)
         line = -1

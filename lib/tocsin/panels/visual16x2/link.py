@@ -4,15 +4,15 @@ from tocsin.core.buffers import write_decimal
 from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
 from tocsin.io.inputs import INPUTS
-from tocsin.panels.visual.base import spell_contacts
+from tocsin.panels.visual.annunciator import spell_contacts
 from tocsin.panels.visual.commands import Commands
 from tocsin.panels.visual16x2 import scanner as frames
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.interfaces import Port
-    from tocsin.panels.visual.base import VisualPanel
     from tocsin.panels.visual.commands import Request
+    from tocsin.panels.visual.panel import VisualPanel
 
 _POSITIONS = const(64)
 _OK = const(4)  # bytes: `&`, the command's letter and `OK`
@@ -67,7 +67,7 @@ class PercentLink:
         """Returns the length of the reply without its BCC, or 0 if a value is out of range."""
         reply = self._reply
         if command == frames.READ_INPUTS:
-            return spell_contacts(reply, 1, self._panel.closed)
+            return spell_contacts(reply, 1, self._panel.annunciator.closed)
         if command == frames.READ_ALARM:
             return self._read_alarm(self._scanner.number - 1)
         reply[1] = command
@@ -78,9 +78,9 @@ class PercentLink:
     def _read_alarm(self, position: int) -> int:
         if not 0 <= position < _POSITIONS:
             return 0
-        alarms = self._panel.annunciator.alarms
+        engine = self._panel.engine
         write_decimal(
-            self._reply, 1, 3, alarms.number(position) if position < alarms.order.count else 0
+            self._reply, 1, 3, engine.number(position) if position < engine.order.count else 0
         )
         return 4
 

@@ -1,9 +1,11 @@
-"""The VISUAL16X2."""
+"""The VISUAL16X2.
+
+The alarm numbers of each input mode, and the modes that a memory has room for.
+"""
 
 from tocsin.core.viper import const
 from tocsin.io.keys import STUCK_MS
-from tocsin.panels.visual.base import VisualPanel
-from tocsin.panels.visual16x2.capacity import NUMBERS, numbers_for
+from tocsin.panels.visual.panel import VisualPanel
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -33,7 +35,7 @@ class Visual16x2(VisualPanel):
         return _MENU_HOLD_MS <= keys.held_ms < STUCK_MS
 
     def begin_code_mode(self) -> None:
-        self._code_inputs().show(self.closed)
+        self._code_inputs().show(self.annunciator.closed)
 
     def take_code_input(self, rising: int, inputs: "Debouncer", at_us: int) -> None:
         self._code_inputs().take(rising, inputs, at_us)
@@ -48,3 +50,13 @@ class Visual16x2(VisualPanel):
 
 def create(device: "Device") -> "Panel":
     return Visual16x2(device)
+
+
+NUMBERS = (range(1, 17), range(200), range(512))
+
+_BCD_FROM = const(32768)  # bytes
+_BINARY_FROM = const(65536)
+
+
+def numbers_for(size: int) -> tuple[range, ...]:
+    return NUMBERS[: 1 + (size >= _BCD_FROM) + (size >= _BINARY_FROM)]

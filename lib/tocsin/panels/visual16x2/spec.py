@@ -2,7 +2,7 @@
 
 from tocsin.core.interfaces import Config
 from tocsin.panels.visual.parameters import MODES
-from tocsin.panels.visual16x2.capacity import NUMBERS, numbers_for
+from tocsin.panels.visual16x2.panel import NUMBERS, numbers_for
 from tocsin.storage.layout import FLASH_PART, PARTS
 
 DISPLAY = "16x2"

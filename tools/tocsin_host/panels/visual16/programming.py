@@ -6,7 +6,6 @@ from types import SimpleNamespace
 from typing import TYPE_CHECKING, cast
 
 from tocsin.panels.visual import parameters
-from tocsin.panels.visual.commands import spell_parameters
 from tocsin.panels.visual.texts import FIXED, LINES, WIDTH
 from tocsin.panels.visual16 import scanner as commands
 from tocsin_host.chips import rom
@@ -100,7 +99,8 @@ def _run(command: str, place: str, programme: Programme, report: Report) -> None
     elif scanner.command in _PARAMETERS:
         parameter, choices = _PARAMETERS[scanner.command]
         record = bytearray(programme.parameters or parameters.SIZE)
-        known = spell_parameters(record, parameter, scanner.line[scanner.text :][: scanner.size])
+        known = parameters.from_letters(parameter, scanner.line[scanner.text :][: scanner.size])
+        record[parameter : parameter + len(known or b"")] = known or b""
         if known and record[parameters.MODE] < parameters.BINARY:
             programme.parameters = record
         else:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from tocsin.panels.visual16x2.capacity import NUMBERS, numbers_for
+from tocsin.panels.visual16x2.panel import NUMBERS, numbers_for
 from tocsin.panels.visual16x2.scanner import is_enclosed
 from tocsin.panels.visual16x2.spec import PORT
 from tocsin.storage.layout import FLASH_PART, PARTS

@@ -1,7 +1,7 @@
 """The VISUAL16X2, whose EEPROM decides its message numbers."""
 
 from tocsin.panels.visual.texts import LINES, WIDTH
-from tocsin.panels.visual16x2.capacity import numbers_for
+from tocsin.panels.visual16x2.panel import numbers_for
 from tocsin.storage.layout import FLASH_PART, PARTS
 from tocsin_host.config import Config
 from tocsin_host.panels.visual import project as visual

@@ -3,19 +3,22 @@
 Here the 16 registers of the block `handling` come first, and those of `options` follow.
 """
 
-from tocsin.alarms import events
-from tocsin.core.buffers import copy, fill, matching
+from tocsin.alarms.events import SETTING
+from tocsin.core.buffers import fill, matching
 from tocsin.core.viper import const
 from tocsin.io.inputs import INPUTS
-from tocsin.modbus.frames import BAD_VALUE, DONE, LATER, word
-from tocsin.panels.visual import subjects
-from tocsin.panels.visual.annunciator import NOW
-from tocsin.panels.visual.records import RECORD_SIZE, RECORDS
+from tocsin.modbus.frames import BAD_VALUE, DONE, word
+from tocsin.panels.visual.annunciator import HANDLING_RECORD_SIZE as RECORD_SIZE
+from tocsin.panels.visual.annunciator import HANDLING_RECORDS as RECORDS
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.panels.visual.annunciator import Log
+    from tocsin.alarms.recorder import Recorder
     from tocsin.storage.table import Table
+
+# The numbers of the events.
+_SHARED_SETTING = const(601)
+_INPUT_SETTINGS = const(610)  # of input 1, and the other inputs' follow
 
 SHELVING_MINUTES = const(0)
 CHATTER_COUNT = const(1)
@@ -63,7 +66,7 @@ def _start_of(index: int) -> int:
     return RECORD_SIZE + _INPUT_SIZE * index
 
 
-def put_register(records: bytearray, register: int, value: int) -> None:
+def _put_register(records: bytearray, register: int, value: int) -> None:
     at = 2 * register
     if register >= _OPTIONS:
         place, shift, mask, _ = _FIELDS[register & 7]
@@ -75,18 +78,17 @@ def put_register(records: bytearray, register: int, value: int) -> None:
     records[at + 1] = value >> 8
 
 
-class Settings:
-    def __init__(self, records: "Table", log: "Log") -> None:
+class Options:
+    def __init__(self, records: "Table", recorder: "Recorder") -> None:
         self._records = records
         self._data = records.data
-        self._log = log
-        self._draft = bytearray(RECORDS * RECORD_SIZE)
+        self._recorder = recorder
         self._factory = bytes(RECORDS * RECORD_SIZE)
 
     def are_factory(self) -> bool:
         return self._data == self._factory
 
-    def has_options(self, index: int) -> bool:
+    def _has_options(self, index: int) -> bool:
         return matching(self._data, _start_of(index), self._factory, 0, _INPUT_SIZE) < _INPUT_SIZE
 
     def value(self, register: int) -> int:
@@ -107,13 +109,23 @@ class Settings:
             if not _allowed(register, self.value(register)):
                 self._reject(0)
         for index in range(INPUTS):
-            if self.has_options(index) and not (
+            if self._has_options(index) and not (
                 _allowed(_OPTIONS + SEQUENCE, self.option(index, SEQUENCE))
                 and _allowed(_OPTIONS + CHATTER, self.option(index, CHATTER))
             ):
                 self._reject(_start_of(index) // RECORD_SIZE)
-        if not self.are_factory():
-            self._mark()  # again, if the operator has given the first record up
+
+    def fall_back_on(self, registers: list[int]) -> None:
+        """Use the flashed project's values while the EEPROM is out of use. They are not stored."""
+        for register, value in enumerate(registers):
+            _put_register(self._data, register, value)
+        self._records.changed = True
+
+    def end_fallback(self) -> None:
+        for record in range(RECORDS):
+            if not self._records.present(record):
+                fill(self._data, record * RECORD_SIZE, 0, RECORD_SIZE)
+        self._records.changed = True
 
     def read(self, data: bytearray, at: int, first: int, count: int) -> None:
         for index in range(count):
@@ -124,42 +136,32 @@ class Settings:
     def write(self, data: bytearray, at: int, first: int, count: int) -> int:
         """As a Modbus handler, except that DONE does not mean saved."""
         records = self._records
-        if not records.fetch(0, RECORDS):
-            return LATER
-        draft = self._draft
-        copy(draft, 0, self._data, 0, len(draft))
+        draft = bytearray(self._data)
         for index in range(count):
             if not _allowed(first + index, word(data, at, index)):
                 return BAD_VALUE
-            put_register(draft, first + index, word(data, at, index))
+            _put_register(draft, first + index, word(data, at, index))
         changed = 0
         if first < _OPTIONS:
-            changed = self._log_change(0, RECORD_SIZE, subjects.HANDLING)
-        elif draft != self._data and not self._mark():
-            return LATER
+            changed = self._log_change(draft, 0, RECORD_SIZE, _SHARED_SETTING)
         else:
             for index in range((first - _OPTIONS) >> 3, (first + count - _OPTIONS + 7) >> 3):
-                changed |= self._log_change(_start_of(index), _INPUT_SIZE, subjects.OPTIONS + index)
+                changed |= self._log_change(
+                    draft, _start_of(index), _INPUT_SIZE, _INPUT_SETTINGS + index
+                )
         for record in range(RECORDS):
             if changed >> record & 1:
                 records.put(record, draft, record * RECORD_SIZE)
         return DONE
 
-    def _log_change(self, at: int, size: int, subject: int) -> int:
+    def _log_change(self, draft: bytearray, at: int, size: int, subject: int) -> int:
         """If that part of the draft is new, the bit of its record."""
         record = at // RECORD_SIZE
-        same = matching(self._draft, at, self._data, at, size) == size
+        same = matching(draft, at, self._data, at, size) == size
         if same and not self._records.is_damaged(record):
             return 0
-        self._log(events.SETTING, subject, NOW)
+        self._recorder.record(SETTING, subject)
         return 1 << record
-
-    def _mark(self) -> bool:
-        """A start looks for options only if the first record is not blank. True once it is not."""
-        records = self._records
-        if records.fetch(0) and not (records.present(0) or records.is_damaged(0)):
-            records.put(0, self._factory)
-        return not records.unsaved
 
     def _reject(self, record: int) -> None:
         self._records.reject(record)

@@ -5,22 +5,21 @@ test, and while anything is shelved. An instrument's alarm can have a number tha
 such numbers take turns with the ruler.
 """
 
+from tocsin.alarms.engine import CONDITION, SEQUENCE, SHELVED
+from tocsin.alarms.sequences import FIRST_OUT, LOOKS, STEADY
 from tocsin.core.buffers import copy, fill, write_decimal
-from tocsin.core.keylist import KEY
 from tocsin.core.viper import const
 from tocsin.io.inputs import INPUTS
 from tocsin.io.keys import AUX, LEFT, RESET, RIGHT
-from tocsin.panels.visual import actions
-from tocsin.panels.visual.annunciator import NOW
-from tocsin.panels.visual.handling.sequences import LOOKS, OFF, STEADY
+from tocsin.panels.visual.annunciator import ACKNOWLEDGE_ALL, RESET_ALL, RESET_FIRST_OUT, TEST
 from tocsin.panels.visual.viewer import NONE
 from tocsin.ui.screen import SPACE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.io.keys import Keys
-    from tocsin.panels.visual.base import VisualPanel
-    from tocsin.panels.visual.handling.handler import Handling
+    from tocsin.panels.visual.handling import Handling
+    from tocsin.panels.visual.panel import VisualPanel
 
 _RULER = b"1234567890123456"
 _MORE = b".."
@@ -44,7 +43,8 @@ _OTHERS = const(0x2B)  # +, the key that leads to their messages
 class Overview:
     def __init__(self, handling: "Handling", panel: "VisualPanel") -> None:
         self._handling = handling
-        self._annunciator = panel.annunciator
+        self._panel = panel
+        self._engine = panel.engine
         self._viewer = panel.viewer
         self._screen = panel.device.screen
         self._enabled = False  # with factory settings the keys do nothing
@@ -69,14 +69,14 @@ class Overview:
     def tick(self, now_ms: int, keys: "Keys") -> bool:
         """Call after the viewer's. True while the overview has the screen.
 
-        Whatever changes the picture touches the alarm list, which makes the viewer stale.
+        Whatever changes the picture makes the viewer stale.
         """
         viewer = self._viewer
         if (keys.pressed or keys.tapped) and self._enabled:
             self._take_keys(keys)
         if viewer.stale:
             viewer.parked = self._chosen or self._handling.testing
-            wanted = viewer.parked or self._annunciator.shelved != 0
+            wanted = viewer.parked or len(self._handling.conditioner.shelf.running) > 0
             self._on_show = wanted and viewer.on_show() == NONE
             if self._on_show:
                 viewer.stale = False
@@ -90,28 +90,27 @@ class Overview:
         handling = self._handling
         chord = keys.down if keys.pressed else 0
         if keys.tapped == LEFT:
-            handling.act(actions.ACKNOWLEDGE, NOW)
+            self._panel.act(ACKNOWLEDGE_ALL)
         elif keys.tapped == RIGHT:
             self._chosen = not (self._chosen and self._on_show)
             self.show()
         elif keys.tapped == RESET and self._on_show:
-            handling.act(actions.RESET, NOW)
+            self._panel.act(RESET_ALL)
         elif chord == AUX | LEFT:
-            handling.act(actions.FIRST_OUT_RESET, NOW)
+            self._panel.act(RESET_FIRST_OUT)
         elif chord == AUX | RIGHT:
-            handling.act(actions.TEST, NOW)
+            self._panel.act(TEST)
         elif chord == LEFT | RIGHT:
             number = self._viewer.on_show()
-            if number > 0 and handling.shelvable >> (number - 1) & 1:
-                handling.conditions.shelve(number - 1)
+            if number > 0 and handling.may_shelve(number):
+                handling.conditioner.shelve(number)
                 self.show()
             elif self._on_show:
                 for index in range(INPUTS):
-                    handling.conditions.unshelve(index)
+                    handling.conditioner.unshelve(index + 1)
 
     def _draw(self) -> None:
         handling = self._handling
-        annunciator = self._annunciator
         screen = self._screen
         screen.clear()
         screen.write(1, 0, _RULER)
@@ -120,22 +119,38 @@ class Overview:
         self._flashing = self._others_end = 0
         if handling.testing:
             return
-        self._paint(handling.buttons, 0, _BUTTON)
-        self._paint(annunciator.shelved & annunciator.active, 0, _SHELVED_IN_ALARM)
-        self._paint(handling.conditions.chatter.chattering, screen.columns, _CHATTERING)
-        self._paint(handling.windows.firsts, screen.columns, _FIRST)
-        self._paint(annunciator.shelved, screen.columns, _SHELVED)
+        for number in range(1, INPUTS + 1):
+            image[number - 1] = self._window(number)
+            image[screen.columns + number - 1] = self._mark(number) or _RULER[number - 1]
+            if self._engine.order.has(number) and self._lamp(number) != STEADY:
+                self._flashing |= 1 << number - 1
         copy(self._ruler, 0, image, screen.columns, INPUTS)
-        order = annunciator.alarms.order
-        states = handling.windows.states
-        for position in range(order.count - 1, -1, -1):
-            index = (order.item(position) & KEY) - 1
-            if 0 <= index < INPUTS:
-                image[index] = _LIT
-                if states[index] != OFF and LOOKS[states[index]][0] != STEADY:
-                    self._flashing |= 1 << index
-            elif self._others_end < INPUTS:
-                self._add_other(index + 1)
+        position = self._engine.order.count
+        while position and self._others_end < INPUTS:
+            position -= 1
+            if not 1 <= self._engine.number(position) <= INPUTS:
+                self._add_other(self._engine.number(position))
+
+    def _window(self, number: int) -> int:
+        causes = self._engine.causes[number]
+        if self._engine.order.has(number):
+            return _LIT
+        if causes & SHELVED and causes & CONDITION:
+            return _SHELVED_IN_ALARM
+        return _BUTTON if number in self._handling.buttons else _DARK
+
+    def _mark(self, number: int) -> int:
+        if self._engine.causes[number] & SHELVED:
+            return _SHELVED
+        if self._engine.meaning(number) & FIRST_OUT:
+            return _FIRST
+        return _CHATTERING if number in self._handling.conditioner.chattering else 0
+
+    def _lamp(self, number: int) -> int:
+        """An alarm without a sequence is lit steadily."""
+        if not self._engine.options[number] & SEQUENCE:
+            return STEADY
+        return LOOKS[self._engine.state(number)][0]
 
     def _add_other(self, number: int) -> None:
         row = self._others
@@ -150,23 +165,15 @@ class Overview:
             write_decimal(row, at, 3, number)
             self._others_end = at + 3
 
-    def _paint(self, inputs: int, at: int, code: int) -> None:
-        while inputs:
-            if inputs & 1:
-                self._screen.image[at] = code
-            inputs >>= 1
-            at += 1
-
     def _flash(self, beat: int) -> None:
         self._beat = beat
         screen = self._screen
         if self._others_end:
             screen.write(1, 0, self._others if beat >= _OTHERS_FROM else self._ruler)
-        states = self._handling.windows.states
         flashing = self._flashing
         index = 0
         while flashing >> index:
             if flashing >> index & 1:
-                screen.image[index] = _LIT if LOOKS[states[index]][0] >> beat & 1 else _DARK
+                screen.image[index] = _LIT if self._lamp(index + 1) >> beat & 1 else _DARK
                 screen.changed = True
             index += 1

@@ -1,5 +1,6 @@
-"""The ISA-18.1 sequences, as transition tables. `make docs` draws docs/handling.md from them.
+"""The ISA-18.1 sequences and the VISUAL panels' own rule, as transition tables.
 
+`make docs` draws docs/handling.md from them.
 A row is a state, an event and the next state. An event without a row changes nothing. A state that
 ends in GONE is its namesake after the alarm has returned to normal.
 """
@@ -26,7 +27,7 @@ LEAD = const(12)  # first out, in F3
 LEAD_GONE = const(13)
 LEAD_ACKED = const(14)
 LEAD_ACKED_GONE = const(15)
-STATES = const(16)
+GONE = const(1)  # the bit of every state in which the point is normal
 
 ABNORMAL = const(0)
 FOLLOWS = const(1)  # abnormal, from OFF, while the group has a first-out
@@ -138,6 +139,11 @@ _NO_LOCK_IN = (
     QUIET,           NORMAL,        OFF,
     LEAD,            NORMAL,        OFF,
 )
+_SOUNDS_AGAIN = (
+    ACKED,           ABNORMAL,      ALARM,
+    ACKED_GONE,      ABNORMAL,      ALARM,
+    ALARM_GONE,      RESET,         OFF,
+)
 # fmt: on
 
 # The name, the state for _END, and the rows that replace or add to the basic ones. A sequence's
@@ -155,38 +161,29 @@ SEQUENCES: "tuple[tuple[str, int, tuple[Rows, ...]], ...]" = (
 )
 FIRST_OUT_FROM = const(4)  # the setting of F1A
 
-_TABLE_SIZE = const(72)  # half a byte for each state and event
+
+# The VISUAL panels' own rule, with and without memory. To mute is to acknowledge, and a reset does
+# not wait for that.
+MEMORY = const(10)
+NO_MEMORY = const(11)
+_ORIGINALS = (("memory", ACKED_GONE, (_SOUNDS_AGAIN,)), ("none", OFF, (_SOUNDS_AGAIN, _NO_LOCK_IN)))
+
+_tables: dict[int, dict[int, int]] = {}  # made when first needed
 
 
-class Transitions:
-    """A table for each sequence, at its setting. The one at 0 has what option 4 overrides.
+def following(sequence: int, option_4: int, state: int, event: int) -> int:
+    """The state after the event."""
+    key = -sequence if option_4 else sequence
+    if key not in _tables:
+        _tables[key] = _tabulate(sequence, option_4)
+    return _tables[key].get(state * EVENTS + event, state)
 
-    An entry has the bits in which the next state differs, so an empty one changes nothing.
-    """
 
-    def __init__(self) -> None:
-        self._tables = bytearray(_TABLE_SIZE * (len(SEQUENCES) + 1))
-        self._enter(0, _NO_LOCK_IN, OFF)
-
-    def prepare(self, sequence: int) -> None:
-        """Call before a sequence is used. To prepare them all would delay the start."""
-        if sequence and self.following(sequence, False, OFF, ABNORMAL) == OFF:
-            _, end, additions = SEQUENCES[sequence - 1]
-            self._enter(sequence, _BASIC, end)
-            for rows in additions:
-                self._enter(sequence, rows, end)
-
-    def following(self, sequence: int, option_4: int, state: int, event: int) -> int:
-        """Sequence 0 never leaves OFF."""
-        at = event * STATES + state >> 1
-        shift = 4 * (state & 1)
-        change = option_4 and self._tables[at] >> shift & 15
-        return state ^ (change or self._tables[sequence * _TABLE_SIZE + at] >> shift & 15)
-
-    def _enter(self, table: int, rows: "Rows", end: int) -> None:
-        for row in range(0, len(rows), 3):
-            state = rows[row]
-            change = state ^ (end if rows[row + 2] == _END else rows[row + 2])
-            at = table * _TABLE_SIZE + (rows[row + 1] * STATES + state >> 1)
-            shift = 4 * (state & 1)
-            self._tables[at] = self._tables[at] & ~(15 << shift) | change << shift
+def _tabulate(sequence: int, option_4: int) -> dict[int, int]:
+    _, end, additions = (SEQUENCES + _ORIGINALS)[sequence - 1]
+    table = {}
+    for rows in (_BASIC,) + additions + ((_NO_LOCK_IN,) if option_4 else ()):
+        for at in range(0, len(rows), 3):
+            state, event, target = rows[at : at + 3]
+            table[state * EVENTS + event] = end if target == _END else target
+    return table

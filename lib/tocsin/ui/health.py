@@ -7,9 +7,10 @@ from tocsin.io.keys import MUTE, RESET
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from tocsin.drivers.hd44780 import Hd44780
     from tocsin.panels import Device
-    from tocsin.ui.notices import Notices
 
 INPUTS = const(0x001)
 KEYS = const(0x002)
@@ -35,7 +36,7 @@ _DISCARD_HOLD_MS = const(5000)
 
 
 class Health:
-    def __init__(self, device: "Device", display: "Hd44780") -> None:
+    def __init__(self, device: "Device", display: "Hd44780", show: "Callable[[int], None]") -> None:
         self.lasting = 0  # faults that the firmware found, and that only a restart ends
         self.standing = 0
         self.checks = 0  # in 16 bits: a sign of life
@@ -46,7 +47,7 @@ class Health:
         self._passing = 0
         self._passing_since = 0
         self._discarded = False
-        self._notices: Notices | None = None
+        self._show = show
 
     def report(self, fault: int) -> None:
         """Let a fault that is already over stand for a while."""
@@ -76,12 +77,7 @@ class Health:
         if asked and not self._discarded:
             self._store.discard()
         self._discarded = asked
-        if standing and not self._notices:
-            from tocsin.ui.notices import Notices
-
-            self._notices = Notices(self._display, self._device)
-        if self._notices:
-            self._notices.update(standing, now_ms, keys)
+        self._show(standing)
 
     def _standing(self, now_ms: int) -> int:
         store = self._store

@@ -1,1 +1,0 @@
-"""Alarm handling beyond the originals'. It is imported when a setting or a master asks for it."""
