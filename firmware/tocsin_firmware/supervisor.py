@@ -14,6 +14,7 @@ from tocsin.alarms.events import OTHER_RESET, POWER_ON, POWER_UP, WATCHDOG
 from tocsin.core.ticks import elapsed, pause, reported
 from tocsin.core.viper import const
 from tocsin.ui import health
+from tocsin_firmware.heap import keep_quick
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -68,6 +69,7 @@ class Supervisor:
             while True:
                 await pause(_CHECK_MS)
                 self._check()
+                keep_quick()
         finally:
             reported.pop(task, None)
 

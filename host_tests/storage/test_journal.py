@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from storage.bare import Bare, items, resume
 from storage.images import PAGES, RING, format_1, is_entry, live_commits, patched, settled, slot
+from tocsin.alarms.log import Log
 from tocsin.core.keylist import KeyList
-from tocsin.storage.log import Log
 from tocsin.storage.stored_list import StoredList
 
 MOST = {"24c32": 64, "24c256": 200, "24c512": 512}

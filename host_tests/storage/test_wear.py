@@ -13,9 +13,9 @@ from storage.visual_writes import SAFE_MS, ask, order
 from tocsin.alarms.engine import RELAY
 from tocsin.alarms.episodes import Episodes
 from tocsin.alarms.events import POWER_UP, RESET
+from tocsin.alarms.log import Log
 from tocsin.panels.visual.annunciator import Annunciator
 from tocsin.panels.visual.parameters import BINARY, ON_OFF
-from tocsin.storage.log import Log
 
 CYCLES = 1_000_000
 YEAR_US = 365.25 * 86400e6

@@ -13,11 +13,11 @@ from tocsin.alarms.events import (
     RETURNED,
     TRIPPED,
 )
+from tocsin.alarms.log import COUNTED, Log
 from tocsin.alarms.throttle import QUEUE, Throttle
 from tocsin.alarms.timebase import Timebase
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const
-from tocsin.storage.log import COUNTED, Log
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

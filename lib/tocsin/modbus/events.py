@@ -3,11 +3,11 @@
 import struct
 
 from tocsin.alarms.events import CALENDAR
+from tocsin.alarms.log import BOOT, DAMAGED, KIND, MS, NUMBER, SECONDS, SIZE, WORDS, long
 from tocsin.alarms.timebase import DAY_MS, DAY_S
 from tocsin.core.buffers import copy, fill
 from tocsin.core.viper import const
 from tocsin.modbus.frames import BAD_ADDRESS, BAD_VALUE, DONE, FAILURE, LATER, put_words, word
-from tocsin.storage.log import BOOT, DAMAGED, KIND, MS, NUMBER, SECONDS, SIZE, WORDS, long
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

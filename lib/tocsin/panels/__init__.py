@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
     from tocsin.alarms import engine
     from tocsin.core.interfaces import Component, Config, Panel, Port, Wiring
-    from tocsin.storage.stored_list import StoredList
 
 # The number marks a store as that panel's. It is part of the stored format: never reuse one.
 PANELS = {"visual16x2": 1, "visual16": 2, "qtp03": 3, "tly": 4, "pw20i": 5}
@@ -37,7 +36,6 @@ class Device:
         self.ticks_ms = wiring.ticks_ms
         self.screen = Screen(int(columns), int(rows))
         self.store = Store(wiring.memory, PANELS[self.name], wiring.ticks_ms)
-        self.stored_list: StoredList | None = None  # of the alarms, if the panel keeps one
         self.recorder = Recorder(Timebase(wiring.ticks_us, wiring.started_us), wiring.ticks_ms)
         self.engine: engine.Engine | None = None
         self.faults = 0  # that are already over: set by the panel, and cleared once reported
@@ -57,8 +55,7 @@ class Device:
 
     def is_open(self) -> bool:
         """Whether the stored settings and alarms have been read, or cannot be."""
-        restored = not self.stored_list or self.stored_list.restored
-        return (self.store.ready and restored) or self.store.down()
+        return self.store.ready or self.store.down()
 
 
 class _ServedLink:

@@ -14,11 +14,9 @@ from tocsin.storage.table import Table
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
+    from tocsin.alarms.log import Log
     from tocsin.core.interfaces import Clock, Memory
     from tocsin.storage.journal import Between, Page
-    from tocsin.storage.log import Log
     from tocsin.storage.stored_list import StoredList
     from tocsin.storage.table import Patch
 
@@ -44,7 +42,6 @@ class Store:
         self.mended = False  # set when damage was put right, and cleared by whoever reports it
         self.stored_list: StoredList | None = None
         self.log: Log | None = None
-        self.on_scrub: Callable[[int], None] | None = None  # given the time, in idle moments
         self.free = layout.tables_start(memory.page)  # the address of the next table
         self.journal = Journal(memory)
         self._labels = Table(layout.LABELS, 2, layout.LABEL_SIZE)
@@ -259,8 +256,6 @@ class Store:
         now_ms = self._ticks_ms()
         if elapsed(now_ms, self._scrubbed_at) < self._scrub_ms:
             return False
-        if self.on_scrub:
-            self.on_scrub(now_ms)
         table = self.tables[self._scrub_table]
         if self._reconcile(table, self._scrub_index):
             self._scrubbed_at = now_ms

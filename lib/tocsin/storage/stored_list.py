@@ -105,17 +105,11 @@ class StoredList:
         self._store = store
         self._live = live
         self._draft = _Copy(live.capacity)
-        self._nothing = KeyList(0)
         self._on_restore = on_restore
         self._most = min(live.capacity, _MOST_ITEMS[store.memory.page])  # the oldest are kept
         self._caught_up = False  # by the steps that were taken last
         store.free += ANCHOR_SLOT
         store.stored_list = self
-
-    def follow(self, live: KeyList | None) -> None:
-        """Keep that list from now on, or an empty one."""
-        self._live = live or self._nothing
-        self._live.changed = True
 
     def clear_before(self, table: "Table") -> None:
         """The table is about to change what the items mean. No cut will leave it with old ones."""

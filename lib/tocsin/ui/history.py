@@ -3,15 +3,7 @@
 from array import array
 
 from tocsin.alarms import events
-from tocsin.alarms.timebase import DAY_MS, DAY_S
-from tocsin.core import dates
-from tocsin.core.buffers import copy
-from tocsin.core.ticks import elapsed
-from tocsin.core.viper import const
-from tocsin.io.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET, RIGHT, STUCK_MS, Keys
-from tocsin.modbus.events import DAY, TIME, EventRegisters
-from tocsin.modbus.frames import FAILURE, LATER, word
-from tocsin.storage.log import (
+from tocsin.alarms.log import (
     BOOT,
     DAMAGED,
     KIND,
@@ -24,6 +16,14 @@ from tocsin.storage.log import (
     WINDOW,
     long,
 )
+from tocsin.alarms.timebase import DAY_MS, DAY_S
+from tocsin.core import dates
+from tocsin.core.buffers import copy
+from tocsin.core.ticks import elapsed
+from tocsin.core.viper import const
+from tocsin.io.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET, RIGHT, STUCK_MS, Keys
+from tocsin.modbus.events import DAY, TIME, EventRegisters
+from tocsin.modbus.frames import FAILURE, LATER, word
 from tocsin.ui.screen import Screen
 
 TYPE_CHECKING = const(False)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from tocsin.alarms import events as kinds
+from tocsin.alarms import log
 from tocsin.alarms.events import FIRST_OUT
 from tocsin.modbus import events as registers
 from tocsin.panels import PANELS
-from tocsin.storage import log
 from tocsin_host.config.panels import find_module
 
 _EPOCH = datetime(1970, 1, 1)

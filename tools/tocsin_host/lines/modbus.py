@@ -16,9 +16,9 @@ from typing import TypeVar
 import minimalmodbus
 import serial
 
+from tocsin.alarms.log import PLACES, WORDS
 from tocsin.modbus.server import BLOCKS, DISCRETE_INPUTS
 from tocsin.panels import PANELS
-from tocsin.storage.log import PLACES, WORDS
 from tocsin_host.errors import UserError
 from tocsin_host.lines.events import Event, decode
 from tocsin_host.lines.port import open_port

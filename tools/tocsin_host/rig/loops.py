@@ -49,9 +49,13 @@ class MicroPythonLoop:
 
     def push(self, task: "Any", due_ms: int | None = None) -> None:
         with self._processor:
-            if task.coro not in self._coroutines:
-                self._coroutines.append(task.coro)
-            self._processor.queue(lambda: self._turn(task), due_ms)
+            self._queue(task, due_ms)
+
+    def _queue(self, task: "Any", due_ms: int | None) -> None:
+        """Apart from `push`, because a function with a closure allocates as it is entered."""
+        if task.coro not in self._coroutines:
+            self._coroutines.append(task.coro)
+        self._processor.queue(lambda: self._turn(task), due_ms)
 
     def close(self) -> None:
         _close(self._processor, self._coroutines)

@@ -11,8 +11,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from tocsin.alarms import events as kinds
+from tocsin.alarms.log import COUNTED, DAMAGED, PLACES, SLOT
 from tocsin.storage.layout import FLASH_PART, PARTS, remainder
-from tocsin.storage.log import COUNTED, DAMAGED, PLACES, SLOT
 from tocsin_host.backup.image import part_of, settled
 from tocsin_host.config import Config
 from tocsin_host.lines.events import Dater, Event

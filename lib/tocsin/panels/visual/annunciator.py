@@ -76,7 +76,6 @@ class Annunciator:
         self._record.fetch(0)
         self._chosen = 0  # a bit for each parameter that has been set since power-on
         self.memory = AlarmMemory(self.engine, device.store, self._restore, device.ticks_ms())
-        device.stored_list = self.memory.stored
         self._seen = 0  # the inputs that have come to rest since power-on
         self._held_back: list[tuple[int, int]] = []  # their indexes and stamps
         self.review()
