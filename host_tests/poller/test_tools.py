@@ -9,11 +9,11 @@ import pytest
 from backup.spares import tocsin
 from poller.plant import sealed
 from program.test_apply import apply  # noqa: F401  a fixture
+from tocsin_host.backup.state import open_state
 from tocsin_host.dialects.polled import PolledDecoder
 from tocsin_host.project import load_project
 from tocsin_host.rig import VirtualRig
 from tocsin_host.sim.shared_line import EXAMPLE
-from tocsin_host.sim.state import open_state
 
 PROJECT = EXAMPLE / "panel.toml"  # watches a TLY at 1 and a PW20i at 31, with alarms 17 to 22
 

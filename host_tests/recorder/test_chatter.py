@@ -38,7 +38,7 @@ class Logger(Bare):
     def build(self):
         super().build()
         self.store.free = log_address(size=self.chip.size)
-        self.recorder = Recorder(Timebase(lambda: self.now_us & 0x3FFFFFFF, self.now_us))
+        self.recorder = Recorder(Timebase(self.ticks_us, self.now_us), self.ticks_ms)
         self.recorder.attach(self.store, False, None)
 
     def play(self, seconds, numbers):

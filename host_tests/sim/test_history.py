@@ -6,11 +6,11 @@ from contextlib import closing
 import pytest
 from pymodbus.framer import FramerRTU
 
+from tocsin_host.backup.state import open_state
 from tocsin_host.config import make_config
 from tocsin_host.lines.events import Dater, decode
 from tocsin_host.rig import VirtualRig
 from tocsin_host.sim.history import History
-from tocsin_host.sim.state import open_state
 
 
 def ask(rig, pdu):

@@ -58,6 +58,12 @@ class Bare:
         self.table.fetch(0, self.table.count)
         self.stored_list = StoredList(self.store, self.live, self.live.assign)
 
+    def ticks_us(self):
+        return self.now_us & _TICKS
+
+    def ticks_ms(self):
+        return self.now_us // 1000 & _TICKS
+
     def start(self, seed=0, style="random"):
         """Cut the power, and run from its return until the stored list has been read."""
         self.power_on(seed, style)
@@ -69,7 +75,7 @@ class Bare:
         chip = self.chip
         chip.power_off(self.now_us, seed, style)
         driver = Driver(self, 0x50, chip.size, chip.page_size)
-        self.store = Store(driver, 1, lambda: self.now_us // 1000 & _TICKS)
+        self.store = Store(driver, 1, self.ticks_ms)
         self.build()
         self.task = self.store.run()
         self._pause_ms = 0

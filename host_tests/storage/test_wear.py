@@ -10,12 +10,12 @@ from panels.visual16x2.host import framed
 from storage.bare import Bare, items
 from storage.images import log_address, writes_beside_log
 from storage.visual_writes import SAFE_MS, ask, order
-from tocsin.alarms.engine import RELAY
-from tocsin.alarms.episodes import Episodes
-from tocsin.alarms.events import POWER_UP, RESET
+from tocsin.alarms.engine import Engine
+from tocsin.alarms.events import ALL, NOW, POWER_UP, RESET
 from tocsin.alarms.log import Log
+from tocsin.alarms.sequences import HORN
 from tocsin.panels.visual.annunciator import Annunciator
-from tocsin.panels.visual.parameters import BINARY, ON_OFF
+from tocsin.panels.visual.parameters import BINARY, MODES, ON_OFF
 
 CYCLES = 1_000_000
 YEAR_US = 365.25 * 86400e6
@@ -88,43 +88,58 @@ class Plant(Bare):
 
     def build(self):
         numbers = (range(1, 17), range(200), range(512))
-        recorder = SimpleNamespace(record=lambda *_: None, episodes=Episodes())
-        self.rules = Annunciator(self.store, numbers, range(512), [self.mode] + [0] * 18, recorder)
+        device = SimpleNamespace(
+            open_alarms=Engine,
+            store=self.store,
+            recorder=SimpleNamespace(record=lambda *_: None),
+            ticks_ms=self.ticks_ms,
+            settings={"mode": MODES[self.mode]},
+            fallback={},
+            awaits_input_types=False,
+        )
+        self.rules = Annunciator(device, numbers, range(512), lambda: None)
+
+    def wait(self, ms):
+        self.rules.tick(self.ticks_ms())
+        super().wait(ms)
+        self.rules.tick(self.ticks_ms())
 
     def contact(self, number, closed):
-        self.rules.take_contact(number - 1, closed << number - 1, 0)
+        self.rules.take_contact(number - 1, closed, NOW)
 
     def stored(self):
-        """The items that a cut would bring back now."""
+        """The alarms that a cut would bring back now, and those of them that would sound."""
         self.settle()
         other = Plant(self.mode)
         other.chip.memory[:] = self.chip.memory
         other.start()
-        return items(other.rules.alarms.order)
+        engine = other.rules.engine
+        numbers = [engine.number(position) for position in range(engine.order.count)]
+        return numbers, [number for number in numbers if engine.meaning(number) & HORN]
 
 
 def _one_input(plant, dice):
     plant.contact(1, dice.random() < 0.5)
-    plant.rules.reset_all()
+    plant.rules.reset(ALL)
 
 
 def _all_inputs(plant, dice):
     plant.contact(dice.randint(1, 16), dice.random() < 0.5)
-    plant.rules.reset_all()
+    plant.rules.reset(ALL)
 
 
 def _codes(plant, dice):
-    plant.rules.raise_by_pulse(dice.randrange(16), dice.random() < 0.5)
+    plant.rules.raise_by_pulse(dice.randrange(16), dice.random() < 0.5, NOW)
     plant.wait(50)
-    plant.rules.reset_by_pulse(dice.randrange(16))
+    plant.rules.reset_by_pulse(dice.randrange(16), NOW)
     if dice.random() < 0.1:
-        plant.rules.reset_all()
+        plant.rules.reset(ALL)
 
 
 def _host_against_delete(plant, dice):
-    plant.rules.raise_alarm(7)
+    plant.rules.raise_by_command(7)
     plant.wait(50)
-    plant.rules.reset_by_pulse(7)
+    plant.rules.reset_by_pulse(7, NOW)
 
 
 @pytest.mark.parametrize(
@@ -153,32 +168,32 @@ def test_under_chatter_every_standing_alarm_is_stored_and_a_reset_follows_in_tim
     plant = Plant(BINARY)
     rules = plant.rules
     for turn in range(80):
-        rules.raise_by_pulse(7, turn == 79)
+        rules.raise_by_pulse(7, turn == 79, NOW)
         plant.wait(50)
-        rules.reset_by_pulse(7)
+        rules.reset_by_pulse(7, NOW)
         plant.wait(50)
-    rules.raise_by_pulse(9, False)
-    rules.raise_by_pulse(7, True)
-    rules.raise_by_pulse(8, False)
-    assert [item & (RELAY | 0x1FF) for item in plant.stored()] == [7 | RELAY, 9, 8]
+    rules.raise_by_pulse(9, False, NOW)
+    rules.raise_by_pulse(7, True, NOW)
+    rules.raise_by_pulse(8, False, NOW)
+    assert plant.stored() == ([7, 9, 8], [7])
     rules.reset(9)
-    assert [item & 0x1FF for item in plant.stored()] == [7, 8]
-    rules.reset_all()
-    assert [item & 0x1FF for item in plant.stored()] == [7]
+    assert plant.stored() == ([7, 8], [7])
+    rules.reset(ALL)
+    assert plant.stored() == ([7], [7])
     for _ in range(21):
         plant.wait(1000)
-    assert plant.stored() == []
+    assert plant.stored() == ([], [])
 
 
 @pytest.mark.parametrize(("by_input", "pause_ms"), [(True, 10_000), (False, 30)])
-def test_steady_work_and_a_hosts_own_alarms_are_never_damped(by_input, pause_ms):
+def test_steady_work_and_a_hosts_own_alarms_are_always_stored(by_input, pause_ms):
     plant = Plant(ON_OFF)
     for _ in range(400):
         if by_input:
             plant.contact(3, True)
             plant.contact(3, False)
         else:
-            plant.rules.raise_alarm(3)
+            plant.rules.raise_by_command(3)
         for reset in (False, True):
             before = sum(plant.chip.page_writes)
             if reset:

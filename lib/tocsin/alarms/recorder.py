@@ -51,7 +51,7 @@ class Recorder:
         cost_s = _FLASH_COST_S if flash else log.cost_s
         self.throttle = Throttle(log.capacity, cost_s, self._ticks_ms())
         self._flash = flash
-        log.waits = True
+        log.waits = flash
         if chip:
             self.load_calendar().attach(chip)
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from tocsin.storage.layout import FLASH_PART, PARTS
 from tocsin_host.backup.file import config_problems, write_whole
 from tocsin_host.backup.image import BLANK, UNFINISHED, size_of
+from tocsin_host.backup.state import try_lock
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
 from tocsin_host.files.limits import read_limited
-from tocsin_host.sim.state import try_lock
 
 _SEGMENT = 4096  # bytes in each of the flash's files
 

@@ -1,14 +1,22 @@
-"""The little that a backup must know about the store's image. See docs/storage.md."""
+"""What backups and the simulator must know about the store's image. See docs/storage.md."""
 
+import struct
+from contextlib import closing
+from functools import lru_cache
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
+from tocsin.alarms.events import POWER_UP
+from tocsin.alarms.log import SLOT
 from tocsin.panels import PANELS
 from tocsin.storage import layout
 from tocsin.storage.convert import journalled_slot
 from tocsin.storage.journal import CHUNK, Journal
 from tocsin.storage.replay import Replay
+from tocsin_host.backup.state import StateFolder, open_state
 from tocsin_host.config import Config, make_config
+from tocsin_host.rig import VirtualRig
 
 BLANK = b"\xff"
 # In place of both labels while a restore is under way. The firmware reports it as unknown data.
@@ -17,6 +25,10 @@ UNFINISHED = layout.UNFINISHED
 _LABEL_SLOT = 8
 _LAP_SLOT = 6  # the record that opens the event log
 _OLD_JOURNAL = 128  # of format 1
+_FLASH_FILE = 4096  # bytes
+_FIRST_EVENT = struct.pack("<HH", POWER_UP << 10, 1)
+_STEP_MS = 20
+_FIRST_EVENT_STEPS = 400  # a board without an EEPROM stores it after 5 s
 
 
 def part_of(config: Config) -> str:
@@ -74,8 +86,6 @@ def holds_data(image: bytes) -> bool:
     found = owner(image)
     if not found:
         return bool(image.strip(BLANK))
-    from tocsin_host.sim.history import find_log  # which needs this module
-
     panel, part = found
     journal, replay = _replayed(image, part)
     if replay.items or replay.steps():
@@ -84,6 +94,50 @@ def holds_data(image: bytes) -> bool:
     start = layout.JOURNAL if journal.last < 0 else layout.tables_start(journal.memory.page)
     log = find_log(make_config(panel=panel, settings={"eeprom": part})) or len(image)
     return bool(settled(image, part)[start : log - _LAP_SLOT].strip(BLANK))
+
+
+def find_log(config: Config) -> int | None:
+    """The address of the log's first slot: where a blank twin of the panel stores its first event.
+
+    It follows the panel's tables, whose sizes only the firmware knows.
+    """
+    with open_state(None, config) as folder, closing(VirtualRig(folder.flash)) as twin:
+        twin.power(True)
+        for _ in range(_FIRST_EVENT_STEPS):
+            twin.run(_STEP_MS)
+            folder.save(twin.take_eeprom_writes())
+            image = image_in(folder, config)
+            address = image.rfind(_FIRST_EVENT)
+            if address >= 0 and is_whole(image[address : address + SLOT], address):
+                return address
+    return None
+
+
+def image_in(folder: StateFolder, config: Config) -> bytes:
+    """The settled image of a virtual panel's store."""
+    return _settled(_raw_image(folder, config), part_of(config))
+
+
+_settled = lru_cache(maxsize=4)(settled)  # a page asks far more often than the image changes
+
+
+def _raw_image(folder: StateFolder, config: Config) -> bytes:
+    if "eeprom" in config["board"]:
+        return _read(folder.flash.parent / "eeprom.bin")
+    size, _ = layout.PARTS[layout.FLASH_PART]
+    files = [folder.flash / f"store/{number:02}" for number in range(size // _FLASH_FILE)]
+    return b"".join(_read(file).ljust(_FLASH_FILE, BLANK) for file in files)
+
+
+def _read(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError:  # not written yet, or gone with the simulator
+        return b""
+
+
+def is_whole(slot: bytes, address: int) -> bool:
+    return bool(slot.strip(BLANK)) and not layout.remainder(bytearray(slot), 0, len(slot), address)
 
 
 def _fits(image: bytes, part: str) -> bool:

@@ -23,7 +23,7 @@ def start_tasks(processor: "Processor", main: "Main") -> "Callable[[], None]":
     """Make `main` the first task. Returns a function that ends all the tasks."""
     if sys.implementation.name == "micropython":
         return MicroPythonLoop(processor, main).close
-    return CPythonLoop(processor, main).close
+    return CPythonLoop(processor, main).close  # type: ignore[abstract]
 
 
 def _close(processor: "Processor", coroutines: "list[Any]") -> None:
@@ -40,10 +40,11 @@ class MicroPythonLoop:
 
     def __init__(self, processor: "Processor", main: "Main") -> None:
         self._processor = processor
-        self._core: Any = sys.modules["asyncio.core"]
+        core: Any = sys.modules["asyncio.core"]
+        core.ticks_add = lambda ticks, delta: ticks + delta
+        self._core = core
         self._coroutines: list[Any] = []
         self._ticks = lambda: processor.now_ms()  # noqa: PLW0108  a bound method would allocate
-        self._core.ticks_add = lambda ticks, delta: ticks + delta
         self._enter()
         asyncio.create_task(main)
 
@@ -91,7 +92,7 @@ if sys.implementation.name != "micropython":
         def create_future(self) -> "asyncio.Future[Any]":
             return asyncio.Future(loop=self)
 
-        def call_soon(
+        def call_soon(  # type: ignore[override]
             self, callback: "Any", *args: "Any", context: "Context | None" = None
         ) -> "Any":
             if self._woken is None:
@@ -99,7 +100,9 @@ if sys.implementation.name != "micropython":
             else:
                 self._woken.append(lambda: self._turn(callback, *args))
 
-        def call_later(self, delay: float, callback: "Any", *args: "Any", **_: "Any") -> "Any":
+        def call_later(  # type: ignore[override]
+            self, delay: float, callback: "Any", *args: "Any", **_: "Any"
+        ) -> "Any":
             due_ms = self._processor.now_ms() + round(delay * 1000)
             self._processor.queue(lambda: self._end_timer(callback, *args), due_ms)
             return asyncio.Handle(callback, args, self)
@@ -115,7 +118,8 @@ if sys.implementation.name != "micropython":
 
         def _end_timer(self, callback: "Any", *args: "Any") -> None:
             """The task that it wakes has its turn at once, as on a board."""
-            self._woken = woken = []
+            woken: list[Callable[[], object]] = []
+            self._woken = woken
             callback(*args)
             self._woken = None
             for turn in woken:

@@ -6,6 +6,7 @@ from importlib.resources import files
 from pathlib import PurePath
 from typing import Any
 
+from tocsin_host.backup.state import StateFolder
 from tocsin_host.config import Config
 from tocsin_host.dialects import dialect_of
 from tocsin_host.dialects.base import Dialect
@@ -18,7 +19,6 @@ from tocsin_host.sim.endpoints.base import Endpoint
 from tocsin_host.sim.hints import describe_port
 from tocsin_host.sim.history import History
 from tocsin_host.sim.link import Link
-from tocsin_host.sim.state import StateFolder
 from tocsin_host.sim.traffic import Tap, Traffic
 
 FRAME_S = 0.03

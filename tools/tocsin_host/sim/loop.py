@@ -13,12 +13,12 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from typing import Any
 
+from tocsin_host.backup.state import StateFolder
 from tocsin_host.rig import Rig
 from tocsin_host.sim.api import Action, ApiError
 from tocsin_host.sim.console import FacePrinter
 from tocsin_host.sim.link import Link
 from tocsin_host.sim.pace import Pace
-from tocsin_host.sim.state import StateFolder
 
 SLICE_S = 0.004
 MAX_STEP_US = 20_000  # replies keep flowing, and the display is watched, during a catch-up

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+from tocsin_host.backup.state import open_state
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
 from tocsin_host.program.simulated import await_project, leave_project
@@ -15,7 +16,6 @@ from tocsin_host.sim.endpoints.base import Endpoint
 from tocsin_host.sim.front import Front
 from tocsin_host.sim.loop import Loop
 from tocsin_host.sim.network import TcpPort
-from tocsin_host.sim.state import open_state
 from tocsin_host.sim.web import WebServer
 
 DEFAULT_PORTS = {"serial": 4001, "rs485": 4002, "http": 8016}
