@@ -100,9 +100,9 @@ class Plant(Bare):
         self.rules = Annunciator(device, numbers, range(512), lambda: None)
 
     def wait(self, ms):
+        super().wait(ms // 2)
         self.rules.tick(self.ticks_ms())
-        super().wait(ms)
-        self.rules.tick(self.ticks_ms())
+        super().wait(ms - ms // 2)
 
     def contact(self, number, closed):
         self.rules.take_contact(number - 1, closed, NOW)
@@ -142,9 +142,22 @@ def _host_against_delete(plant, dice):
     plant.rules.reset_by_pulse(7, NOW)
 
 
+def _host_against_delete_all(plant, dice):
+    for number in range(8):
+        plant.rules.raise_by_command(number)
+        plant.wait(50)
+    plant.rules.reset_by_pulse(ALL, NOW)
+
+
 @pytest.mark.parametrize(
     ("mode", "chatter"),
-    [(ON_OFF, _one_input), (ON_OFF, _all_inputs), (BINARY, _codes), (BINARY, _host_against_delete)],
+    [
+        (ON_OFF, _one_input),
+        (ON_OFF, _all_inputs),
+        (BINARY, _codes),
+        (BINARY, _host_against_delete),
+        (BINARY, _host_against_delete_all),
+    ],
 )
 def test_hours_of_chatter_write_no_more_than_a_change_every_10_s(mode, chatter):
     plant = Plant(mode)

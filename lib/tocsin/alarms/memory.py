@@ -47,7 +47,7 @@ class AlarmMemory:
         self._marks = bytearray(engine.order.capacity)
         self._repeats = RateLimiter(1, _REPEAT_MS, now_ms)
         self._pinned: list[int] = []
-        self._inputs_reset = False  # lately, so what a host raises again is chatter too
+        self._inputs_reset = 0  # periods for which what a host raises again is chatter too
         engine.on_change.append(self._follow)
 
     def restore(self, saved: KeyList, contacts: range) -> None:
@@ -71,12 +71,12 @@ class AlarmMemory:
             position += engine.order.has(number)
 
     def note_reset_by_input(self) -> None:
-        self._inputs_reset = True
+        self._inputs_reset = 2  # the present period may be about to end
 
     def tick(self, now_ms: int) -> None:
         if not self._repeats.drain(now_ms):
             return
-        self._inputs_reset = False
+        self._inputs_reset = max(self._inputs_reset - 1, 0)
         if self._repeats.levels[0] <= _FREE_REPEATS:
             while self._pinned:
                 self._unpin(self._pinned[-1])
