@@ -1,6 +1,7 @@
 """The I2C bus: stock `machine.I2C`, with care for what a blocking transfer holds up.
 
-No transfer is started on a bus that is stuck, and none keeps an RS-485 line from being let go.
+No transfer is started on a bus that is stuck. What cannot wait for one is done just before it: an
+RS-485 line is let go, and polled inputs are sampled.
 """
 
 import time
@@ -12,9 +13,10 @@ from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
-    from tocsin.core.interfaces import Config, Port
+    from tocsin.core.interfaces import Config
 
 _LONGEST_TRANSFER_BYTES = const(47)
 _HALF_CLOCK_US = const(5)
@@ -25,7 +27,7 @@ _OVERHEAD_BYTES = const(8)  # the addresses, and the work around a transfer
 class Bus:
     def __init__(self, board: "Config") -> None:
         section = board["i2c"]
-        self.half_duplex_ports: dict[str, Port] = {}
+        self.before_transfer: dict[str, Callable[[int], None]] = {}  # each is told its µs
         self._number = section["id"]
         self._freq = section["freq"]
         self._byte_us = 9_000_000 // self._freq
@@ -70,8 +72,8 @@ class Bus:
     def _prepare(self, count: int) -> None:
         if self._stalled or not (self._sda.value() and self._scl.value()):
             raise OSError(ETIMEDOUT)
-        for name in self.half_duplex_ports:
-            self.half_duplex_ports[name].release_within((count + _OVERHEAD_BYTES) * self._byte_us)
+        for name in self.before_transfer:
+            self.before_transfer[name]((count + _OVERHEAD_BYTES) * self._byte_us)
 
     def _note(self, error: OSError) -> None:
         """A chip that does not acknowledge gives EIO on an rp2, and ENODEV on an ESP32."""

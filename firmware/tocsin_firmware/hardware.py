@@ -113,7 +113,7 @@ class Hardware:
                 uart, Pin(wiring["enable"], Pin.OUT, value=0), time.ticks_us, settings
             )
             if self.bus:
-                self.bus.half_duplex_ports[name] = port
+                self.bus.before_transfer[name] = port.release_within
         else:
             port = serial.SerialPort(uart)
         if settings["protocol"] == "modbus" and rp2:
@@ -139,7 +139,10 @@ class Hardware:
         if not (hard_interrupts and section["driver"] == "gpio"):
             from tocsin.io.polled import PolledInputs
 
-            return PolledInputs(self._contacts(section), time.ticks_us)
+            polled = PolledInputs(self._contacts(section), time.ticks_us)
+            if self.bus:
+                self.bus.before_transfer["inputs"] = polled.poll_before
+            return polled
         active = _active(section)
         pins = _input_pins(section)
         stamped = StampedInputs(PinContacts(pins, active), time.ticks_us)

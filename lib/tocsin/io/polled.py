@@ -13,8 +13,9 @@ if TYPE_CHECKING:
     from tocsin.core.interfaces import Clock, Contacts
 
 _POLLED_HOLD_US = const(19_800)
-_LONGEST_WAIT_US = const(6000)
+_LONGEST_WAIT_US = const(12_000)
 _POLL_US = const(700)
+_LONG_TRANSFER_US = const(1000)
 _RETRY_US = const(100_000)
 _PATIENCE = const(3)  # failed reads in a row
 _ALL = const(0xFFFF)
@@ -28,7 +29,7 @@ class PolledInputs:
         self.failed = False
         self._contacts = contacts
         self._ticks_us = ticks_us
-        self._begun = False
+        self._begun = self._reading = False
         self._misses = 0
         self._polled_at = self._known_at = ticks_us()
         self._sample()
@@ -38,9 +39,15 @@ class PolledInputs:
             self._sample()
         return self._known_at
 
+    def poll_before(self, transfer_us: int) -> None:
+        """Call before a transfer blocks for so long. It may be one of the contacts' own."""
+        if transfer_us >= _LONG_TRANSFER_US and not self._reading:
+            self.poll()
+
     def _sample(self) -> None:
         debouncer = self.debouncer
         self._polled_at = now = self._ticks_us()
+        self._reading = True
         try:
             closed = self._contacts.read()
             self._misses = 0
@@ -49,6 +56,8 @@ class PolledInputs:
             if self._misses < _PATIENCE:
                 return
             closed = debouncer.levels()  # a change that cannot be confirmed is called off
+        finally:
+            self._reading = False
         self.failed = self._misses > 0
         waited = min(elapsed(now, self._known_at), _LONGEST_WAIT_US)
         self._known_at = now

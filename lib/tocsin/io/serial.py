@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 SEND_BUFFER = const(256)  # the UART's own
 
 _INBOX = const(64)
-_LONGEST_TURN_US = const(2500)  # of the other tasks together, without their transfers
+_SPIN_US = const(1200)  # so near the end of a frame, the other tasks could make the release late
 
 
 def receive_buffer(baud: int) -> int:
@@ -96,7 +96,7 @@ class HalfDuplexPort(SerialPort):
     def receive(self) -> bool:
         if not self._queued:
             return super().receive()
-        self.release_within(_LONGEST_TURN_US)
+        self.release_within(_SPIN_US)
         done = not self._driving
         self.overheard = self.overheard or (not done and self._uart.any() > 0)
         if not self.drops_echo:

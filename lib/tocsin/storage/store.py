@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 
 _IDLE_MS = const(5)
 _ALERT_MS = const(100)  # after a commit, for which the next is looked out for more often
-_FIRST_SCRUB_MS = const(10)  # between two records
-_SCRUB_MS = const(50)
+_SCRUB_MS = const(50)  # between two records
+_HASTY_SCRUB_MS = const(10)  # for one round after an outage
 _USUAL_PAGES = const(2)  # that are dirty: the log's newest, and that of the latest record
 _TURN_MS = const(10)  # for each page more, housekeeping may keep a change waiting so long
 _QUIET_MS = const(60)  # after a record, for which its page waits for more
@@ -61,7 +61,7 @@ class Store:
         self._noticed_at = -1  # when a change began to wait
         self._latest_record = -1  # the position of its commit, until the memory has been quiet
         self._scrub_table = self._scrub_index = 0
-        self._scrub_ms = _FIRST_SCRUB_MS
+        self._scrub_ms = _SCRUB_MS
 
     def table(self, count: int, size: int, blank: int = 0, atomic: bool = False) -> Table:
         """Earlier tables are served first. Until a record is present, its bytes are `blank`.
@@ -230,7 +230,7 @@ class Store:
         self._doubted = journal.head
         self._untidy = True
         self._scrub_table = self._scrub_index = 0
-        self._scrub_ms = _FIRST_SCRUB_MS
+        self._scrub_ms = _HASTY_SCRUB_MS
         if self.log:
             self.log.renew()
 
