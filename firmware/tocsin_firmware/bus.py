@@ -1,7 +1,7 @@
 """The I2C bus: stock `machine.I2C`, with care for what a blocking transfer holds up.
 
-No transfer is started on a bus that is stuck. What cannot wait for one is done just before it: an
-RS-485 line is let go, and polled inputs are sampled.
+No transfer is started on a bus that is stuck. What cannot wait for one is done just before it,
+such as letting go of an RS-485 line and sampling polled inputs.
 """
 
 import time
@@ -13,10 +13,9 @@ from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
-    from tocsin.core.interfaces import Config
+    from tocsin.core.interfaces import BeforeTransfer, Config
 
 _LONGEST_TRANSFER_BYTES = const(47)
 _HALF_CLOCK_US = const(5)
@@ -25,9 +24,9 @@ _OVERHEAD_BYTES = const(8)  # the addresses, and the work around a transfer
 
 
 class Bus:
-    def __init__(self, board: "Config") -> None:
+    def __init__(self, board: "Config", before_transfer: "BeforeTransfer") -> None:
         section = board["i2c"]
-        self.before_transfer: dict[str, Callable[[int], None]] = {}  # each is told its µs
+        self._before_transfer = before_transfer
         self._number = section["id"]
         self._freq = section["freq"]
         self._byte_us = 9_000_000 // self._freq
@@ -72,8 +71,8 @@ class Bus:
     def _prepare(self, count: int) -> None:
         if self._stalled or not (self._sda.value() and self._scl.value()):
             raise OSError(ETIMEDOUT)
-        for name in self.before_transfer:
-            self.before_transfer[name]((count + _OVERHEAD_BYTES) * self._byte_us)
+        for owner in self._before_transfer:
+            self._before_transfer[owner]((count + _OVERHEAD_BYTES) * self._byte_us)
 
     def _note(self, error: OSError) -> None:
         """A chip that does not acknowledge gives EIO on an rp2, and ENODEV on an ESP32."""

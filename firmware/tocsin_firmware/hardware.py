@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from tocsin.core.interfaces import (
+        BeforeTransfer,
         Clock,
         ClockChip,
         Config,
@@ -45,7 +46,8 @@ class Hardware:
         self.relay = _output(board["relay"])
         self.buzzer = _output(board.get("buzzer"))
         self.healthy = _output(board.get("healthy"))
-        self.bus = Bus(board) if "i2c" in board else None
+        self.before_transfer: BeforeTransfer = {}
+        self.bus = Bus(board, self.before_transfer) if "i2c" in board else None
         self._handlers: list[Callable[[Pin], None]] = []  # of the inputs that interrupt
         self._hooked = 0  # the last of them
         self.inputs = self._inputs(board["inputs"], board["chip"].startswith("rp"))
@@ -109,11 +111,11 @@ class Hardware:
         if name == "serial":
             self._release_serial = uart.deinit
         if "enable" in wiring:
-            port: serial.SerialPort = serial.HalfDuplexPort(
+            port: serial.SerialPort
+            port = half_duplex = serial.HalfDuplexPort(
                 uart, Pin(wiring["enable"], Pin.OUT, value=0), time.ticks_us, settings
             )
-            if self.bus:
-                self.bus.before_transfer[name] = port.release_within
+            self.before_transfer[name] = half_duplex.release_within
         else:
             port = serial.SerialPort(uart)
         if settings["protocol"] == "modbus" and rp2:
@@ -140,8 +142,7 @@ class Hardware:
             from tocsin.io.polled import PolledInputs
 
             polled = PolledInputs(self._contacts(section), time.ticks_us)
-            if self.bus:
-                self.bus.before_transfer["inputs"] = polled.poll_before
+            self.before_transfer[polled] = polled.poll_before
             return polled
         active = _active(section)
         pins = _input_pins(section)

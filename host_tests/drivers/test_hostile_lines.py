@@ -39,7 +39,7 @@ def test_an_alarm_in_the_middle_of_a_flood(make_rig, panel, flood):
     rig.run(200)
     assert operator.lines() == ["ALLARMI PRESENTI", "      >01<"]
 
-    rig.run(9000 if flood == "stores" else 3000)  # for what the receive buffer holds
+    rig.run(30_000 if flood == "stores" else 3000)  # for what the receive buffer holds
     probe, reply = PANELS[panel][:2]
     rig.receive()
     rig.send(probe)

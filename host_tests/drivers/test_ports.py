@@ -35,7 +35,7 @@ def test_a_request_that_waited_is_timed_from_its_last_byte(make_virtual_rig, mon
     monkeypatch.setattr(SerialPort, "receive", watch)
     rig = make_virtual_rig(settings={"rs485.baud": 115200})
     Operator(rig).start()
-    rig.set_pass_us(20_000)
+    rig.set_pass_us(5000)
     rig.run(45)
     rig.start_trace()
     rig.send(bytes.fromhex("01 04 0000 0001 31ca"), "rs485")

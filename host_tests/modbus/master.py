@@ -8,6 +8,7 @@ from pymodbus.pdu.mei_message import ReadDeviceInformationRequest
 
 BROADCAST = 0
 PATIENCE_MS = 400
+WRITE_PATIENCE_MS = 1000  # docs/modbus.md asks for it, as 15 lines of text take long to store
 
 _FRAMER = FramerRTU(DecodePDU(is_server=False))
 
@@ -77,7 +78,8 @@ class Master:
     def ask(self, pdu):
         """The reply as pymodbus reads it. Raises `Refused` for an exception."""
         request = framed(pdu, self.address)
-        reply = self.exchange(request)
+        long_write = len(request) > 100 and self.address != BROADCAST
+        reply = self.exchange(request, WRITE_PATIENCE_MS if long_write else PATIENCE_MS)
         if self.address == BROADCAST:
             assert not reply, "a broadcast was answered"
             return None

@@ -2,7 +2,7 @@
 
 import pytest
 
-from modbus.master import BROADCAST, Master, framed, words
+from modbus.master import BROADCAST, WRITE_PATIENCE_MS, Master, framed, words
 
 POLL = framed("04 0000 0001")
 NO_ALARMS = framed("04 02 0000")
@@ -103,7 +103,7 @@ def test_broadcasts_wait_their_turn_while_one_is_being_stored(start):
         head = f"10 {0x1038 + 120 * place:04X} 0078 F0"
         master.rig.send(framed(bytes.fromhex(head) + text.encode(), BROADCAST), "rs485")
         master.rig.run(30)
-    master.rig.run(1200)
+    master.rig.run(3 * WRITE_PATIENCE_MS)
     for place, text in enumerate(texts):
         assert master.read_holding_registers(0x1038 + 120 * place, 120) == words(text)
 

@@ -70,8 +70,9 @@ def cells_drawn_before_the_reply(master):
     master.read_input_registers(0)
     rig.start_trace()
     rig.send(b"\x1b!D\x00\x03")
+    rig.run(10)  # for the screen to be drawn in RAM
     rig.send(framed("04 0000 0001"), "rs485")
-    rig.run(80)
+    rig.run(100)
     trace = rig.trace()
     replied = next(when for when, what, _ in trace if what == "rs485.tx")
     written = [(when, cell[0]) for when, what, cell in trace if what == "lcd" and cell[1] == 0x23]

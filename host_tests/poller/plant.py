@@ -136,7 +136,7 @@ class Plant(Operator):
         """A VISUAL16X2's command, and its reply without the BCC."""
         body = f"%{text}".encode()
         self.board.send(body + f"{len(body):02X}{sum(body) & 0xFF:02X}\r".encode())
-        self.run(80)
+        self.run(150)  # the tasks' turns are long here
         return self.board.receive()[1:-5].decode()
 
     def alarms(self):

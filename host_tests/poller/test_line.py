@@ -67,6 +67,7 @@ def test_a_mixed_line_with_an_echo_across_the_wrap_allocates_nothing(start_on_ea
 
 def test_silence_before_each_frame_and_the_driver_let_go_after_it(start):
     plant = start(MIXED, *mixed())
+    plant.set_pass_us(400)
     plant.start_trace()
     plant.run(1000)
     events = [it for it in plant.trace() if it[1].startswith("rs485")]

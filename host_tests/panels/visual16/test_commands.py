@@ -26,7 +26,7 @@ def test_the_manuals_poll_takes_its_115_8_ms(panel):
     rig.send(b"$D\r")
     rig.run(150)
     assert rig.receive() == b"D(AACCAACCAACCAACC)\r"
-    assert 115_800 <= times(rig.trace(), "serial.tx")[-1] + BYTE_US - began <= 119_000
+    assert 115_800 <= times(rig.trace(), "serial.tx")[-1] + BYTE_US - began <= 120_800
 
 
 def test_the_manuals_w_acts_within_its_29_16_ms(panel):

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 Clock = Callable[[], Any]  # ticks of 30 bits, in ms or µs as the name says; opaque to the stubs
 Config = dict[str, Any]  # config.json, or a section of it
 Bytes = bytes | bytearray
+BeforeTransfer = dict[object, Callable[[int], None]]
 
 
 class Pin(Protocol):
@@ -114,9 +115,6 @@ class Port(Protocol):
 
     def sending(self) -> bool: ...
 
-    def release_within(self, us: int) -> None:
-        """If an RS-485 line is due to be let go so soon, wait for that and do it."""
-
 
 class Switch(Protocol):
     def set(self, on: bool) -> None: ...
@@ -127,6 +125,7 @@ class Wiring(Protocol):
 
     started_us: int  # the tick at which this boot began
     ports: dict[str, Port]  # those that are in use
+    before_transfer: BeforeTransfer  # by owner; each is told for how many µs the bus will block
 
     @property
     def ticks_us(self) -> Clock: ...

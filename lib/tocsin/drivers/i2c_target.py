@@ -80,9 +80,6 @@ class TargetPort:
     def sending(self) -> bool:
         return False
 
-    def release_within(self, us: int) -> None:
-        pass
-
     def close(self) -> None:
         """Let go of the pins. The controller has one object for good, so call this only once."""
         self._target.deinit()

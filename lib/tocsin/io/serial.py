@@ -71,9 +71,6 @@ class SerialPort:
     def sending(self) -> bool:
         return not self._uart.txdone()
 
-    def release_within(self, us: int) -> None:
-        pass
-
 
 class HalfDuplexPort(SerialPort):
     """RS-485: drives the line only while sending, and drops the echo of a transceiver that has one.
@@ -115,6 +112,7 @@ class HalfDuplexPort(SerialPort):
         return self._driving
 
     def release_within(self, us: int) -> None:
+        """If the line is due to be let go so soon, wait for that and do it."""
         if self._driving and self._time_left() <= us:
             while not self._uart.txdone():
                 pass

@@ -66,9 +66,6 @@ class _StepPort:
     def sending(self) -> bool:
         return False
 
-    def release_within(self, us: int) -> None:
-        pass
-
 
 class Loader:
     def __init__(

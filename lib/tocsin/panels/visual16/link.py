@@ -1,6 +1,7 @@
 """Carries out a host's commands in their order. One with a value out of range does nothing.
 
-A reply waits out the manual's fixed pause, while later commands are carried out.
+A reply waits out the manual's fixed pause, while later commands are carried out. Both ends of that
+pause are also looked out for before each transfer on the bus, which would otherwise stretch it.
 """
 
 from tocsin.core.buffers import write_decimal
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 _PLACES = const(32)
 _PAUSE_US = const(20_000)
+_NO_REQUEST = const(-1)
 _FIRST_PARAMETERS = {
     frames.SET_MODE: MODE,
     frames.SET_VIEW: VIEW,
@@ -32,7 +34,9 @@ class DollarLink:
         self._panel = panel
         self._port = port
         self._scanner = frames.Scanner(panel.device.settings["charset"] == "latin1")
-        self._replies = _Replies(port, panel.device.wiring.ticks_us)
+        self._ticks_us = panel.device.wiring.ticks_us
+        self._replies = _Replies(port, self._ticks_us)
+        self._asked_at = _NO_REQUEST  # of the one that the scanner holds
         self._commands = commands = Commands(panel)
         self._actions = {
             frames.STORE_TEXT: self._store_text,
@@ -43,14 +47,28 @@ class DollarLink:
         }
 
     async def run(self) -> None:
-        port, scanner, replies = self._port, self._scanner, self._replies
-        while True:
-            await pause()
-            replies.send_due()
-            if port.receive() and replies.waiting < _PLACES and scanner.scan(port):
-                self._carry_out(scanner.command)
+        before_transfer = self._panel.device.wiring.before_transfer
+        before_transfer[self] = self._watch_line
+        try:
+            while True:
+                await pause()
+                self._watch_line(0)
+                asked_at, self._asked_at = self._asked_at, _NO_REQUEST
+                if asked_at != _NO_REQUEST:
+                    self._carry_out(self._scanner.command, asked_at)
+        finally:
+            del before_transfer[self]
 
-    def _carry_out(self, command: int) -> None:
+    def _watch_line(self, away_us: int) -> None:
+        """`away_us` is how long it will be until the next look."""
+        port, replies = self._port, self._replies
+        replies.send_due(away_us)
+        if self._asked_at != _NO_REQUEST:
+            return
+        if port.receive() and replies.waiting < _PLACES and self._scanner.scan(port):
+            self._asked_at = self._ticks_us()
+
+    def _carry_out(self, command: int, asked_at: int) -> None:
         request = self._scanner
         if command in self._actions:
             self._actions[command](request)
@@ -63,7 +81,7 @@ class DollarLink:
                 end = spell_contacts(reply, frames.REPLY_BODY, self._panel.annunciator.closed)
             else:
                 end = self._spell_alarms(reply, frames.REPLY_BODY)
-            self._replies.post(frames.enclose(reply, command, end))
+            self._replies.post(frames.enclose(reply, command, end), asked_at)
 
     def _store_text(self, request: "Request") -> bool:
         commands = self._commands
@@ -94,17 +112,23 @@ class _Replies:
         """The buffer for the next reply."""
         return self._buffers[(self._oldest + self.waiting) % _PLACES]
 
-    def post(self, length: int) -> None:
+    def post(self, length: int, asked_at: int) -> None:
         """Start the draft's pause."""
         place = (self._oldest + self.waiting) % _PLACES
         self._lengths[place] = length
-        self._asked_at[place] = self._ticks_us()
+        self._asked_at[place] = asked_at
         self.waiting += 1
 
-    def send_due(self) -> None:
+    def send_due(self, within_us: int) -> None:
+        """Send the oldest reply at the end of its pause, if that comes within this time."""
         place = self._oldest
-        due = self.waiting and elapsed(self._ticks_us(), self._asked_at[place]) >= _PAUSE_US
+        due = self.waiting and self._waited_us() + within_us >= _PAUSE_US
         if due and self._port.has_room(self._lengths[place]):
+            while self._waited_us() < _PAUSE_US:
+                pass
             self._port.send(self._buffers[place], self._lengths[place])
             self._oldest = (place + 1) % _PLACES
             self.waiting -= 1
+
+    def _waited_us(self) -> int:
+        return elapsed(self._ticks_us(), self._asked_at[self._oldest])
