@@ -60,7 +60,8 @@ class _StepPort:
         return True
 
     def send(self, data: "Bytes", count: int) -> None:
-        if self.due and data[:count] == self.due:
+        """A PW20i may send its reply to the step before in the same piece."""
+        if self.due and bytes(data[:count]).endswith(self.due):
             self.due = b""
 
     def sending(self) -> bool:
