@@ -1,5 +1,6 @@
 """Lets a simulated board apply a project, as a real one does after `tocsin flash`."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from tocsin_host.errors import UserError
@@ -21,12 +22,12 @@ def leave_project(project: Project | None, flash: Path) -> None:
         raise UserError(f"Cannot write to {flash}: {error.strerror}.") from error
 
 
-def await_project(rig: Rig) -> None:
-    """Run until the firmware has stored it all."""
+def await_project(rig: Rig, run: Callable[[int], None] | None = None) -> None:
+    """Run until the firmware has stored it all. `run` lets so many ms pass, if not for it alone."""
     idle_ms = 0
     while Path(rig.root, NAME).exists():
         before = _progress(rig)
-        rig.run(_STEP_MS)
+        (run or rig.run)(_STEP_MS)
         stuck = _progress(rig) == before and not rig.state()["healthy"]
         idle_ms = idle_ms + _STEP_MS if stuck else 0
         if idle_ms > _LONGEST_FAULT_MS:

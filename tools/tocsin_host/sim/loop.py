@@ -50,6 +50,12 @@ class Loop:
         """Those that have come by now, to be answered once the firmware has caught up."""
         self._taken = [self._calls.get() for _ in range(self._calls.qsize())]
 
+    def run_ahead(self, us: int) -> None:
+        """Before `run`: let time pass that the wall clock does not count, and show none of it."""
+        self._rig.run(us / 1000)
+        self._now_us = self._began_us = self._rig.now_us()
+        self._save_then_reply()
+
     def advance(self, running_us: int) -> None:
         """Run the firmware until it has been listening for that long."""
         if (due_us := self._began_us + running_us) > self._now_us:

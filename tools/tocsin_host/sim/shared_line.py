@@ -9,6 +9,7 @@ import click
 
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
+from tocsin_host.program.simulated import await_project
 from tocsin_host.project import load_project
 from tocsin_host.project.model import Project
 from tocsin_host.sim.browser import open_page
@@ -17,7 +18,7 @@ from tocsin_host.sim.endpoints.base import Endpoint
 from tocsin_host.sim.endpoints.spec import open_endpoint
 from tocsin_host.sim.endpoints.wire import Drop
 from tocsin_host.sim.hints import describe_port
-from tocsin_host.sim.loop import run
+from tocsin_host.sim.loop import Loop, run
 from tocsin_host.sim.network import TcpPort
 from tocsin_host.sim.station import DEFAULT_PORTS, Station
 from tocsin_host.sim.stop import stop_requests
@@ -49,22 +50,33 @@ def line(paths: Sequence[Path], demo: bool, state: Path | None, no_browser: bool
         stopping = stack.enter_context(stop_requests())
         console = stack.enter_context(closing(Console()))
         drops: list[Drop] = []
-        loops, urls = [], []
+        stations, loops, urls = [], [], []
         for place, (name, project) in enumerate(projects.items()):
-            station = Station(stack, project.config, project, state and state / name)
+            folder = state and state / name
+            station = Station(stack, project.config, project, folder, awaits_project=False)
             _drop_early_polls(station)
             endpoints = _endpoints(stack, station, drops, place)
             http = TcpPort(DEFAULT_PORTS["http"] + place, or_any=True)
             loop, url = station.listen(endpoints, http, partial(_say_as, console, name))
             console.say(_welcome(name, project.config, endpoints, url))
+            stations.append(station)
             loops.append(loop)
             urls.append(url)
+        for station in stations:  # alone, a panel would meanwhile find its instruments silent
+            await_project(station.rig, partial(_run_ahead, loops))
         if demo:
             console.say("On the cold room's page, raise the room above 8 °C: the panel rings.")
         console.say("Stop with Ctrl-C.\n")
         for url in () if no_browser else urls:
             open_page(url)
         run(loops, stopping, STEP_US)
+
+
+def _run_ahead(loops: Sequence[Loop], ms: int) -> None:
+    for _ in range(1000 * ms // STEP_US):
+        for loop in loops:
+            loop.feed(from_hosts=False)
+            loop.run_ahead(STEP_US)
 
 
 def _load(paths: Sequence[Path]) -> dict[str, Project]:

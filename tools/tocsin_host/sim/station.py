@@ -32,6 +32,7 @@ class Station:
         project: Project | None,
         state: Path | None,
         runtime: str = "cpython",
+        awaits_project: bool = True,
     ) -> None:
         self.config = config
         self.folder = folder = stack.enter_context(open_state(state, config))
@@ -44,7 +45,8 @@ class Station:
         self.rig = stack.enter_context(closing(rig))
         rig.power(True)
         rig.run(BOOT_MS)
-        await_project(rig)
+        if awaits_project:
+            await_project(rig)
 
     def listen(
         self, endpoints: Mapping[str, Endpoint], http: TcpPort, say: Callable[[str], None]
