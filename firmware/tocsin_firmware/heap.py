@@ -8,21 +8,29 @@ millisecond. Filling the holes with garbage moves the start of the search to the
 
 import time
 
+from tocsin.core.ticks import pause
 from tocsin.core.viper import const
 
 _BLOCK = const(16)  # bytes
-_OPEN_HEAP = const(128)  # free blocks in a row
+_BATCH = const(96)  # blocks, which take a Pico 2 ms
+_MOST_BATCHES = const(24)
 _SLOW_US = const(80)
 
 
-def keep_quick() -> None:
-    """Call several times a second. It allocates only after a collection has opened the holes."""
-    if _call_us() > _SLOW_US and _call_us() > _SLOW_US and _call_us() > _SLOW_US:
-        in_a_row = last = 0
-        while in_a_row < _OPEN_HEAP:
-            address = id(object())
-            in_a_row = in_a_row + 1 if address - last == _BLOCK else 0
-            last = address
+def calls_are_slow() -> bool:
+    """Three tries, since an interrupt may fall into one."""
+    return _call_us() > _SLOW_US and _call_us() > _SLOW_US and _call_us() > _SLOW_US
+
+
+async def fill_holes() -> None:
+    """Allocate single blocks until a whole batch of them lies in one piece."""
+    for _ in range(_MOST_BATCHES):
+        first = id(object())
+        for _ in range(_BATCH):
+            object()
+        if id(object()) - first == (_BATCH + 1) * _BLOCK:
+            return
+        await pause()
 
 
 def _call_us() -> int:

@@ -14,7 +14,7 @@ from tocsin.alarms.events import OTHER_RESET, POWER_ON, POWER_UP, WATCHDOG
 from tocsin.core.ticks import elapsed, pause, reported
 from tocsin.core.viper import const
 from tocsin.ui import health
-from tocsin_firmware.heap import keep_quick
+from tocsin_firmware import heap
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -69,7 +69,8 @@ class Supervisor:
             while True:
                 await pause(_CHECK_MS)
                 self._check()
-                keep_quick()
+                if heap.calls_are_slow():
+                    await heap.fill_holes()
         finally:
             reported.pop(task, None)
 

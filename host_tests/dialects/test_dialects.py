@@ -54,7 +54,7 @@ def test_a_visual16x2_answers_just_the_frames_that_the_decoder_accepts(make_virt
         )
         line = rng.choice([line, line, damaged(rng, line, b"%*0a"), b"%S1A" + line]) + b"\r"
         [frame] = decoder.feed(line, True)
-        reply = exchange(rig, line, 30 if frame.answered else 12)
+        reply = exchange(rig, line, 80 if frame.answered else 12)
         assert bool(reply) == frame.answered == (not frame.problem), frame
         assert not any(it.problem for it in decoder.feed(reply, False))
         verdicts.append(frame.answered)

@@ -6,8 +6,8 @@ from panels.qtp03.host import BEL, esc, store
 
 
 def about(*ms):
-    """The firmware keeps time in ticks of a little over 10 ms."""
-    return pytest.approx(list(ms), abs=13)
+    """The firmware keeps time in ticks of 10 ms, and a transfer can delay one by 5."""
+    return pytest.approx(list(ms), abs=15)
 
 
 def spans(events):

@@ -114,7 +114,7 @@ def test_115200_baud_with_storing_commands_loses_no_byte(start):
     assert_alike(terminal, model, terminal.send(*parts))
     terminal.save()
     terminal.power_cycle()
-    replies = terminal.send(*(esc("!E", number) for number in range(97)), ms=600)
+    replies = terminal.send(*(esc("!E", number) for number in range(97)), ms=1000)
     assert replies == b"".join(model.messages)
 
 

@@ -105,7 +105,7 @@ def test_each_erasure_from_each_corner_and_from_within_a_row(start, display):
             (esc("K"), cell, first + columns, cell),
             (esc("k"), cell, size, cell),
         ):
-            terminal.send(SOH, page, go_to(*divmod(cell, columns)), command, ms=60)
+            terminal.send(SOH, page, go_to(*divmod(cell, columns)), command, ms=80)
             assert terminal.cells() == page[:begin] + b" " * (end - begin) + page[end:], command
             assert terminal.cursor() == divmod(cursor, columns), command
     assert len(terminal.lines()) == rows

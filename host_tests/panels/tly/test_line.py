@@ -11,6 +11,7 @@ from sim.conftest import launcher
 from sim.harness import HOST, wait_until
 
 POLL = request(3, 0x200, 1)
+SAVE = request(6, 0x500, 0)
 FOUR_DEGREES = sealed(b"\x01\x03\x02\x00\x28")
 
 
@@ -27,9 +28,9 @@ def test_a_reply_comes_after_three_characters_and_within_20_ms(start, baud):
     room = start(settings={"rs485.baud": baud})
     room.rig.set_pass_us(400)
     changes = [request(6, address, 1) for address in range(0x2801, 0x2842, 13)]
-    for frame in (POLL, *changes, request(6, 0x500, 0), request(3, 0, 1), sealed(b"\x01\x11")):
+    for frame in (POLL, *changes, SAVE, request(3, 0, 1), sealed(b"\x01\x11")):
         assert 30e6 / baud <= delay_us(room.rig, frame) < 20_000
-        room.rig.run(30)
+        room.rig.run(300 if frame == SAVE else 30)  # docs/timing.md has the reply during a save
 
 
 def test_the_reply_to_a_long_save_waits_as_long_as_it_may(start):

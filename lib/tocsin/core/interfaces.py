@@ -65,7 +65,7 @@ class LcdWires(Protocol):
         """Send half an instruction."""
 
     def send(self, instruction: int, data: Bytes, start: int, count: int) -> None:
-        """Send an instruction, unless it is negative, and then up to five bytes of data."""
+        """Send an instruction, unless it is negative, and then up to ten bytes of data."""
 
 
 class Memory(Protocol):

@@ -22,6 +22,7 @@ _GLYPH_ADDRESS = const(0x40)
 _CELL_ADDRESS = const(0x80)
 
 _RUN = const(5)  # bytes in one transfer, which then holds the other tasks up for 2 ms
+_LONG_RUN = const(10)
 
 _POWER_ON_MS = const(51)
 _WAKE_MS = const(6)  # after the first function set
@@ -153,8 +154,10 @@ class Hd44780:
         shown = self._shown
         address = _address_of(at, screen.columns, screen.cells)
         room = screen.columns - at % screen.columns if at < screen.cells else len(shown) - at
-        count = min(room, _RUN)
-        if not unchanged_too:
+        if unchanged_too:
+            count = min(room, _RUN)
+        else:
+            count = min(room, _LONG_RUN if screen.urgent else _RUN)
             count = _changed_run(shown, screen.image, at, count)
         end = copy(shown, at, screen.image, at, count)
         self._wires.send(-1 if address == self._address else address, shown, at, count)
@@ -195,7 +198,7 @@ class Backpack:
     def __init__(self, bus: "I2c", address: int) -> None:
         self._bus = bus
         self._address = address
-        self._frame = bytearray(6 + 4 * _RUN)
+        self._frame = bytearray(6 + 4 * _LONG_RUN)
         view = memoryview(self._frame)
         self._views = [view[:count] for count in range(len(view) + 1)]  # slicing allocates
         self._instruction = bytearray(1)
@@ -207,7 +210,7 @@ class Backpack:
         self._bus.writeto(self._address, self._views[4])
 
     def send(self, instruction: int, data: "Bytes", start: int, count: int) -> None:
-        if count > _RUN:
+        if count > _LONG_RUN:
             raise ValueError("run too long")
         length = 0
         if instruction >= 0:

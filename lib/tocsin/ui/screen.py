@@ -31,6 +31,7 @@ class Screen:
         self.cursor = 0  # a cell
         self.style = HIDDEN
         self.dimming = 0  # 0 to 3, on a fluorescent display
+        self.urgent = False  # a quick redraw matters more than quick replies
         self.changed = True
         self.clear()
 

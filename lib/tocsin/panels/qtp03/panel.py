@@ -80,6 +80,7 @@ class Qtp03:
         self.device = device
         self.data = Data(device.store, device.settings["last_message"], device.recorder)
         self.terminal = Terminal(device.screen)
+        device.screen.urgent = True
         self.presenter = Presenter(self.terminal, self.data, device.ticks_ms)
         self.lines = Lines(device, self.data)
         self.sounder = Buzzer(device.ticks_ms)
