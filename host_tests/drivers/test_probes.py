@@ -89,6 +89,7 @@ def test_a_tly_reads_its_probes_and_their_faults(make_rig, tmp_path, chip):
     rig.lock_heap(True)
     rig.run(600)
     rig.lock_heap(False)
+    assert rig.state()["healthy"]
     rig.fit_probe(1, "open")
     rig.fit_probe(2, "short")
     assert temperatures() == (-10000, 10000)

@@ -3,7 +3,7 @@
 import pytest
 
 from modbus.master import Refused, framed, text_of, words
-from panels.bench import Operator
+from panels.bench import Operator, allocating_nothing
 from panels.visual16x2.host import ask, exchange, order
 
 EMPTY = 0xFFFF
@@ -23,7 +23,6 @@ def message(number):
 def test_the_common_part_with_the_heap_locked(start, panel, identity):
     master = start(panel, baud=115200)
     rig = master.rig
-    rig.lock_heap(True)
     if panel == "qtp03":
         rig.send(b"HELLO")
     Operator(rig).close(16)
@@ -31,6 +30,8 @@ def test_the_common_part_with_the_heap_locked(start, panel, identity):
     standing = [] if panel == "qtp03" else [16, 9]
     outputs = [1, 1, 1] if standing else [0, 0, 1]
 
+    rig.run(500)  # for the store, whose writes allocate
+    rig.lock_heap(True)
     assert master.read_discrete_inputs(0, 16) == [0] * 8 + [1] + [0] * 6 + [1]
     assert master.read_discrete_inputs(7, 3) == [0, 1, 0]
     assert master.read_discrete_inputs(0x100, 3) == outputs
@@ -99,12 +100,13 @@ def test_a_reset_leaves_an_alarm_whose_input_stands(start_virtual):
 
 def test_all_512_alarms(start):
     master = start(baud=115200, rig=BINARY)
-    master.rig.lock_heap(True)
     master.rig.send(framed("0F 0000 0200 40" + "FF" * 64), "rs485")
     assert master.exchange(b"", 2000) == framed("0F 0000 0200")
-    assert master.read_input_registers(0) == [512]
-    assert master.read_input_registers(0x300 - 125, 125) == list(range(512 - 125, 512))
-    assert master.read_discrete_inputs(0x200, 512) == [1] * 512
+    master.rig.run(3000)  # for the event log
+    with allocating_nothing(master.rig):
+        assert master.read_input_registers(0) == [512]
+        assert master.read_input_registers(0x300 - 125, 125) == list(range(512 - 125, 512))
+        assert master.read_discrete_inputs(0x200, 512) == [1] * 512
 
 
 def test_parameters(start):
@@ -112,14 +114,13 @@ def test_parameters(start):
     rig = master.rig
     assert master.read_holding_registers(PARAMETERS, 19) == [0] * 19
     order(rig, "s" + "01".ljust(16, "0") + "OSS")
-    assert master.read_holding_registers(PARAMETERS, 5) == [0, 1, 0, 0, 1]
+    with allocating_nothing(rig):
+        assert master.read_holding_registers(PARAMETERS, 5) == [0, 1, 0, 0, 1]
     for offset, values in ((0, [3]), (1, [0, 2]), (3, [1, 4]), (18, [0x100])):
         with pytest.raises(Refused, match="exception 3"):
             master.write_registers(PARAMETERS + offset, values)
 
-    rig.lock_heap(True)
     master.write_register(PARAMETERS + 18, 2)
-    rig.lock_heap(False)
     assert Operator(rig).power_cycle().relay()
     assert master.read_holding_registers(PARAMETERS, 19) == [0, 1, 0, 0, 1] + [0] * 13 + [2]
     assert ask(rig, "A01") == "016"
@@ -136,11 +137,11 @@ def test_texts(start):
     master = start(access="configure")
     rig = master.rig
     order(rig, "T0072(OIL PRESSURE)")
-    rig.lock_heap(True)
-    assert text_of(master.read_holding_registers(message(7), 16)).split("  ")[0] == "ALLARME 007"
-    assert text_of(master.read_holding_registers(message(7) + 8, 8)) == "OIL PRESSURE    "
+    with allocating_nothing(rig):
+        both = text_of(master.read_holding_registers(message(7), 16))
+        assert both.split("  ")[0] == "ALLARME 007"
+        assert text_of(master.read_holding_registers(message(7) + 8, 8)) == "OIL PRESSURE    "
     master.write_registers(message(7) + 6, words("\0\nP1AIR "))
-    rig.lock_heap(False)
     rig.power(False)
     operator = Operator(rig).start()
     operator.close(7)

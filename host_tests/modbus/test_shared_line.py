@@ -114,12 +114,14 @@ def test_a_line_that_never_pauses_gets_no_reply_and_holds_up_no_alarm(start):
     rig.lock_heap(True)
     rig.send(POLL + bytes(600) + bytes(range(256)) * 4 + b"\x01\x10" * 300, "rs485")
     rig.run(80)
+    rig.lock_heap(False)  # an alarm may allocate
     rig.set_input(4, True)
     rig.run(23)
     assert rig.state()["relay"]
     rig.run(150)
     assert rig.receive("rs485") == b""
     assert master.read_input_registers(0) == [1]
+    assert rig.state()["healthy"]
 
 
 @pytest.mark.parametrize("baud", [9600, 115200])

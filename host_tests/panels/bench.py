@@ -1,11 +1,29 @@
 """Works a panel from outside: its supply, its contacts and its keys. Times are in milliseconds."""
 
+from contextlib import contextmanager
+
 BOOT_MS = 400  # the budget from power-on to inputs watched and ports listening
 SETTLE_MS = 120  # for the debounce, the EEPROM and a full redraw
 
 _START_SCREEN = "Tocsin "
 _LONGEST_START_MS = 5000
 _LOOK_MS = 250
+_REST_MS = 500  # for the store to finish its writes, which allocate
+
+
+@contextmanager
+def allocating_nothing(rig):
+    """Let the panel come to rest, and then lock its heap, if it runs on MicroPython.
+
+    The supervisor catches a task's MemoryError, so it is the healthy output that tells of one.
+    """
+    rig.run(_REST_MS)
+    rig.lock_heap(True)
+    yield
+    rig.run(SETTLE_MS)
+    rig.lock_heap(False)
+    state = rig.state()
+    assert (state["healthy"], state["restarts"]) == (True, 0), "the firmware has allocated"
 
 
 class Operator:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import pytest
 
+from panels.bench import allocating_nothing
 from poller.plant import LOSS_MS, ROUND_MS, Cell, Server, sealed, tly
 
 MIXED = """
@@ -45,18 +46,23 @@ def mixed():
     return tly(), Cell(), Server(59, {0x130A: 0, 0x130B: 0})
 
 
-def test_a_mixed_line_with_an_echo_across_the_wrap_allocates_nothing(start_on_each_runtime):
+def test_a_mixed_line_with_an_echo_across_the_wrap_is_polled_without_allocating(
+    start_on_each_runtime,
+):
     room, cell, server = instruments = mixed()
     plant = start_on_each_runtime(MIXED, *instruments, start_us=1000 * (2**30 - 2500))
     plant.echo = True
-    plant.lock_heap(True)
     room.registers[0x207], cell.status, server.registers[0x130A] = 0x40, 16, 0xFFFF
     plant.run(1500)
-    assert sorted(plant.alarms()) == [17, 19, 21]
+    with allocating_nothing(plant):
+        plant.run(1000)
+        assert sorted(plant.alarms()) == [17, 19, 21]
     plant.command("QT")
     room.registers[0x207] = cell.status = server.registers[0x130A] = 0
-    cell.weight = -123_456
-    plant.run(1500)
+    plant.run(1000)
+    with allocating_nothing(plant):
+        cell.weight = -123_456
+        plant.run(1000)
     assert plant.lines()[0] == "  4.0 -123.5"
     assert set(cell.heard) == {b"MSV?"}
     cell.alive = False

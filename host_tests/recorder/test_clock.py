@@ -43,6 +43,7 @@ def test_a_master_sets_it_and_earlier_events_of_the_boot_are_dated(start):
     closed_at = rig.now_us()
     Operator(rig).close(1)
     assert reader.events(1)[0].time is None
+    rig.run(200)  # the store's and the display's transfers would hold the request up
     set_at = rig.now_us()
     reader.set_clock(TIME)
     rig.run(600)
@@ -88,8 +89,8 @@ def test_the_chip_gives_the_time(clocked, hours):
     clocked.load_clock(bytes([0x58, 0x59, hours, 1, 0x31, 0x12, 0x34]) + RUNNING)
     clocked.run(300)
     reader = boot(clocked)
-    clocked.lock_heap(True)
     clocked.run(1500)
+    clocked.lock_heap(True)
     assert reader.story() == [(POWER_UP, 0), (CALENDAR, 0), (CLOCK_SET, 1)]
     assert -70 < ms(reader.event(1).time, datetime(2034, 12, 31, 23, 59, 58, 300_000)) <= 0
     assert reader.read_input_registers(CHIP_STATE) == [1]

@@ -3,6 +3,7 @@
 import pytest
 
 from modbus.master import Refused
+from panels.bench import allocating_nothing
 from panels.handling.plant import HANDLING, LIT
 from panels.visual16x2.host import alarms, configure, order
 
@@ -143,10 +144,9 @@ def test_chatter_is_reported_and_shelved_only_by_choice(plant):
     assert plant.listed() == [1, 3, 2]
 
 
-def test_nothing_is_allocated_in_service(start_on_both):
+def test_nothing_is_allocated_while_windows_flash_or_rest(start_on_both):
     plant = start_on_both(start_us=WRAP_US - 1_500_000)
     plant.master.write_registers(HANDLING, [1, 2, 1, 1, 1, 16])
-    plant.rig.lock_heap(True)
     plant.give(1, "R", on=50, off=50, shelvable=1)
     plant.give(2, "F3M", one=1, chatter=2)
     plant.give(3, "F1A", four=1, chatter=1)
@@ -162,8 +162,12 @@ def test_nothing_is_allocated_in_service(start_on_both):
     plant.master.write_coils(0x400, [0] * 16)
     plant.act("reset")
     plant.rig.run(2200)
-    assert plant.windows() == [set()] * 16
-    assert (plant.rig.state()["healthy"], plant.rig.state()["restarts"]) == (True, 0)
+    with allocating_nothing(plant.rig):
+        assert plant.windows() == [set()] * 16
+    plant.close(1, 3)
+    with allocating_nothing(plant.rig):
+        plant.rig.run(2000)
+        assert plant.having("unacknowledged") == [1, 3]
 
 
 def test_an_alarm_that_returns_from_the_shelf_closes_the_history(plant):

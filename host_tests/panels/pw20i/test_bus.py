@@ -131,6 +131,7 @@ def test_600_values_a_second_with_the_heap_locked(make_rig):
     stream = host.send("MSV?0;", 500) + host.send("STP;")
     assert stream == HALF * (len(stream) // 2)
     assert 300 <= len(stream) // 2 <= 303
+    assert host.rig.state()["healthy"]
     assert host.send("S31;MSV?;") == HALF + b"\r\n"
 
 

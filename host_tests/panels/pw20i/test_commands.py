@@ -96,6 +96,7 @@ def test_the_factory_settings_are_answered_with_the_heap_locked(make_rig):
     host.rig.lock_heap(True)
     assert {query: host.ask(query) for query in FACTORY} == FACTORY
     assert len(host.send("IDN?;", 60)) == 33
+    assert host.rig.state()["healthy"]
 
 
 @pytest.mark.parametrize(("query", "taken", "refused"), LIMITS, ids=[row[0] for row in LIMITS])

@@ -35,6 +35,7 @@ def test_loads_arrive_to_the_millionth_without_allocating(make_rig):
     for load, value in ((0.5, " 0500000"), (-0.000001, "-0000001"), (-1.234567, "-1234567")):
         host.load(load, 130)
         assert host.ask("MSV?") == value + ",31,008"
+    assert host.rig.state()["healthy"]
 
 
 def test_a_saturated_chip_is_an_overload(make_virtual_rig, tmp_path):

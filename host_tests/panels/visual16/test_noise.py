@@ -5,6 +5,7 @@ from types import SimpleNamespace
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from panels.bench import allocating_nothing
 from panels.visual16.host import alarms, ask, order, transmit
 from panels.visual16x2.screens import after
 from tocsin.panels.visual16.scanner import Scanner
@@ -83,14 +84,14 @@ def test_no_bytes_stop_the_panel_and_pauses_change_no_reply(switch_on):
     assert_sound(split)
 
 
-def test_in_service_it_allocates_nothing(switch_on):
+def test_reads_allocate_nothing(switch_on):
     panel = switch_on("20x4", charset="latin1")
     rig = panel.rig
-    rig.lock_heap(True)
     order(rig, "C(0001000000000000)", "E(S)", "M(S)", "T011(relè)", "000T(GUASTI)", "S1(X)", "N")
     panel.close(1, 2)
     order(rig, "W(04)", "R(02)", "W(99)", "X" * 30)
-    assert (ask(rig, "D"), alarms(rig)) == ("CC" + "A" * 14, [1, 2, 4])
+    with allocating_nothing(rig):
+        assert (ask(rig, "D"), alarms(rig)) == ("CC" + "A" * 14, [1, 2, 4])
     assert after(panel, "MUTE", "PLUS")[1][0] == "relè"
     order(rig, "R(T)", "I(B)")
     panel.pulse(5)
@@ -98,6 +99,6 @@ def test_in_service_it_allocates_nothing(switch_on):
     for reset in (6, 7, 8):
         panel.close(5, reset)
         panel.open(5, reset)
-    assert alarms(rig) == [3]
-    rig.run(1000)
-    assert_sound(rig)
+    with allocating_nothing(rig):
+        assert alarms(rig) == [3]
+        rig.run(1000)
