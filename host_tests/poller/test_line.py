@@ -46,7 +46,7 @@ def mixed():
     return tly(), Cell(), Server(59, {0x130A: 0, 0x130B: 0})
 
 
-def test_a_mixed_line_with_an_echo_across_the_wrap_is_polled_without_allocating(
+def test_a_mixed_line_with_an_echo_across_the_wrap_allocates_nothing(
     start_on_each_runtime,
 ):
     room, cell, server = instruments = mixed()
