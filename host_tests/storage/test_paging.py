@@ -26,7 +26,7 @@ def panel(make_rig):
     rig.load_eeprom(image)
     operator.power_cycle()
     rig.set_pass_us(2000)
-    rig.run(12_000)  # the scrub has read them all
+    rig.run(60_000)  # the scrub has read them all
     rig.set_pass_us(400)
     return operator
 

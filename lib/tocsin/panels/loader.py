@@ -39,6 +39,7 @@ class _StepPort:
 
     heard_at = -1
     stamped = drops_echo = overheard = closed = False
+    reader: object = None  # the link's task
 
     def __init__(self) -> None:
         self.load(b"", b"")
@@ -51,7 +52,8 @@ class _StepPort:
         self.idle_turns = 0  # in which the link has found nothing more to read
 
     def receive(self) -> bool:
-        if self.closed:
+        """Closing ends the link's task alone: other tasks may look at its port for it."""
+        if self.closed and asyncio.current_task() is self.reader:
             raise _PortClosedError
         self.idle_turns += self.start == self.end
         return self.start < self.end
@@ -99,7 +101,7 @@ class Loader:
             self._port.closed = True
 
     async def _serve(self) -> None:
-        task = asyncio.current_task()
+        self._port.reader = task = asyncio.current_task()
         try:
             await self._link.run()
         except _PortClosedError:

@@ -406,7 +406,7 @@ class Store:
         journal = self.journal
         page = self._next_page()
         if not page and journal.dirty:
-            page = min(journal.dirty.values(), key=lambda page: page.since)
+            page = min(journal.dirty.values(), key=lambda page: (page.since, page.address))
         start = None if journal.unnamed else journal.snapshot
         if page and (start is None or page.covered or page.since <= start):
             await journal.flush(page, None)
@@ -422,7 +422,7 @@ class Store:
         """
         filling = self.log.head_address() if self.log else -1
         best = None
-        for address in self.journal.dirty:
+        for address in sorted(self.journal.dirty):  # the same order on every runtime
             page = self.journal.dirty[address]
             if page.covered:
                 return page
