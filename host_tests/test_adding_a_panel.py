@@ -31,7 +31,7 @@ def test_the_example_panel_builds_and_runs(add_panel):
     assert python("-c", TRIAL).strip() == "LAMP True True b'11'"
 
 
-# The host modules of a panel: the folder in which release 0.2 had each, and what it holds.
+# The host modules of a panel: the folder in which release 0.1 had each, and what it holds.
 HOST_FILES = {
     "dialect.py": (
         "dialects/lamp.py",
@@ -97,13 +97,13 @@ HOST_FILES = {
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("layout", ["one folder", "release 0.2"])
+@pytest.mark.parametrize("layout", ["one folder", "release 0.1"])
 def test_the_host_tools_find_a_new_panels_modules(add_panel, tmp_path, layout):
     lamp = ROOT / "host_tests/released/samples/lamp"
     python = add_panel("lamp", {path.name: path.read_text("utf-8") for path in lamp.glob("*.py")})
     host = tmp_path / "project/tools/tocsin_host"
     for name, (earlier, text) in HOST_FILES.items():
-        path = host / (earlier if layout == "release 0.2" else f"panels/lamp/{name}")
+        path = host / (earlier if layout == "release 0.1" else f"panels/lamp/{name}")
         path.parent.mkdir(exist_ok=True)
         path.write_text(textwrap.dedent(text), "utf-8")
 

@@ -88,14 +88,14 @@ def test_every_kind_of_import_is_followed_but_the_type_checkers(small_firmware):
 
 @pytest.mark.parametrize("runtime", ["micropython"], indirect=True)
 def test_a_traceback_names_the_real_file_and_line(runtime, tmp_path, small_firmware):
-    """The build is copied over that of release 0.2, whose files it must not load."""
+    """The build is copied over that of release 0.1, whose files it must not load."""
     small_firmware.write_text("def run():\n    # A comment.\n\n    raise KeyError('here')\n")
     shutil.copy(LIBRARY, small_firmware.parent)
     build(make_config(), tmp_path / "out")
     board = tmp_path / "board"
     (board / "lib/tocsin").mkdir(parents=True)
     for name in ("main.py", "lib/tocsin_firmware_boot.mpy", "lib/tocsin_names.txt"):
-        (board / name).write_text("release 0.2")
+        (board / name).write_text("release 0.1")
     shutil.copytree(tmp_path / "out", board, dirs_exist_ok=True)
     result = subprocess.run(
         [find_micropython(), "main.py"], cwd=board, capture_output=True, text=True, check=False

@@ -16,6 +16,7 @@ from tocsin_host.lines.events import Event, decode
 _DEBOUNCE_MS = 20
 _WATCH_MS = 150  # for an alarm to reach the relay and the EEPROM
 _KEY_UP_MS = 60
+_LOG_MS = 1200  # for the log to catch up
 _INPUTS = range(1, 14)  # 15 and 16 chatter
 _ORDER = (9, 2, 13, 5, 1, 12, 7, 3)
 _LOG, _EVENTS, _EVENT_WORDS = 0x20, 0x8000, 16  # as in docs/modbus-map.md
@@ -124,7 +125,7 @@ def _pulses_and_order(stand: Stand, wiring: str, gap_ms: float) -> Iterator[Figu
         f"Chattering inputs taken as alarms, of 2, {wiring}", len(alarms) - taken, "", most
     )
 
-    stand.run(500)  # for the log to catch up
+    stand.run(_LOG_MS)
     before = _newest(stand)
     with _busy(stand):
         for place, number in enumerate(_ORDER, start=1):
@@ -135,7 +136,7 @@ def _pulses_and_order(stand: Stand, wiring: str, gap_ms: float) -> Iterator[Figu
     misplaced = len(_ORDER) - sum(got == wanted for got, wanted in zip(listed, _ORDER))
     yield Figure(f"Edges out of order, of 8 that are {gap_ms} ms apart, {wiring}", misplaced, "", 0)
 
-    stand.run(300)
+    stand.run(_LOG_MS)
     stamps = {
         event.number: event.uptime.total_seconds() * 1000
         for event in _events(stand, before + 1, _newest(stand))

@@ -6,7 +6,7 @@ from types import ModuleType
 
 from tocsin_host.errors import UserError
 
-# Where else to look, for a module named like the panel. A panel that was written for release 0.2
+# Where else to look, for a module named like the panel. A panel that was written for release 0.1
 # has its modules there, and so has Modbus, which is a dialect but no panel.
 _SHARED_PACKAGES = {
     "dialect": "tocsin_host.dialects",

@@ -15,7 +15,7 @@ from tocsin_host.project.model import Project
 
 MAIN = "main.py"
 
-# The two packages, and the files beside them in which release 0.2 had the firmware.
+# The two packages, and the files beside them in which release 0.1 had the firmware.
 _FIRMWARE = re.compile(r"lib/(tocsin/.*|tocsin_firmware/.*|tocsin_\w+\.mpy|tocsin_names\.txt)")
 
 
