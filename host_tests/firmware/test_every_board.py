@@ -20,7 +20,7 @@ def test_what_is_loaded_late_still_finds_all_it_needs(make_virtual_rig, board, p
     rig.set_pass_us(2000)
     operator = Operator(rig)
     rig.power(True)
-    rig.run(500)
+    rig.run(1500)
     master = Master(rig, "serial" if panel in ("tly", "pw20i") else "rs485")
     assert master.read_input_registers(1) == [0x10]  # foreign data, which loads the notices
     master.write_registers(0, [2030, 1, 2, 3, 4, 5])

@@ -55,7 +55,8 @@ class Model:
 
     def toggle(self, number):
         self.closed ^= {number}
-        if number in self.in_alarm():
+        sounds_for_the_host = number in self.commanded & self.unmuted
+        if number in self.in_alarm() and not sounds_for_the_host:
             self.add(number)
             self.unmuted.add(number)
             self.shown = None
