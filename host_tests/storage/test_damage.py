@@ -38,7 +38,7 @@ def test_a_bit_that_flips_in_service_is_found_by_the_scrub(make_virtual_rig):
     operator.start()
     rig.set_pass_us(5000)
     rig.flip_bit(text_address(100, 2), 0)  # a blank record
-    assert ["EEPROM: dato", "ripristinato"] in operator.screens(20_000)
+    assert ["EEPROM: dato", "ripristinato"] in operator.screens(120_000)
     assert rig.eeprom()[PARAMETERS : log_address()] == GOOD[PARAMETERS : log_address()]
     rig.run(10_000)
     assert rig.state()["healthy"]

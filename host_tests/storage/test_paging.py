@@ -75,14 +75,16 @@ def test_texts_sent_to_a_lost_chip_wait_for_it_as_far_as_there_is_room(panel):
     assert shown(panel, 396) == ["ALLARME 396", ""]
 
 
+@pytest.mark.parametrize("phase_ms", [0, 11, 31])
 @pytest.mark.parametrize("baud", [9600, 115200])
-def test_texts_that_come_back_to_back_each_get_their_ok_within_60_ms(make_virtual_rig, baud):
+def test_back_to_back_texts_each_get_their_ok_within_60_ms(make_virtual_rig, baud, phase_ms):
     """On a chip that is full of texts, so that every page has neighbours to keep safe."""
     image = bytearray(b"\xff" * 65536)
     for address in range(text_address(0, 1), text_address(99, 1), 18):
         image[address : address + 18] = slot(address, b"AN OLD TEXT HERE")
     rig = make_virtual_rig(settings={"serial.baud": baud}, eeprom=bytes(image))
     Operator(rig).start()
+    rig.run(phase_ms)
     for number in range(20, 40):
         for line in range(1, 5):
             command = framed(f"T{number:03}{line}{text(number, line)}")

@@ -24,8 +24,8 @@ _IDLE_MS = const(5)
 _ALERT_MS = const(100)  # after a commit, for which the next is looked out for more often
 _SCRUB_MS = const(50)  # between two records
 _HASTY_SCRUB_MS = const(10)  # for one round after an outage
-_USUAL_PAGES = const(2)  # that are dirty: the log's newest, and that of the latest record
-_TURN_MS = const(10)  # for each page more, housekeeping may keep a change waiting so long
+_USUAL_PAGES = const(3)  # that are dirty: the log's newest, a record's, and one being flushed
+_TURN_MS = const(5)  # for each page more, housekeeping may keep a change waiting so long
 _QUIET_MS = const(60)  # after a record, for which its page waits for more
 _OLD_PAGE = const(26)  # positions after which a dirty page waits no longer
 
