@@ -271,15 +271,18 @@ def test_saved_waits_for_what_came_before_it_and_not_for_what_keeps_coming():
     assert (items(panel.live), _record(panel.texts, 3)) == ([7], ord("A"))
 
 
-def test_its_task_can_be_started_again_after_an_exception_at_any_step():
-    dice = random.Random(2)
+@pytest.mark.parametrize("seed", range(8))
+def test_its_task_can_be_started_again_after_an_exception_at_any_step(seed):
+    dice = random.Random(seed)
     panel = Panel("24c256")
     state = panel.found()
     for _ in range(150):
         state = change(panel, state, dice)
         for _ in range(dice.randrange(12)):
             panel.step()
+        panel.task.close()
         panel.task = panel.store.run()
         list(cuts_of(panel, is_safe(panel)))
-        if dice.random() < 0.3:
+        if dice.random() < 0.5:
             judge("24c256", bytes(panel.chip.memory), [state], False)
+    panel.task.close()

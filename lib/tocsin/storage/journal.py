@@ -98,6 +98,7 @@ class Journal:
         self.unnamed: Block | None = None  # a newer snapshot, which the next commit will name
         self.lost = False  # a commit could not be read, and nobody has acknowledged that
         self.lost_stored = False
+        self._unfinished = -1  # the address of an entry of the commit that is under way
 
     def address(self, position: int) -> int:
         return JOURNAL + position % JOURNAL_PAGES * self.memory.page
@@ -197,8 +198,10 @@ class Journal:
             entry.append(entry_hash(entry, len(entry)))
             address = self.address(position)
             entry += struct.pack("<H", crc16(entry, 0, len(entry), address))
+            self._unfinished = address
             await self.memory.write(address, entry, more)
             position += 1
+        self._unfinished = -1
         self.head = position
         self.last = position - 1
         self.tail = tail
@@ -208,6 +211,17 @@ class Journal:
             self.unnamed = None
         for address, data in patches:
             self.patch(address, data, first)
+
+    async def roll_back(self) -> None:
+        """After an exception: go back to the last commit that is known to be whole.
+
+        A later one may have reached the memory. It must go, or it would outrank the next.
+        """
+        if self._unfinished >= 0:
+            await self.memory.write(self._unfinished, b"\xff" * CHUNK)
+            self._unfinished = -1
+        self.head = self.last + 1
+        self.unnamed = None
 
     async def write_block(self, data: "Bytes", between: "Between") -> "Block":
         size = self.memory.page

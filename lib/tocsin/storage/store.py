@@ -131,8 +131,7 @@ class Store:
         if not self._opened:
             await self._open()
         journal = self.journal
-        journal.head = journal.last + 1  # after an exception, forget blocks that were never named
-        journal.unnamed = None
+        await journal.roll_back()
         log = self.log
         while True:
             if self._outages != memory.outages:
