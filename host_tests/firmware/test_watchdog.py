@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from panels.bench import BOOT_MS, Operator
-from panels.visual16x2.host import alarms
+from panels.visual16x2.host import alarms, ask
+from tocsin.alarms.engine import Engine
 from tocsin.core import ticks
 from tocsin.panels.visual.panel import VisualPanel
 from tocsin_host.rig.processor import WDT_RESET, Halted, Processor
@@ -122,16 +123,57 @@ def test_a_task_that_raises_is_started_again_and_reported(panel, saboteur, task)
     assert (alarms(rig), rig.state()["restarts"]) == ([9, 4, 2], 0)
 
 
-def test_the_input_at_which_a_task_raises_is_not_lost(panel, monkeypatch):
-    on_input = VisualPanel.on_input
+@pytest.fixture
+def fail_once(monkeypatch):
+    """The heap is full at the next call of a method."""
 
-    def fail_once(*_):
-        monkeypatch.setattr(VisualPanel, "on_input", on_input)
-        raise MemoryError
+    def arm(owner, name):
+        method = getattr(owner, name)
 
-    monkeypatch.setattr(VisualPanel, "on_input", fail_once)
-    panel.pulse(2, ms=30)
-    assert alarms(panel.rig) == [9, 4, 2]
+        def fail(*_):
+            monkeypatch.setattr(owner, name, method)
+            raise MemoryError
+
+        monkeypatch.setattr(owner, name, fail)
+
+    return arm
+
+
+@pytest.mark.parametrize(
+    "place", [(VisualPanel, "on_input"), (Engine, "tell"), (Engine, "_following")]
+)
+def test_the_input_at_which_a_task_raises_is_not_lost(panel, fail_once, place):
+    panel.tap("MUTE")
+    fail_once(*place)
+    panel.rig.set_input(2, True)
+    panel.rig.set_input(3, True)
+    panel.rig.run(100)
+    panel.open(2, 3)
+    ask(panel.rig, "Q003")
+    assert (alarms(panel.rig), panel.relay()) == ([9, 4, 2], True)
+
+
+def test_the_command_at_which_a_task_raises_still_sounds(panel, fail_once):
+    panel.tap("MUTE")
+    fail_once(Engine, "_following")
+    assert ask(panel.rig, "W002") is None
+    assert (alarms(panel.rig), panel.relay()) == ([9, 4, 2], True)
+
+
+def test_the_parameters_at_which_a_task_raises_still_apply(panel, fail_once):
+    fail_once(Engine, "set_latching")
+    assert ask(panel.rig, "s2000000000000000OPS") is None
+    assert alarms(panel.rig) == [9, 4, 1]
+
+
+@pytest.mark.parametrize("method", ["restore", "_following"])
+def test_a_task_that_raises_as_the_alarms_come_back_loses_none(panel, fail_once, method):
+    panel.rig.power(False)
+    fail_once(Engine, method)
+    panel.start().rig.run(500)
+    assert (alarms(panel.rig), panel.relay()) == ([9, 4], True)
+    ask(panel.rig, "Q004")
+    assert (alarms(panel.rig), panel.relay()) == ([9], True)
 
 
 @pytest.mark.parametrize("task", ["PercentLink", "Hd44780", "Health"])

@@ -55,6 +55,7 @@ class Engine:
         self._groups = bytearray(count)
         self._stamps = array("i", [NOW] * count)  # when a point tripped, while that is recent
         self._swept = 0
+        self._unfinished = -1  # the point whose causes have changed, until its state has followed
 
     def number(self, position: int) -> int:
         return self.order.item(position) & KEY
@@ -73,6 +74,7 @@ class Engine:
         self, number: int, source: int, abnormal: bool, at_us: int, late: bool = False
     ) -> None:
         """Take a condition, changed or not. Its stamp decides its place, unless it is `late`."""
+        self._finish()
         before = self.causes[number]
         causes = before | source if abnormal else before & ~source
         if causes & UNSURE and (abnormal or not causes & CONDITION):
@@ -80,6 +82,7 @@ class Engine:
         if causes == before:
             return
         self.causes[number] = causes
+        self._unfinished = number
         if before & UNSURE:
             if not causes & UNSURE and (abnormal or not causes & HELD):
                 self.tell(events.LASTED if abnormal else events.LAPSED, number, at_us)
@@ -87,17 +90,20 @@ class Engine:
             self.tell(events.ALARM_ON if abnormal else events.ALARM_OFF, number, at_us)
         trips = abnormal and not self.causes[number] & SHELVED and not before & UNSURE
         self._follow(number, trips, NOW if late else at_us)
+        self._unfinished = -1
 
     def hold(self, number: int, source: int, at_us: int = NOW) -> None:
         """Raise an alarm until it is reset. One that stands is left as it is.
 
         In a sequence, though, this is like a second contact, and trips one that is back to normal.
         """
+        self._finish()
         if self.order.has(number) and (self._is_abnormal(number) or not self._sequence(number)):
             return
         self.causes[number] |= source
+        self._unfinished = number
         self.tell(events.COMMANDED, number, at_us)
-        self._follow(number, True, NOW)
+        self._finish()
 
     # Operators
 
@@ -189,7 +195,7 @@ class Engine:
 
     def restore(self, number: int, position: int, causes: int, first: bool) -> None:
         """Bring an alarm back at a position in the list, unacknowledged."""
-        known = self.order.has(number)
+        known = self.state(number) != OFF
         self.order.append(number)
         self.order.move_last(position)
         if not known:
@@ -203,6 +209,7 @@ class Engine:
 
     def tick(self, now_us: int) -> None:
         """Forget one old stamp in each call, long before the ticks come round again."""
+        self._finish()
         if self.order.count:
             self._swept = (self._swept + 1) % self.order.count
             number = self.number(self._swept)
@@ -220,6 +227,12 @@ class Engine:
     def _is_abnormal(self, number: int) -> bool:
         causes = self.causes[number]
         return causes & (HELD if causes & SHELVED else HELD | CONDITION) != 0
+
+    def _finish(self) -> None:
+        """An exception, such as of a full heap, must not leave an alarm half raised."""
+        if self._unfinished >= 0:
+            self._follow(self._unfinished, True, NOW)
+            self._unfinished = -1
 
     def _follow(self, number: int, trips: bool, at_us: int) -> None:
         """Bring the state into line with the causes."""

@@ -140,8 +140,8 @@ class StoredList:
 
     def restore(self) -> None:
         if not self.restored:
-            self.restored = True
             self._on_restore(self.stored)
+            self.restored = True  # only now, or an exception would cost the list
 
     def snapshot_size(self) -> int:
         """The most bytes that a snapshot can take, before or after the next commit."""

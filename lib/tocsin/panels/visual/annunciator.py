@@ -104,14 +104,14 @@ class Annunciator:
         record = self._record
         if not (record.changed and record.present(0)):
             return
-        record.changed = False
         if record.data[MODE] >= len(self.numbers):
             record.reject(0)
-            return
-        if record.data[MODE] != self.parameters[MODE]:
-            self.engine.clear()
-        self.parameters[:] = record.data
-        self.review()
+        else:
+            if record.data[MODE] != self.parameters[MODE]:
+                self.engine.clear()
+            self.parameters[:] = record.data
+            self.review()
+        record.changed = False  # last, so that all is done again after an exception
 
     def review(self) -> None:
         """Apply the settings to the inputs as they are."""

@@ -124,11 +124,11 @@ class VisualPanel:
         """Act on them, if they have changed or have just been read."""
         records = self.handling_records
         if records.changed:
-            records.changed = False
             if self.annunciator.handling:
                 self.annunciator.review()
             elif any(records.data):
                 self.load_handling()
+            records.changed = False  # last, so that all is done again after an exception
 
     def accent(self) -> None:
         """Call once a screen with the user's texts has been drawn."""
