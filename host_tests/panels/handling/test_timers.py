@@ -20,6 +20,19 @@ def test_an_on_delay_passes_only_what_lasts(plant):
     assert (plant.listed(), off - on) == ([1], 302)
 
 
+@pytest.mark.parametrize(("ms", "listed"), [(98, []), (102, [1])])
+def test_an_on_delay_measures_a_pulse_that_came_during_the_start(plant, ms, listed):
+    plant.give(1, on=100)
+    plant.rig.power(False)
+    plant.rig.set_pass_us(5000)  # the start takes a Pico more than a second
+    plant.rig.power(True)
+    plant.rig.run(30)
+    plant.pulse(1, ms)
+    plant.rig.set_pass_us(400)
+    plant.rig.run(600)
+    assert plant.listed() == listed
+
+
 def test_an_off_delay_bridges_gaps(plant):
     configure(plant.rig, memory="N")
     plant.give(1, off=400)

@@ -51,7 +51,7 @@ class Conditioner:
         self._engine = engine
         self._ticks_us = ticks_us
         self._delays_ms: dict[int, tuple[int, int]] = {}  # off and on
-        self._delayed: dict[int, tuple[int, bool, int]] = {}  # the source, its report and its stamp
+        self._delayed: dict[int, tuple[int, bool, int, int]] = {}  # the rest of what was reported
         self._watched: dict[int, bool] = {}  # for chatter; whether that shelves it
         self._periods = Timers(ticks_ms)  # one begins with an alarm, or after a full one
         self._counts: dict[int, int] = {}  # of alarms in the period
@@ -65,18 +65,27 @@ class Conditioner:
             self._watched.pop(number, None)
             self._forget_chatter(number)
 
-    def report(self, number: int, source: int, abnormal: bool, at_us: int) -> None:
-        """As `Engine.report`. An alarm that is back after a power cut has had its delay."""
+    def report(self, number: int, source: int, abnormal: bool, at_us: int, since_us: int) -> None:
+        """As `Engine.report`. An alarm that is back after a power cut has had its delay.
+
+        The condition has been steady from `since_us`. That measures a change which is over by the
+        time it is reported, as are those that came during the start.
+        """
         self._end_delays()
+        if at_us == NOW:
+            since_us = self._ticks_us()
+        if number in self.delays.running:
+            _, awaited, _, began_us = self._delayed[number]
+            length_us = self.delays.running[number][1]
+            if abnormal != awaited and elapsed(since_us, began_us) >= length_us:
+                self.delays.stop(number)
+                self._end_delay(number)
         causes = self._engine.causes[number]
         delay_ms = self._delays_ms[number][abnormal] if number in self._delays_ms else 0
         if delay_ms and abnormal != (causes & source != 0) and not causes & UNSURE:
             if number not in self.delays.running:
-                self._delayed[number] = (
-                    source,
-                    abnormal,
-                    self._ticks_us() if at_us == NOW else at_us,
-                )
+                stamp = since_us if at_us == NOW else at_us
+                self._delayed[number] = (source, abnormal, stamp, since_us)
             self.delays.start(number, 1000 * delay_ms)
         else:
             self.delays.stop(number)
@@ -111,8 +120,11 @@ class Conditioner:
 
     def _end_delays(self) -> None:
         while (number := self.delays.take_ended()) != _NONE:
-            source, abnormal, at_us = self._delayed.pop(number)
-            self._engine.report(number, source, abnormal, at_us, True)
+            self._end_delay(number)
+
+    def _end_delay(self, number: int) -> None:
+        source, abnormal, at_us, _ = self._delayed.pop(number)
+        self._engine.report(number, source, abnormal, at_us, True)
 
     def _end_shelving(self, number: int) -> None:
         self._forget_chatter(number)  # or it would be shelved again unheard

@@ -81,7 +81,8 @@ class Handling:
 
     def take_contact(self, number: int, abnormal: bool, at_us: int) -> None:
         is_button = number in self.buttons
-        self.conditioner.report(number, CONTACT, abnormal and not is_button, at_us)
+        since_us = self._panel.device.wiring.inputs.debouncer.last_edge(number - 1)
+        self.conditioner.report(number, CONTACT, abnormal and not is_button, at_us, since_us)
         if is_button and not abnormal:
             self._released.add(number)
         elif is_button and number in self._released:
