@@ -77,6 +77,23 @@ def test_damage_stands_over_power_cuts_until_the_operator_gives_the_data_up(
     assert alarms(rig) == left
 
 
+@pytest.mark.parametrize("by_command", [False, True])
+def test_with_damaged_parameters_only_the_alarm_that_came_back_stays_silent(make_rig, by_command):
+    rig = make_rig()
+    operator = Operator(rig).start()
+    order(rig, "s1000000000000000OPS", "W001")
+    order(rig, *["W009", "Q009"] * 20)  # until the journal no longer has the parameters
+    rig.power(False)
+    rig.load_eeprom(patched(rig.eeprom(), PARAMETERS, b"junk"))
+    assert (alarms(operator.start().rig), operator.relay()) == ([1], False)
+    order(rig, "Q001")
+    if by_command:
+        order(rig, "W001")
+    else:
+        operator.close(1)
+    assert (alarms(rig), operator.relay()) == ([1], True)
+
+
 def test_damaged_parameters_are_reported_and_inputs_still_alarm(make_rig):
     image = patched(patched(GOOD, PARAMETERS, b"junk"), 128, b"\xff" * 32)  # and no journal
     rig = make_rig(eeprom=image)

@@ -119,18 +119,19 @@ class Annunciator:
         if self.handling:
             self.handling.review()
         for index in range(INPUTS):
-            options, group = self.handling.options_of(index) if self.handling else (0, 0)
-            if self.parameters[MODE] == ON_OFF and not self._keeps_stored_type(index + 1):
-                options |= INAUDIBLE if self.parameters[TYPES + index] & SILENT else 0
-            else:
-                options |= self.engine.options[index + 1] & INAUDIBLE
-            self.engine.configure(index + 1, options, group)
+            self._configure(index)
             if self._seen >> index & 1 and not self._is_held_back(index):
                 self._report_contact(index, NOW)
 
-    def _keeps_stored_type(self, number: int) -> bool:
+    def _configure(self, index: int) -> None:
         """With the parameters lost, an alarm that has come back knows best whether to sound."""
-        return self._record.damaged > 0 and self.engine.order.has(number)
+        options, group = self.handling.options_of(index) if self.handling else (0, 0)
+        keeps_type = self._record.damaged and self.engine.order.has(index + 1)
+        if self.parameters[MODE] == ON_OFF and not keeps_type:
+            options |= INAUDIBLE if self.parameters[TYPES + index] & SILENT else 0
+        else:
+            options |= self.engine.options[index + 1] & INAUDIBLE
+        self.engine.configure(index + 1, options, group)
 
     def _merge(self, index: int, stored: bytearray) -> None:
         """The EEPROM has come late. The other values in RAM could turn a contact round for good."""
@@ -192,14 +193,19 @@ class Annunciator:
 
     def _prepare(self, number: int, audible: bool) -> None:
         """An input's type says whether its alarm sounds. For any other, its source does."""
-        if not (self.is_input(number) or self.engine.order.has(number)):
+        if self.engine.order.has(number):
+            return
+        if not self.is_input(number):
             self.engine.configure(number, 0 if audible else INAUDIBLE)
+        elif self.engine.options[number] & INAUDIBLE:  # perhaps only for an alarm that came back
+            self._configure(number - 1)
 
     def _report_contact(self, index: int, at_us: int) -> None:
         if self.parameters[MODE] != ON_OFF:
             return
         normally_closed = self.parameters[TYPES + index] & NORMALLY_CLOSED != 0
         abnormal = (self.closed >> index & 1 == 1) != normally_closed
+        self._prepare(index + 1, True)
         if self.handling:
             self.handling.take_contact(index + 1, abnormal, at_us)
         else:
