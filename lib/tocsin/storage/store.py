@@ -182,8 +182,9 @@ class Store:
             if replay.mended or journal.lost != journal.lost_stored:
                 self._doubted = journal.head
             for index in (0, 1):  # the scrub compares them with the memory
-                self._labels.put(index, self.label)
-                self._labels.saved(self._labels.take([]))
+                if not self._labels.present(index):  # it is, if an earlier opening raised
+                    self._labels.put(index, self.label)
+                    self._labels.saved(self._labels.take([]))
         if self.stored_list:
             journal.snapshot = replay.list_start() if found == self.label else journal.head
         while self._read_record(False):
