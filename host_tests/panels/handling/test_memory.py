@@ -29,6 +29,18 @@ def test_alarms_return_unacknowledged_in_order_with_their_first_out(plant, memor
     assert (plant.having("delaying"), plant.events()) == ([], [("off", 9)] * (memory == "N"))
 
 
+def test_first_out_returns_with_an_eeprom_that_comes_late(plant):
+    for number in (1, 2):
+        plant.give(number, "F3A")
+    plant.close(2)
+    plant.close(1)
+    plant.rig.power(False)
+    plant.rig.plug("eeprom", False)
+    plant.start().rig.plug("eeprom", True)
+    plant.rig.run(1200)
+    assert (plant.listed(), plant.having("first")) == ([2, 1], [2])
+
+
 def test_options_apply_to_an_input_that_is_in_alarm_at_power_on(plant):
     plant.give(16, on=1000)
     plant.rig.power(False)

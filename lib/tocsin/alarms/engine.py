@@ -204,6 +204,8 @@ class Engine:
             self._adopt(number, first)
             if causes & (HELD | UNSURE):
                 self.tell(events.RETURNED, number, NOW)
+        elif first and not self.meaning(number) & FIRST_OUT:  # the EEPROM has come late
+            self._adopt(number, True)
         self._changed(number, not known)
         self._follow(number, False, NOW)
 
