@@ -61,6 +61,13 @@ def test_turning_memory_on_keeps_the_alarms_that_stand(panel):
     assert alarms(panel.power_cycle().rig) == [6]
 
 
+def test_turning_memory_off_judges_the_inputs_by_their_new_types(panel):
+    panel.pulse(1)
+    panel.close(2)
+    configure(panel.rig, "2", memory="N")
+    assert alarms(panel.rig) == [1, 2]
+
+
 def test_ok_means_that_the_change_is_in_the_eeprom(panel):
     cut_as_the_reply_begins(panel, "t1SAFE")
     assert panel.lines()[0] == "SAFE"

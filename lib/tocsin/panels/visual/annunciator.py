@@ -114,14 +114,16 @@ class Annunciator:
         record.changed = False  # last, so that all is done again after an exception
 
     def review(self) -> None:
-        """Apply the settings to the inputs as they are."""
-        self.engine.set_latching(self.parameters[MEMORY] == WITH_MEMORY)
+        """Apply the settings to the inputs as they are. Memory comes first, and goes last."""
+        latching = self.parameters[MEMORY] == WITH_MEMORY
+        self.engine.set_latching(latching or self.engine.latching)
         if self.handling:
             self.handling.review()
         for index in range(INPUTS):
             self._configure(index)
             if self._seen >> index & 1 and not self._is_held_back(index):
                 self._report_contact(index, NOW)
+        self.engine.set_latching(latching)
 
     def _configure(self, index: int) -> None:
         """With the parameters lost, an alarm that has come back knows best whether to sound."""
