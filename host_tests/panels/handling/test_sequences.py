@@ -194,3 +194,14 @@ def test_the_code_modes_are_left_alone(plant):
 
 def test_the_diagrams_are_up_to_date():
     assert drawings.pages() == {"handling.md": drawings.PAGE.read_text("utf-8")}, "run make docs"
+
+
+@pytest.mark.parametrize("acknowledged", [False, True])
+def test_taking_a_sequence_away_neither_starts_nor_stops_the_horn(plant, acknowledged):
+    plant.give(1, "M")
+    plant.close(1)
+    if acknowledged:
+        plant.act("acknowledge")
+    plant.give(1)
+    plant.rig.run(50)
+    assert (plant.listed(), plant.relay()) == ([1], not acknowledged)

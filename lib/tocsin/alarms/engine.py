@@ -151,18 +151,20 @@ class Engine:
     # Settings
 
     def configure(self, number: int, options: int, group: int = 0) -> None:
-        """An alarm that stands starts a new sequence unacknowledged."""
+        """An alarm that stands starts a new sequence unacknowledged, but leaves one as it is."""
         changed = options ^ self.options[number]
         self._groups[number] = group
         if not changed:
             return
-        first = self.meaning(number) & FIRST_OUT
+        meaning = self.meaning(number)
         self._count_sound(number, -1)
         self.options[number] = options
         self._count_sound(number, 1)
         if self.order.has(number):
             if changed & (SEQUENCE | NO_LOCK_IN):
-                self._adopt(number, first != 0)
+                self._adopt(number, meaning & FIRST_OUT != 0)
+                if not (options & SEQUENCE or meaning & sequences.UNACKNOWLEDGED):
+                    self._step(number, sequences.ACKNOWLEDGE)
             self._follow(number, False, NOW)
 
     def set_latching(self, latching: bool) -> None:
