@@ -234,7 +234,7 @@ def _uart(wiring: "Config", settings: "Config", rp2: bool) -> UART:
         stop=settings["stop"],
         tx=Pin(wiring["tx"]),
         rx=Pin(wiring["rx"]),
-        rxbuf=serial.receive_buffer(settings["baud"]),
+        rxbuf=serial.receive_buffer(settings),
         txbuf=serial.SEND_BUFFER * margin,
         timeout=0,
         timeout_char=0,

@@ -13,24 +13,34 @@ from tocsin.core.viper import const
 
 _BLOCK = const(16)  # bytes
 _BATCH = const(96)  # blocks, which take a Pico 2 ms
-_MOST_BATCHES = const(24)
+_CHECK_MS = const(50)
 _SLOW_US = const(80)
 
 
-def calls_are_slow() -> bool:
-    """Three tries, since an interrupt may fall into one."""
-    return _call_us() > _SLOW_US and _call_us() > _SLOW_US and _call_us() > _SLOW_US
+class HoleFiller:
+    async def run(self) -> None:
+        """It ends if the heap has no open stretch left, as filling it would only be collected."""
+        while True:
+            await pause(_CHECK_MS)
+            # Three tries, since an interrupt may fall into one.
+            slow = _call_us() > _SLOW_US and _call_us() > _SLOW_US and _call_us() > _SLOW_US
+            if slow and not await _fill_holes():
+                return
 
 
-async def fill_holes() -> None:
-    """Allocate single blocks until a whole batch of them lies in one piece."""
-    for _ in range(_MOST_BATCHES):
-        first = id(object())
-        for _ in range(_BATCH):
-            object()
-        if id(object()) - first == (_BATCH + 1) * _BLOCK:
-            return
-        await pause()
+async def _fill_holes() -> bool:
+    """Allocate single blocks until a batch lies in one piece. False if the heap runs out first."""
+    reached = 0
+    for _ in range(2):  # other tasks may bring one collection about
+        while (first := id(object())) > reached:
+            for _ in range(_BATCH):
+                object()
+            if id(object()) - first == (_BATCH + 1) * _BLOCK:
+                return True
+            reached = first
+            await pause()
+        reached = 0
+    return False
 
 
 def _call_us() -> int:

@@ -14,7 +14,7 @@ from tocsin.alarms.events import OTHER_RESET, POWER_ON, POWER_UP, WATCHDOG
 from tocsin.core.ticks import elapsed, pause, reported
 from tocsin.core.viper import const
 from tocsin.ui import health
-from tocsin_firmware import heap
+from tocsin_firmware.heap import HoleFiller
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -64,13 +64,12 @@ class Supervisor:
     async def run(self) -> None:
         self._watchdog.start()  # only here, where a Ctrl-C is answered by stopping it
         self._app.start(self._start)
+        self._start(HoleFiller())
         task = asyncio.current_task()
         try:
             while True:
                 await pause(_CHECK_MS)
                 self._check()
-                if heap.calls_are_slow():
-                    await heap.fill_holes()
         finally:
             reported.pop(task, None)
 

@@ -13,12 +13,17 @@ if TYPE_CHECKING:
 SEND_BUFFER = const(256)  # the UART's own
 
 _INBOX = const(64)
+_FRAMES_BUFFER = const(1024)
 _SPIN_US = const(1200)  # so near the end of a frame, the other tasks could make the release late
 
 
-def receive_buffer(baud: int) -> int:
-    """The size for the UART's own buffer: the line for as long as the start may take."""
-    return 256 + baud // 9
+def receive_buffer(settings: "Config") -> int:
+    """The size for the UART's own buffer. A panel's keeps the line for as long as the start takes.
+
+    On Modbus and on a polled line an old frame is of no use, so a few whole frames are enough.
+    """
+    size: int = 256 + settings["baud"] // 9
+    return size if settings["protocol"] == "panel" else min(size, _FRAMES_BUFFER)
 
 
 class SerialPort:

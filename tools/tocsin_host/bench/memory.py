@@ -44,7 +44,7 @@ def allocation(stand: Stand, what: str, work: Callable[[], object]) -> Iterator[
     writes = stand.events["eeprom"]  # the store may still be tidying up after earlier work
     stand.run_until(lambda: not writes or stand.now - writes[-1][0] > _QUIET_MS)
     _ask(stand, _FREE)
-    stand.run(200)  # a collection is no part of idling, and the panel may have to catch up after it
+    stand.run(_QUIET_MS)  # a collection is no part of idling, and nor is filling the holes after it
     before = _in_use(stand)
     work()
     allocated = _in_use(stand) - before
