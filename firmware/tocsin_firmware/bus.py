@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from tocsin.core.interfaces import BeforeTransfer, Config
+    from tocsin.io.serial import HalfDuplexPort
 
 _LONGEST_TRANSFER_BYTES = const(47)
 _HALF_CLOCK_US = const(5)
@@ -26,6 +27,7 @@ _OVERHEAD_BYTES = const(8)  # the addresses, and the work around a transfer
 class Bus:
     def __init__(self, board: "Config", before_transfer: "BeforeTransfer") -> None:
         section = board["i2c"]
+        self.half_duplex_ports: dict[str, HalfDuplexPort] = {}
         self._before_transfer = before_transfer
         self._number = section["id"]
         self._freq = section["freq"]
@@ -71,8 +73,11 @@ class Bus:
     def _prepare(self, count: int) -> None:
         if self._stalled or not (self._sda.value() and self._scl.value()):
             raise OSError(ETIMEDOUT)
+        us = (count + _OVERHEAD_BYTES) * self._byte_us
         for owner in self._before_transfer:
-            self._before_transfer[owner]((count + _OVERHEAD_BYTES) * self._byte_us)
+            self._before_transfer[owner](us)
+        for name in self.half_duplex_ports:  # last, as one of those may have sent a reply
+            self.half_duplex_ports[name].release_within(us)
 
     def _note(self, error: OSError) -> None:
         """A chip that does not acknowledge gives EIO on an rp2, and ENODEV on an ESP32."""

@@ -115,7 +115,8 @@ class Hardware:
             port = half_duplex = serial.HalfDuplexPort(
                 uart, Pin(wiring["enable"], Pin.OUT, value=0), time.ticks_us, settings
             )
-            self.before_transfer[name] = half_duplex.release_within
+            if self.bus:
+                self.bus.half_duplex_ports[name] = half_duplex
         else:
             port = serial.SerialPort(uart)
         if settings["protocol"] == "modbus" and rp2:

@@ -4,6 +4,7 @@ import pytest
 
 from panels.bench import Operator
 from tocsin.io.serial import SerialPort
+from tocsin_host.rig.processor import Processor
 
 
 @pytest.mark.parametrize("board", ["esp32", "esp32s3"])
@@ -43,4 +44,26 @@ def test_a_request_that_waited_is_timed_from_its_last_byte(make_virtual_rig, mon
     last_byte = [at for at, what, _ in rig.trace() if what == "rs485.rx"][-1]
     (stamp,) = stamps
     assert 0 <= stamp - last_byte <= 10  # a bit takes 8.7 µs
+    assert rig.receive("rs485")[:3] == b"\x01\x04\x02"
+
+
+def test_a_hold_up_in_the_middle_of_a_request_is_no_silence(make_virtual_rig, monkeypatch):
+    receive = SerialPort.receive
+    heard = []
+
+    def held_up(port):
+        """A garbage collection comes just after the port was found empty for the first time."""
+        fresh = receive(port)
+        if fresh != bool(heard) and len(heard) < 2:
+            heard.append(fresh)
+            with Processor.current:
+                Processor.current.wait(0 if fresh else 25_000)
+        return fresh
+
+    rig = make_virtual_rig()
+    Operator(rig).start()
+    monkeypatch.setattr(SerialPort, "receive", held_up)
+    rig.send(bytes.fromhex("01 04 0000 0001 31ca"), "rs485")
+    rig.run(100)
+    assert heard == [True, False]
     assert rig.receive("rs485")[:3] == b"\x01\x04\x02"

@@ -30,7 +30,7 @@ def test_a_reply_comes_after_three_characters_and_within_20_ms(start, baud):
     changes = [request(6, address, 1) for address in range(0x2801, 0x2842, 13)]
     for frame in (POLL, *changes, SAVE, request(3, 0, 1), sealed(b"\x01\x11")):
         assert 30e6 / baud <= delay_us(room.rig, frame) < 20_000
-        room.rig.run(300 if frame == SAVE else 30)  # docs/timing.md has the reply during a save
+        room.rig.run(300 if frame == SAVE else 30)
 
 
 def test_the_reply_to_a_long_save_waits_as_long_as_it_may(start):

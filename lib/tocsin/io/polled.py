@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from tocsin.core.interfaces import Clock, Contacts
 
 _POLLED_HOLD_US = const(19_800)
-_LONGEST_WAIT_US = const(12_000)
+_LONGEST_WAIT_US = const(18_000)  # under the hold time, so that one sample is never enough
 _POLL_US = const(700)
 _LONG_TRANSFER_US = const(1000)
 _RETRY_US = const(100_000)
@@ -46,7 +46,7 @@ class PolledInputs:
 
     def _sample(self) -> None:
         debouncer = self.debouncer
-        self._polled_at = now = self._ticks_us()
+        self._polled_at = self._ticks_us()
         self._reading = True
         try:
             closed = self._contacts.read()
@@ -59,8 +59,9 @@ class PolledInputs:
         finally:
             self._reading = False
         self.failed = self._misses > 0
+        now = self._ticks_us()
         waited = min(elapsed(now, self._known_at), _LONGEST_WAIT_US)
-        self._known_at = now
+        self._known_at = self._polled_at
         if self._begun:
             resting = _ALL ^ debouncer.restless()
             note(debouncer.state, resting, closed & resting, earlier(now, waited))

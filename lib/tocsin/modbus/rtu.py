@@ -58,12 +58,15 @@ class ModbusLink:
         self._looked_at = wiring.started_us  # when the port was last found empty
         self._reply_size = self._sent_at = 0
         self._echo_at = _NO_ECHO  # where in the scanner's line one would begin
-        self._just_sent = False
+        self._unsent = self._just_sent = False
+        self._before_transfer = wiring.before_transfer
         self._echoes = False  # the transceiver is known to
         port.drops_echo = False  # it could take the start of the next request for one
 
     async def run(self) -> None:
         server, scanner, port = self._server, self.scanner, self._port
+        self._unsent = False
+        self._before_transfer[self] = self._watch_line
         while True:
             await pause()
             size = self._listen()
@@ -89,28 +92,37 @@ class ModbusLink:
 
             self.exceptions = self.exceptions + (server.reply[1] >> 7) & 0xFFFF
             self._reply_size = seal(server.reply, length)
-            while self._silence_left() > _SPIN_US or not port.has_room(self._reply_size):
+            self._unsent = True
+            self._send_within(_SPIN_US)
+            while self._unsent:
                 await pause()
-                if not self._take():  # the line does not pause
+                if self._take():
+                    self._send_within(_SPIN_US)
+                else:  # the line does not pause
                     scanner.drop(0, scanner.length())
-                    break
-            else:
-                self._send()
-                while port.sending():
-                    await pause()
-                    self._take()
-                self._heard_at = self._ticks_us()  # a request that is waiting needs a silence too
+                    self._unsent = False
+            while port.sending():
+                await pause()
+                self._take()
+            self._heard_at = self._ticks_us()  # a request that is waiting needs a silence too
+
+    def _watch_line(self, transfer_us: int) -> None:
+        """Keep a long transfer on the bus from stretching the silence at either of its ends."""
+        if transfer_us > _SPIN_US and self._take():
+            self._send_within(transfer_us)
 
     def _take(self) -> bool:
         """Hand the port's bytes to the scanner. False if that has no room for them all."""
         port = self._port
+        now = self._ticks_us()  # before the look, or a hold-up after it would pass for a silence
         while port.receive():
             self._unscanned = True
             self._came_after = self._looked_at
-            self._heard_at = port.heard_at if port.heard_at >= 0 else self._ticks_us()
+            now = self._ticks_us()
+            self._heard_at = port.heard_at if port.heard_at >= 0 else now
             if not self.scanner.take(port):
                 return False
-        self._looked_at = self._ticks_us()
+        self._looked_at = now
         return True
 
     def _listen(self) -> int:
@@ -121,9 +133,8 @@ class ModbusLink:
             self._echo_at = _NO_ECHO
         if not self._unscanned:
             return 0
-        now = self._ticks_us()
-        silent = elapsed(now, self._heard_at) >= self._end_of_frame_us()
-        if self._echo_at >= 0 and self._hears_echo(now, silent):
+        silent = elapsed(self._looked_at, self._heard_at) >= self._end_of_frame_us()
+        if self._echo_at >= 0 and self._hears_echo(self._ticks_us(), silent):
             return 0
         size = scanner.scan(silent)
         self._unscanned = size > 0 or not silent
@@ -148,17 +159,21 @@ class ModbusLink:
         """One byte after a request may be a glitch, as the master lets go of the line."""
         return self.scanner.length() > size + 1
 
-    def _silence_left(self) -> int:
-        return self._silence_us - elapsed(self._ticks_us(), self._heard_at)
-
-    def _send(self) -> None:
+    def _send_within(self, us: int) -> None:
+        """Send the reply at the end of the silence, if that comes within this time."""
         ticks_us, heard_at, silence_us = self._ticks_us, self._heard_at, self._silence_us
+        due = self._unsent and elapsed(ticks_us(), heard_at) + us >= silence_us
+        if not (due and self._port.has_room(self._reply_size)):
+            return
         while (ticks_us() - heard_at) & WRAP < silence_us:
             pass
+        if self._port.receive():
+            return
         self._port.send(self._server.reply, self._reply_size)
         self._sent_at = ticks_us()
         self._echo_at = self.scanner.length()
         self._just_sent = True
+        self._unsent = False
 
     def _hears_echo(self, now: int, silent: bool) -> bool:
         """True while the line may still turn out to be our own reply. Drops that once it is whole.

@@ -46,12 +46,12 @@ class Line:
     def listen(self) -> int:
         """Take what has come. Call it in every turn. Returns the time."""
         port = self._port
+        now = self._ticks_us()  # before the look, or a hold-up after it would pass for a silence
         fresh = port.receive()
-        now = self._ticks_us()
         if port.sending():
-            self._busy_at = self._sent_at = now
+            now = self._busy_at = self._sent_at = self._ticks_us()
         if fresh:
-            self._busy_at = now
+            now = self._busy_at = self._ticks_us()
             if self._length == _ROOM:
                 self._drop(_ROOM - _KEPT)
             count = min(port.end - port.start, _ROOM - self._length)

@@ -5,7 +5,7 @@ It replies after three characters of silence, and allows a gap of 20 ms inside a
 
 from tocsin.alarms.events import SETTING
 from tocsin.core.buffers import copy, crc16
-from tocsin.core.ticks import elapsed, pause
+from tocsin.core.ticks import pause
 from tocsin.core.viper import const
 from tocsin.modbus.frames import (
     BAD_ADDRESS,
@@ -33,7 +33,7 @@ _WRITE = const(6)
 _REQUEST = const(8)  # bytes, of either
 _MOST_WORDS = const(4)
 _NO_WORD = const(0x10000)
-_SAVE_WAIT_US = const(12_000)  # of the 20 ms within which the manual promises a reply
+_SAVE_WAIT_US = const(15_000)  # of the 20 ms within which the manual promises a reply
 _COMMANDS = (
     words.START_CYCLE,
     words.START_DEFROST,
@@ -48,6 +48,7 @@ class TlyServer:
     def __init__(self, panel: "Tly") -> None:
         self.reply = bytearray(5 + 2 * _MOST_WORDS)
         self._panel = panel
+        self._saved_last = False
         self._controller = panel.controller
         self._settings = panel.settings
         model = panel.device.settings["model"].upper()
@@ -55,6 +56,7 @@ class TlyServer:
 
     def read(self, request: bytearray, size: int) -> int:
         """Returns the length of `reply` without its CRC, or 0 if there is none."""
+        self._saved_last = False
         if request[0] == BROADCAST or request[1] & 0x80:
             return 0
         result = _check(request, size, _READ) or self._read(
@@ -63,12 +65,13 @@ class TlyServer:
         return self._conclude(request, result, 3 + self.reply[2])
 
     async def write(self, request: bytearray, size: int) -> int:
+        self._saved_last = False
         if request[0] == BROADCAST:
             return 0
         address, value = word(request, 2, 0), (word(request, 2, 1) ^ 0x8000) - 0x8000
         result = _check(request, size, _WRITE)
         if result == DONE:
-            result = await self._save() if address == words.SAVE else self._write(address, value)
+            result = self._save() if address == words.SAVE else self._write(address, value)
         return self._conclude(request, result, copy(self.reply, 0, request, 0, 6))
 
     def _conclude(self, request: bytearray, result: int, length: int) -> int:
@@ -156,16 +159,13 @@ class TlyServer:
         self._panel.device.recorder.record(SETTING, STCL - SPAT)
         return DONE
 
-    async def _save(self) -> int:
-        """The reply waits until the parameters are safe, or as long as it may."""
-        archive = self._panel.archive
-        ticks_us = self._panel.device.wiring.ticks_us
-        if not archive.save():
-            return words.NOT_READY
-        began = ticks_us()
-        while archive.busy() and elapsed(ticks_us(), began) < _SAVE_WAIT_US:
-            await pause()
-        return DONE
+    def _save(self) -> int:
+        self._saved_last = self._panel.archive.save()
+        return DONE if self._saved_last else words.NOT_READY
+
+    def is_saving(self) -> bool:
+        """Whether the last request was a save, and the parameters are not yet safe."""
+        return self._saved_last and self._panel.archive.busy()
 
 
 def _check(request: bytearray, size: int, function: int) -> int:
@@ -186,7 +186,13 @@ class TlyLink(ModbusLink):
         super().__init__(server, port, settings, wiring)
         self._address = settings["address"]
         # A UART hands a byte over before its stop bits have ended.
-        self._silence_us = self._character_us * 13 // 4
+        self._usual_silence_us = self._character_us * 13 // 4
+        self._is_saving = server.is_saving
+
+    def _send_within(self, us: int) -> None:
+        """The reply to a save waits until the parameters are safe, or as long as it may."""
+        self._silence_us = max(self._usual_silence_us, _SAVE_WAIT_US if self._is_saving() else 0)
+        ModbusLink._send_within(self, us)
 
     def _end_of_frame_us(self) -> int:
         """Only half a request gets the long gap: any other frame would be answered too late."""
