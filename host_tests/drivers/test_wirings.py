@@ -41,6 +41,28 @@ def test_inputs(make_rig, board_with, wiring, active):
     assert alarms(rig) == [1, 8, 9, 16]
 
 
+@pytest.mark.parametrize("pass_us", [400, 1500, 3000])
+@pytest.mark.parametrize("wiring", CONTACTS[1:])
+def test_polled_inputs_take_every_pulse_of_20_ms_while_the_bus_is_busy(
+    make_virtual_rig, board_with, wiring, pass_us
+):
+    section = wiring.format(count=16, addresses=[0x21, 0x22], active="low")
+    rig = make_virtual_rig(board_with(inputs=section))
+    Operator(rig).start()
+    for turn in range(6):
+        rig.set_pass_us(pass_us)
+        for number in range(1, 17):
+            rig.send(framed(f"S1{chr(65 + number) * 16}") + framed(f"T0011{turn} {number}"))
+            rig.set_input(number, True, after_ms=(7.3 + turn) * number)
+            rig.set_input(number, False, after_ms=(7.3 + turn) * number + 20)
+        rig.run(300)
+        rig.set_pass_us(400)
+        rig.run(1500)
+        rig.receive()
+        assert sorted(alarms(rig)) == list(range(1, 17))
+        order(rig, "QT")
+
+
 @pytest.mark.parametrize("wiring", CONTACTS)
 def test_keys(make_rig, board_with, wiring):
     section = wiring.format(pins=PINS[:7], count=7, addresses=[0x20], active="low")

@@ -87,7 +87,7 @@ class Room(Operator):
 
     def start(self):
         self.rig.power(True)
-        self.rig.run(400)
+        self.rig.run(600)
         return self
 
     def words(self, first, count):

@@ -63,7 +63,8 @@ class PolledInputs:
         waited = min(elapsed(now, self._known_at), _LONGEST_WAIT_US)
         self._known_at = self._polled_at
         if self._begun:
-            resting = _ALL ^ debouncer.restless()
+            # The debouncer has yet to look at the latest samples, which may have begun a pulse.
+            resting = _ALL ^ (debouncer.restless() | debouncer.newest() ^ debouncer.levels())
             note(debouncer.state, resting, closed & resting, earlier(now, waited))
             note(debouncer.state, _ALL, closed, now)
         elif not self.failed:
