@@ -2,7 +2,7 @@
 
 from contextlib import contextmanager
 
-BOOT_MS = 400  # the budget from power-on to inputs watched and ports listening
+BOOT_MS = 400  # until the store is open; a virtual rig loads its code in no time
 SETTLE_MS = 120  # for the debounce, the EEPROM and a full redraw
 
 _START_SCREEN = "Tocsin "

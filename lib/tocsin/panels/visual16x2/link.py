@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tocsin.panels.visual.panel import VisualPanel
 
 _POSITIONS = const(64)
+_NO_REQUEST = const(-1)
 _OK = const(4)  # bytes: `&`, the command's letter and `OK`
 
 
@@ -26,6 +27,7 @@ class PercentLink:
         self._store = panel.device.store
         self._ticks_us = panel.device.wiring.ticks_us
         self._delay_us = 1000 * panel.device.settings.get("reply_delay_ms", 0)
+        self._asked_at = _NO_REQUEST  # of the one that is being served
         self._reply = bytearray(b"&" * frames.LONGEST_REPLY)
         self._commands = commands = Commands(panel)
         self._actions = {
@@ -43,37 +45,62 @@ class PercentLink:
         return self._scanner.rejected
 
     async def run(self) -> None:
-        port, scanner = self._port, self._scanner
-        while True:
-            await pause()
-            if not (port.receive() and scanner.scan(port)):
-                continue
-            asked_at = self._ticks_us()
-            command = scanner.command
-            size = self._carry_out(command)
-            if not size:
-                scanner.reject()
-                continue
-            if command == frames.RAISE or command == frames.RESET:
-                await self._store.saved()  # the alarm has come or gone, even if that fails
-            elif command in frames.STORING and not await self._store.saved():
-                continue
-            size = frames.seal(self._reply, size)
-            while elapsed(self._ticks_us(), asked_at) < self._delay_us or not port.has_room(size):
+        before_transfer = self._panel.device.wiring.before_transfer
+        before_transfer[self] = self._watch_line
+        try:
+            while True:
                 await pause()
-            port.send(self._reply, size)
+                self._watch_line(0)
+                if self._asked_at == _NO_REQUEST:
+                    continue
+                command = self._scanner.command
+                size = self._carry_out(command)
+                if size and (command == frames.RAISE or command == frames.RESET):
+                    await self._store.saved()  # the alarm has come or gone, even if that fails
+                elif size and command in frames.STORING and not await self._store.saved():
+                    size = 0
+                while size and not self._may_reply():
+                    await pause()
+                self._finish(size)
+        finally:
+            self._asked_at = _NO_REQUEST
+            del before_transfer[self]
+
+    def _watch_line(self, _: int) -> None:
+        """Find the next request. A poll changes nothing, so it need not wait for this task."""
+        port, scanner = self._port, self._scanner
+        if self._asked_at == _NO_REQUEST and port.receive() and scanner.scan(port):
+            self._asked_at = self._ticks_us()
+            command = scanner.command
+            if (
+                command == frames.READ_INPUTS or command == frames.READ_ALARM
+            ) and self._may_reply():
+                self._finish(self._carry_out(command))
+
+    def _may_reply(self) -> bool:
+        early = self._delay_us and elapsed(self._ticks_us(), self._asked_at) < self._delay_us
+        return not early and self._port.has_room(frames.LONGEST_REPLY)
+
+    def _finish(self, size: int) -> None:
+        if size:
+            self._port.send(self._reply, frames.seal(self._reply, size))
+        self._asked_at = _NO_REQUEST
 
     def _carry_out(self, command: int) -> int:
         """Returns the length of the reply without its BCC, or 0 if a value is out of range."""
         reply = self._reply
         if command == frames.READ_INPUTS:
-            return spell_contacts(reply, 1, self._panel.annunciator.closed)
-        if command == frames.READ_ALARM:
-            return self._read_alarm(self._scanner.number - 1)
-        reply[1] = command
-        reply[2] = 0x4F  # O
-        reply[3] = 0x4B  # K
-        return _OK if self._actions[command](self._scanner) else 0
+            size = spell_contacts(reply, 1, self._panel.annunciator.closed)
+        elif command == frames.READ_ALARM:
+            size = self._read_alarm(self._scanner.number - 1)
+        else:
+            reply[1] = command
+            reply[2] = 0x4F  # O
+            reply[3] = 0x4B  # K
+            size = _OK if self._actions[command](self._scanner) else 0
+        if not size:
+            self._scanner.reject()
+        return size
 
     def _read_alarm(self, position: int) -> int:
         if not 0 <= position < _POSITIONS:
