@@ -1,9 +1,4 @@
-"""Builds what an instrument measures with.
-
-Builds the probes' driver on this chip's ADC.
-
-Builds the driver of a load cell's HX711.
-"""
+"""Builds what an instrument measures with: probes on this chip's ADC, or a load cell's HX711."""
 
 import time
 

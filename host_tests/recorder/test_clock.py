@@ -8,7 +8,6 @@ import pytest
 from modbus.master import Refused
 from panels.bench import Operator
 from recorder.reader import CALENDAR, CLOCK_SET, ON, POWER_UP, board_with_clock, boot
-from tocsin.alarms.timebase import Timebase
 from tocsin.core import dates
 from tocsin_host.boards import board_problems, read_board
 
@@ -75,13 +74,6 @@ def test_no_such_time(start_virtual):
         with pytest.raises(Refused, match="exception 2"):
             reader.write_registers(address, values)
     assert reader.clock() is None
-
-
-def test_the_time_of_day_for_a_panel():
-    timebase = Timebase(lambda: 2_500_000, 0)
-    assert timebase.time_of_day() == -1
-    timebase.boot_day, timebase.boot_ms = 20_000, 86_399_000
-    assert timebase.time_of_day() == 1500
 
 
 @pytest.mark.parametrize("hours", [0x23, 0x71], ids=["24-hour", "11-pm"])

@@ -10,7 +10,7 @@ from panels.visual16x2.screens import counter, message
 @pytest.fixture
 def panel(make_virtual_rig):
     rig = make_virtual_rig(strict=False)
-    rig.set_pass_us(2000)
+    rig.set_pass_us(1000)
     return Operator(rig).start()
 
 
@@ -79,7 +79,6 @@ def test_reset_spares_the_alarm_beneath_a_fault_notice(panel):
     panel.rig.run(5200)
     assert panel.lines()[0] == "GUASTO EEPROM"
     panel.tap("RESET")
-    panel.rig.run(30)  # the notice goes at the next check, and the redraw comes after that
     assert (panel.lines(), alarms(panel.rig)) == (message(3), [3])
     panel.tap("RESET")
     assert alarms(panel.rig) == []

@@ -43,8 +43,3 @@ class Timebase:
     def past_midnight(self, seconds: int, ms: int) -> int:
         """Counted from the start of day `boot_day + seconds // DAY_S`, so it may exceed a day."""
         return self.boot_ms + seconds % DAY_S * 1000 + ms
-
-    def time_of_day(self) -> int:
-        """Milliseconds since midnight, or -1 until the clock has been set."""
-        ms = self.advance()
-        return self.past_midnight(self.seconds, ms) % DAY_MS if self.boot_day else -1

@@ -1,8 +1,7 @@
 """Byte work without allocation. Viper checks no bounds: the caller answers for every length.
 
-CRC-16 with the reflected polynomial 0xA001, as in Modbus.
-
-It is stored low byte first, so that the CRC of the data and its CRC together is zero.
+The CRC-16 is Modbus's. It is stored low byte first, so that the CRC of the data and its CRC
+together is zero.
 """
 
 from tocsin.core.viper import const, micropython, ptr8

@@ -6,7 +6,6 @@ from tocsin.core.buffers import copy, fill
 from tocsin.core.viper import const, micropython, ptr8, ptr16
 
 KEY = const(0x1FF)  # an item is its key and its flags in one word
-FLAGS = const(0xE00)
 
 
 # Position p is word p + 1, so that viper never indexes with a bare variable.
@@ -48,20 +47,6 @@ def _copy(target: ptr16, source: ptr16, count: int) -> int:
 
 
 @micropython.viper
-def _retain(words: ptr16, count: int, present: ptr8, marks: ptr8, wanted: int) -> int:
-    kept = 0
-    for at in range(count):
-        item = words[at + 1]
-        if marks[item & KEY] == wanted:
-            words[kept + 1] = item
-            kept += 1
-        else:
-            at_byte = (item & KEY) >> 3
-            present[at_byte] = present[at_byte] ^ (1 << (item & 7))
-    return kept
-
-
-@micropython.viper
 def _put_keys(data: ptr8, at: int, words: ptr16, first: int, count: int, length: int) -> int:
     for position in range(first, first + count):
         key = words[position + 1] & KEY if position < length else 0xFFFF
@@ -99,9 +84,6 @@ class KeyList:
     def position(self, key: int) -> int:
         """Where the key is, or -1."""
         return find(self._words, 0, self.count, KEY, key) if self.has(key) else -1
-
-    def any_flagged(self, flag: int, start: int) -> bool:
-        return find(self._words, start, self.count, flag, flag) >= 0
 
     def common(self, other: "KeyList") -> int:
         """How many items both lists begin with."""
@@ -143,13 +125,6 @@ class KeyList:
     def clear(self) -> None:
         fill(self._present, 0, 0, len(self._present))
         self.count = 0
-        self.changed = True
-
-    def retain(self, marks: bytearray, wanted: int) -> None:
-        """Drop every item but those whose key has that mark."""
-        if len(marks) < self.capacity:
-            raise ValueError("too few marks")
-        self.count = _retain(self._words, self.count, self._present, marks, wanted)
         self.changed = True
 
     def assign(self, other: "KeyList") -> None:

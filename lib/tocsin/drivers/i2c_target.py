@@ -9,8 +9,6 @@ request. The only other read with a single request is one of the count alone who
 those two come as a pair. So after an odd number of them, the last byte offered was taken.
 
 Each index has one writer, the interrupt or the task, so neither has to shut the other out.
-
-Which boards can turn their `serial` pins into an I2C target.
 """
 
 from array import array

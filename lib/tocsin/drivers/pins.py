@@ -1,7 +1,4 @@
-"""Rows of contacts, for inputs and keys alike. Each is a `Contacts`.
-
-An on/off output, which the board may lack.
-"""
+"""Rows of contacts, for inputs and keys alike, and on/off outputs."""
 
 from tocsin.core.viper import const
 

@@ -1,7 +1,4 @@
-"""Turns samples of the keys into presses, taps, repeats and holds. All are masks of keys.
-
-Samples the front keys. A read that fails lets go of them all, and presses none.
-"""
+"""Samples the front keys, and finds presses, taps, repeats and holds. All are masks of keys."""
 
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
@@ -82,6 +79,8 @@ _RETRY_SCANS = const(25)
 
 
 class Keypad:
+    """A read that fails lets go of all the keys, and presses none."""
+
     def __init__(self, contacts: "Contacts | None") -> None:
         self.keys = Keys()
         self.failed = False

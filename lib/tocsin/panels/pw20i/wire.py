@@ -39,15 +39,13 @@ class Wire:
         """True if the port has bytes to use. Call it often: it also releases an RS-485 line."""
         port = self.port
         known = port.start < port.end
-        if port.receive():
+        fresh = port.receive()
+        if fresh and self._half_duplex and not known:
+            self._heard_at = self._ticks_us()
+        if self._probing and not port.sending():
             self._probing = False
-            if self._half_duplex and not known:
-                self._heard_at = self._ticks_us()
-            return True
-        if self._probing and (port.end or not port.sending()):
-            self._probing = False
-            port.drops_echo = port.end > 0
-        return False
+            port.drops_echo = port.overheard
+        return fresh
 
     def has_room(self) -> bool:
         return self.count <= _OUTBOX - _LONGEST_REPLY
@@ -61,9 +59,7 @@ class Wire:
         port = self.port
         count = self.count
         if count and port.has_room(count):
-            if port.drops_echo and port.start == port.end:
-                port.start = port.end = 0  # so `end` will tell whether anything has come
-                self._probing = True
+            self._probing = port.drops_echo
             port.send(self._outbox, count)
             self.count = 0
 

@@ -20,10 +20,9 @@ _NUMBERS = range(1, _LAST + 1)  # in both input modes
 # The inputs in BCD mode.
 _DATA = const(0x0F)
 _STROBE = const(0x10)
-_STROBED_RESET = const(0x20)  # RESETP+
 _STROBED_RESET_ALL = const(0x40)  # RESETT+
 _RESET_ALL = const(0x80)  # RESETT
-_STROBED_RESETS = const(0x60)
+_STROBED_RESETS = const(0x60)  # RESETP+ and RESETT+
 _STROBE_LINE = const(4)
 
 

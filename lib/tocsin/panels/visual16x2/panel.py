@@ -1,7 +1,4 @@
-"""The VISUAL16X2.
-
-The alarm numbers of each input mode, and the modes that a memory has room for.
-"""
+"""The VISUAL16X2, with the input modes that its memory has room for."""
 
 from tocsin.core.viper import const
 from tocsin.io.keys import STUCK_MS
