@@ -10,8 +10,15 @@ try:
     from tocsin_firmware.library import serve
 
     serve(packages)
-    from tocsin_firmware.boot import run
+    from tocsin_firmware.boot import load
 
-    run()
+    firmware = load()
+    import asyncio
+
+    try:
+        asyncio.run(firmware.main())
+    except KeyboardInterrupt:
+        firmware.stop()
+        raise
 finally:
     sys.path[:] = usual_path  # for the prompt, after a Ctrl-C

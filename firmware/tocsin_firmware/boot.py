@@ -1,6 +1,5 @@
 """From power-on to the running tasks."""
 
-import asyncio
 import gc
 import json
 
@@ -59,17 +58,13 @@ class Firmware:
             self._supervisor.stop()
 
 
-def run() -> None:
+def load() -> Firmware:
     # Loading a module leaves garbage between the things that stay. Collected early, its holes are
     # filled again; collected only once the heap is full, they are too small for a large buffer.
     gc.threshold(48 * 1024)
     firmware = Firmware()
     gc.threshold(-1)  # it also counts the frames of calls, which are freed at once
-    try:
-        asyncio.run(firmware.main())
-    except KeyboardInterrupt:
-        firmware.stop()
-        raise
+    return firmware
 
 
 def _assemble(root: str, name: str) -> "tuple[Hardware, App]":

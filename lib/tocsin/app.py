@@ -33,6 +33,7 @@ class App:
         self._display = Hd44780(wiring.lcd, device.screen, wiring.ticks_ms, dimmable)
         self.health = Health(device, self._display, self._show_faults)
         self._notices: notices.Notices | None = None
+        self._sounds = 0  # a bit each for the engine's horns and its ringback
         if device.engine:
             device.engine.on_change.insert(0, self._on_alarm)
         self._history: history.History | None = None
@@ -76,7 +77,13 @@ class App:
         self._set_outputs()
 
     def _on_alarm(self, number: int, trips: bool) -> None:
-        self._set_outputs()
+        """The outputs follow at once. Of many alarms that end together, only the last matters."""
+        engine = self.device.engine
+        assert engine
+        sounds = (engine.horns > 0) + 2 * (engine.ringing > 0)
+        if trips or sounds != self._sounds:
+            self._sounds = sounds
+            self._set_outputs()
         if trips and self._history:
             self._history.alarmed = True
 

@@ -65,8 +65,9 @@ class Engine:
 
     def meaning(self, number: int) -> int:
         """The bits that `sequences.LOOKS` gives its state, less a horn that is not heard."""
-        meaning = LOOKS[self._states[number] & _STATE][1]
-        return meaning & ~HORN if self._is_unheard(number) else meaning
+        state = self._states[number]
+        meaning = LOOKS[state & _STATE][1]
+        return meaning & ~HORN if state & _SILENCED or self.options[number] & INAUDIBLE else meaning
 
     # Sources
 
@@ -209,7 +210,8 @@ class Engine:
         elif first and not self.meaning(number) & FIRST_OUT:  # the EEPROM has come late
             self._adopt(number, True)
         self._changed(number, not known)
-        self._follow(number, False, NOW)
+        if known or not self._is_abnormal(number):
+            self._follow(number, False, NOW)
 
     def tick(self, now_us: int) -> None:
         """Forget one old stamp in each call, long before the ticks come round again."""
@@ -224,9 +226,6 @@ class Engine:
 
     def _sequence(self, number: int) -> int:
         return self.options[number] & SEQUENCE
-
-    def _is_unheard(self, number: int) -> bool:
-        return self._states[number] & _SILENCED != 0 or self.options[number] & INAUDIBLE != 0
 
     def _is_abnormal(self, number: int) -> bool:
         causes = self.causes[number]
@@ -297,11 +296,11 @@ class Engine:
             return False
         held = self.causes[number] & HELD != 0
         self.causes[number] &= ~HELD
-        if self._is_abnormal(number):
-            self._changed(number, False)
-            return held
-        released = self._step(number, sequences.NORMAL)
-        return self._step(number, sequences.RESET) or released
+        moved = False
+        if not self._is_abnormal(number):
+            moved = self._move(number, sequences.NORMAL) | self._move(number, sequences.RESET)
+        self._changed(number, False)
+        return held or moved
 
     def _silence(self, number: int) -> bool:
         state = self._states[number]
@@ -316,21 +315,29 @@ class Engine:
         sequence = options & SEQUENCE or (
             sequences.MEMORY if self.latching else sequences.NO_MEMORY
         )
-        return following(sequence, options & NO_LOCK_IN, self.state(number), event)
+        return following(sequence, options & NO_LOCK_IN, self._states[number] & _STATE, event)
 
     def _step(self, number: int, event: int) -> bool:
+        """As `_move`, and tell the subscribers."""
+        arrives = self._states[number] == OFF
+        if not self._move(number, event):
+            return False
+        sounds = LOOKS[self._states[number] & _STATE][1] & HORN != 0
+        self._changed(number, arrives or (event == sequences.ABNORMAL and sounds))
+        return True
+
+    def _move(self, number: int, event: int) -> bool:
         """True if the event has moved the point to another state."""
-        before = self.state(number)
+        before = self._states[number]
         state = self._following(number, event)
-        if state == before:
+        if state == before & _STATE:
             return False
         meaning = LOOKS[state][1]
-        trips = before == OFF or (event == sequences.ABNORMAL and meaning & HORN != 0)
-        same_sound = not (trips or (meaning ^ LOOKS[before][1]) & _SOUNDS)
-        self._enter(number, state | (self._states[number] & _SILENCED if same_sound else 0))
+        retrips = event == sequences.ABNORMAL and meaning & HORN
+        same_sound = not (retrips or (meaning ^ LOOKS[before & _STATE][1]) & _SOUNDS)
+        self._enter(number, state | (before & _SILENCED if same_sound else 0))
         if state == OFF:
             self.order.remove(number)
-        self._changed(number, trips)
         return True
 
     def _drop(self, number: int) -> None:
@@ -343,7 +350,8 @@ class Engine:
         self._count_sound(number, 1)
 
     def _count_sound(self, number: int, step: int) -> None:
-        meaning = 0 if self._is_unheard(number) else self.meaning(number)
+        state = self._states[number]
+        meaning = 0 if state & _SILENCED or self.options[number] & INAUDIBLE else LOOKS[state][1]
         if meaning & HORN:
             self.horns += step
         elif meaning & RINGING:

@@ -82,7 +82,9 @@ class KeyList:
         return self._present[key >> 3] >> (key & 7) & 1 == 1
 
     def position(self, key: int) -> int:
-        """Where the key is, or -1."""
+        """Where the key is, or -1. The last comes first, for work on a whole list."""
+        if self.count and self._words[self.count] & KEY == key:
+            return self.count - 1
         return find(self._words, 0, self.count, KEY, key) if self.has(key) else -1
 
     def common(self, other: "KeyList") -> int:

@@ -14,6 +14,8 @@ from tocsin.storage.table import Table
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Awaitable
+
     from tocsin.alarms.log import Log
     from tocsin.core.interfaces import Clock, Memory
     from tocsin.storage.journal import Between, Page
@@ -377,22 +379,21 @@ class Store:
             self._untidy = bool(self._next_page() or self._snapshot_is_due() or self._is_behind())
         return self._untidy or bool(self.log and self.log.has_events())
 
-    async def _keep_house(self) -> None:
+    def _keep_house(self) -> "Awaitable[None]":
+        """The next piece of housekeeping. It is awaited by the caller, which spares the stack."""
         journal = self.journal
         log = self.log
         page = self._next_page()
         if self._snapshot_is_due():
-            await self._snapshot(self._between)
-        elif page and (page.covered or self._is_old(page)):
-            await journal.flush(page, self._between)
-        elif log and log.has_events() and (log.queued > 1 or not page):
-            await self._commit(
+            return self._snapshot(self._between)
+        pressing = page and (page.covered or self._is_old(page))
+        if not pressing and log and log.has_events() and (log.queued > 1 or not page):
+            return self._commit(
                 bool(self._records or (self.stored_list and self.stored_list.unsaved()))
             )
-        elif page:
-            await journal.flush(page, self._between)
-        else:
-            await journal.commit(journal.encode([]), [])
+        return (
+            journal.flush(page, self._between) if page else journal.commit(journal.encode([]), [])
+        )
 
     async def _between(self) -> None:
         """Housekeeping is long, so between its transfers comes whatever somebody waits for."""

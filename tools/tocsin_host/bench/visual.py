@@ -40,6 +40,7 @@ def full_eeprom() -> Iterator[Figure]:
     yield Figure("Power on to the relay, for those alarms", stand.events["relay"][0][0], "ms")
     delays = [ask(stand, poll)[1] for _ in range(10) for poll in ("%A64", "%A01")]
     yield Figure("VISUAL16X2 reply with 512 alarms, median", statistics.median(delays), "ms", 1.5)
+    yield Figure("OK to the reset of all 512 alarms", ask(stand, "%QT")[1], "ms", 60)
 
 
 def in_service(stand: Stand, what: str, request: bytes, port: str = "serial") -> Figure:

@@ -62,6 +62,8 @@ class Wire:
             self._probing = port.drops_echo
             port.send(self._outbox, count)
             self.count = 0
+            if self._probing:
+                self.receive()  # let the line go in time, or a quick host would pass for an echo
 
     def flush(self) -> None:
         """Send what is queued once the line is free."""
