@@ -75,6 +75,7 @@ def _in_use(stand: Stand) -> int:
     """The least of many counts, since each also has the frames of the calls that it interrupts."""
     counts = []
     for _ in range(_COUNTS):
+        stand.run(10)  # a count takes 7 ms, and the panel needs time between two
         stand.dither()
         counts.append(_ask(stand, _ALLOCATED))
     return min(counts)
