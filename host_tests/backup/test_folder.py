@@ -26,6 +26,7 @@ def exported(place, file):
     return rows, result.output
 
 
+@pytest.mark.slow
 def test_from_one_simulator_to_another(start, tmp_path, file, monkeypatch):  # noqa: F811
     bench = tmp_path / "bench"
     settings = ("--set", "language=en", "--set", "eeprom=none", "--set", "rs485.baud=9600")

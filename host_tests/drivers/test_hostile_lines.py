@@ -25,6 +25,7 @@ FLOODS = {
 
 @pytest.mark.parametrize("flood", FLOODS)
 @pytest.mark.parametrize("panel", PANELS)
+@pytest.mark.slow
 def test_an_alarm_in_the_middle_of_a_flood(make_rig, panel, flood):
     rig = make_rig(panel=panel, settings={"serial.baud": 115200})
     operator = Operator(rig)

@@ -43,6 +43,7 @@ def test_inputs(make_rig, board_with, wiring, active):
 
 @pytest.mark.parametrize("pass_us", [400, 1500, 3000])
 @pytest.mark.parametrize("wiring", CONTACTS[1:])
+@pytest.mark.slow
 def test_polled_inputs_take_every_pulse_of_20_ms_while_the_bus_is_busy(
     make_virtual_rig, board_with, wiring, pass_us
 ):

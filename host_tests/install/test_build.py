@@ -89,7 +89,7 @@ def test_every_kind_of_import_is_followed_but_the_type_checkers(small_firmware):
 @pytest.mark.parametrize("runtime", ["micropython"], indirect=True)
 def test_a_traceback_names_the_real_file_and_line(runtime, tmp_path, small_firmware):
     """The build is copied over that of release 0.1, whose files it must not load."""
-    small_firmware.write_text("def run():\n    # A comment.\n\n    raise KeyError('here')\n")
+    small_firmware.write_text("def load():\n    # A comment.\n\n    raise KeyError('here')\n")
     shutil.copy(LIBRARY, small_firmware.parent)
     build(make_config(), tmp_path / "out")
     board = tmp_path / "board"
@@ -101,7 +101,7 @@ def test_a_traceback_names_the_real_file_and_line(runtime, tmp_path, small_firmw
         [find_micropython(), "main.py"], cwd=board, capture_output=True, text=True, check=False
     )
     printed = result.stdout + result.stderr
-    assert 'File "tocsin_firmware/boot.py", line 4, in run\nKeyError: here' in printed
+    assert 'File "tocsin_firmware/boot.py", line 4, in load\nKeyError: here' in printed
 
 
 @pytest.mark.parametrize("name", ["main.py", "config.json"])

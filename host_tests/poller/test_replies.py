@@ -63,6 +63,7 @@ def test_a_gateway_that_loses_replies_in_step_with_the_round(start, count, every
     assert sorted(plant.alarms()) == list(range(17, 17 + count))
 
 
+@pytest.mark.slow
 def test_each_alarm_follows_its_own_register_whatever_befalls_the_replies(start):
     @settings(max_examples=25)
     @given(

@@ -262,6 +262,7 @@ def test_a_dry_run_and_an_invalid_project_open_no_port(apply):
     assert (result.exit_code, result.opened) == (1, [])
 
 
+@pytest.mark.slow
 def test_the_simulator_starts_with_a_project_and_takes_another(start, tmp_path):  # noqa: F811
     simulator = start(plant.write(tmp_path), "--rs485", "tcp:0")
     simulator.wait_for_text("(ALL IS WELL)")

@@ -53,6 +53,7 @@ class Logger(Bare):
 
 
 @pytest.mark.parametrize("part", ["24c32", "24c512"])
+@pytest.mark.slow
 def test_the_eeprom_lasts_10_years_whatever_comes(part):
     logger = Logger(part)
     dice = random.Random(1)

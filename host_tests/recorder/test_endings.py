@@ -70,6 +70,7 @@ def test_a_chattering_contact_is_not_left_on(make_virtual_rig):
     assert story(panel, (ON, OFF))[-1] == (OFF, 1)
 
 
+@pytest.mark.slow
 def test_whatever_happens_ons_and_endings_take_turns(make_virtual_rig):
     steps = ["close", "open", "cut", "flip in a cut", "W007", "Q007", "QT", "B", "O"]
 

@@ -32,6 +32,7 @@ def printed_faces(rows, step_us):
 
 
 @pytest.mark.parametrize(("panel", "reply"), [("visual16", "b'D(A"), ("tly", r"b'\x01\x03\x02")])
+@pytest.mark.slow
 def test_the_shell_leaves_a_dollar_in_the_printed_frame(start, panel, reply):
     sim = start("--panel", panel, "--rs485", "tcp:0")
     assert run_printed_command(sim, "Send a frame").startswith(reply)
@@ -93,6 +94,7 @@ def test_a_reader_that_is_stuck_does_not_hold_up_the_writer():
 
 @unix_only
 @pytest.mark.parametrize("how", ["Ctrl-C", "SIGTERM"])
+@pytest.mark.slow
 def test_a_signal_ends_it_and_leaves_nothing_behind(start, runtime, tmp_path, how):
     sim = start("--runtime", runtime, TMPDIR=str(tmp_path))
     listing = subprocess.run(

@@ -1,5 +1,7 @@
 """The VISUAL16 in the simulator, on both runtimes."""
 
+import pytest
+
 from sim.harness import read_reply
 
 
@@ -9,6 +11,7 @@ def ask(sim, data):
         return read_reply(connection)
 
 
+@pytest.mark.slow
 def test_the_demo_and_a_hosts_text_last_over_a_power_cut(start, runtime):
     sim = start("--panel", "visual16", "--demo", "--runtime", runtime)
     assert "2400 8N1" in sim.output()

@@ -190,6 +190,7 @@ def former(part, first_cell):
 
 @each_part
 @pytest.mark.parametrize("first_cell", [0, 85])
+@pytest.mark.slow
 def test_format_1_opens_whole_after_a_cut_in_any_write_of_its_conversion(part, first_cell):
     image, state = former(part, first_cell)
     panel = Panel(part, image)

@@ -61,6 +61,7 @@ def test_texts_lost_with_their_chip_are_reported(panel):
     assert not panel.rig.state()["healthy"]
 
 
+@pytest.mark.slow
 def test_texts_sent_to_a_lost_chip_wait_for_it_as_far_as_there_is_room(panel):
     rig = panel.rig
     rig.plug("eeprom", False)

@@ -159,6 +159,7 @@ def _host_against_delete_all(plant, dice):
         (BINARY, _host_against_delete_all),
     ],
 )
+@pytest.mark.slow
 def test_hours_of_chatter_write_no_more_than_a_change_every_10_s(mode, chatter):
     plant = Plant(mode)
     dice = random.Random(1)

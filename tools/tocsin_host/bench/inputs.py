@@ -1,5 +1,6 @@
 """From a VISUAL16X2's contacts to its relay, its event log and its EEPROM, for each wiring."""
 
+import statistics
 import tempfile
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -68,6 +69,7 @@ def _relay_and_store(stand: Stand) -> Iterator[Figure]:
             to_safety.append(_safe_at(stand, images, number) - edge - _DEBOUNCE_MS)
             mute(stand)
     visual.ask(stand, "%QT")
+    yield Figure("Input edge to relay, median", statistics.median(to_relay), "ms")
     worst = f"worst of {len(to_relay)}"
     yield Figure(f"Input edge to relay, {worst}", max(to_relay), "ms", 25, None, "debounce: 20 ms")
     what = f"Latched alarm safe in the EEPROM after the debounce, {worst}"
