@@ -7,8 +7,7 @@ import pytest
 from recorder.reader import MISSED, OFF, ON, slot_address
 from storage.bare import Bare
 from storage.images import log_address, settled
-from tocsin.alarms.recorder import Recorder
-from tocsin.alarms.timebase import Timebase
+from tocsin.alarms.recorder import Recorder, Timebase
 from tocsin.core.ticks import earlier
 
 YEAR_S = 365.25 * 86400

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from storage.bare import Bare, items, resume
 from storage.images import PAGES, RING, format_1, is_entry, live_commits, patched, settled, slot
 from tocsin.alarms.log import Log
+from tocsin.alarms.reader import Reader
 from tocsin.core.keylist import KeyList
 from tocsin.storage.stored_list import StoredList
 
@@ -44,6 +45,7 @@ class Panel(Bare):
         store.free = log_start(self.chip.size)
         episodes = SimpleNamespace(unsettled=False, recall=lambda *_: False)
         self.log = Log(store, 1, episodes)
+        self.reader = Reader(self.log)
 
     def found(self):
         """All that it holds, once it has been opened."""
@@ -52,9 +54,9 @@ class Panel(Bare):
             self.step()
         events = []
         for sequence in range(self.log.oldest(), self.log.newest + 1):
-            while not self.log.fetch(sequence % 2048, 1):
+            while not self.reader.fetch(sequence % 2048, 1):
                 self.step()
-            events.append(struct.unpack_from(">IHH", self.log.window))
+            events.append(struct.unpack_from(">IHH", self.reader.window))
         texts = [_record(self.texts, index) for index in range(_TEXTS)]
         whole = [_record(self.set, index) for index in range(_SET)]
         return {"list": items(self.live), "texts": texts, "set": whole, "events": events}

@@ -1,3 +1,17 @@
 """Tocsin's logic. The same files run on MicroPython and on CPython."""
 
+import sys
+
 VERSION = "0.2.0"
+
+
+def unload(name: str) -> None:
+    """Forget an imported module that is needed only for a while, such as at the start.
+
+    Its code goes on working, and is collected once nothing that came from it is referred to. So
+    import it inside a function. The names that it has brought stay in the heap for good.
+    """
+    if sys.implementation.name == "micropython":  # a PC has room, and may start many panels
+        package, short = name.rsplit(".", 1)
+        del sys.modules[name]
+        delattr(sys.modules[package], short)

@@ -3,8 +3,8 @@
 from array import array
 
 from tocsin.alarms.events import BY_CHIP, BY_MASTER
-from tocsin.alarms.timebase import DAY_MS, DAY_S
 from tocsin.core import dates
+from tocsin.core.dates import DAY_MS, DAY_S
 from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)

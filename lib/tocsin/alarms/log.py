@@ -7,61 +7,27 @@ what to commit.
 
 import struct
 
-from tocsin.alarms.events import ALARM_ON, ALL, COMMANDED, MISSED, POWER_UP, TRIPPED
-from tocsin.alarms.throttle import QUEUE
-from tocsin.core.buffers import copy, fill
-from tocsin.core.viper import const, micropython, ptr8
+from tocsin.alarms.events import ALL, POWER_UP
+from tocsin.core.buffers import copy
+from tocsin.core.viper import const
 from tocsin.storage import layout
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.alarms.episodes import Episodes
+    from tocsin.alarms.reader import Reader
     from tocsin.storage.journal import Journal
     from tocsin.storage.store import Store
 
 SLOT = const(11)
 PLACES = const(2048)  # that a reader names events by: the sequence number modulo this
+QUEUE = const(96)  # events; the recorder's own may take two more places
 COUNTED = const(0x8000)  # marks the first word of a MISSED event, whose count has 15 bits
 
-# An event as it is read: 16 Modbus words, of which SEQUENCE and SECONDS take two.
-WORDS = const(16)
-SIZE = const(32)
-SEQUENCE = const(0)
-KIND = const(2)
-NUMBER = const(3)
-BOOT = const(4)
-SECONDS = const(5)
-MS = const(7)
-DAMAGED = const(0xFFFF)  # as a kind
-WINDOW = const(9)  # events: as many as one Modbus request can touch
-
 _LAP = const(5)  # the byte whose bits 2 and 3 are the lap's
-_PATIENCE = const(3)  # checks
 _LARGEST_BATCH = const(24)  # events in one commit, which must leave room in the journal
 _LIFE_PER_CYCLE_S = const(316)  # 10 years, over a million write cycles
 _JOURNAL_COST_S = const(9)  # the journal lasts 10 years at one commit in this time
-
-
-def long(data: bytearray, at: int, index: int) -> int:
-    """The number in two words, from word `index` of the event at `at`."""
-    at += 2 * index
-    return data[at] << 24 | data[at + 1] << 16 | data[at + 2] << 8 | data[at + 3]
-
-
-@micropython.viper
-def _pack(queue: ptr8, index: int, what: int, seconds: int, ms: int) -> int:
-    """Fill a slot, but for its boot, lap and CRC. Returns the next index."""
-    if seconds < 0:
-        seconds = ms = 0
-    at = index * SLOT
-    queue[at] = what & 0xFF
-    queue[at + 1] = what >> 8
-    queue[at + 4] = ms & 0xFF
-    queue[at + 5] = (ms >> 8 | seconds << 4) & 0xFF
-    for byte in range(at + 6, at + 9):
-        queue[byte] = seconds >> 4 & 0xFF
-        seconds >>= 8
-    return index + 1
 
 
 class _Search:
@@ -108,7 +74,7 @@ class Log:
         self.boot = -1  # until the head has been found
         self.queued = 0
         self.waits = False  # for more events to join a batch
-        self.window = bytearray(SIZE * WINDOW)
+        self.reader: Reader | None = None  # until somebody reads the log
         self._stored = 0
         self._address = store.free
         self._batch = batch
@@ -118,8 +84,6 @@ class Log:
         self._search = _Search(self.capacity)
         self._queue = bytearray((QUEUE + 2) * SLOT)
         self._taken = 0  # events in the commit that is under way
-        self._first = self._wanted = self._fetched = 0  # what the window is being filled with
-        self._unclaimed = 0  # checks for which it has been full
         store.log = self
 
     def oldest(self) -> int:
@@ -127,34 +91,23 @@ class Log:
 
     def append(self, what: int, seconds: int, ms: int) -> None:
         """`what` is the slot's first word. The caller answers for room in the queue."""
-        self.queued = _pack(self._queue, self.queued, what, seconds, ms)
+        self._pack(self.queued, what, seconds, ms)
 
     def appended(self) -> int:
         """How many events there have been in this boot."""
         return self._stored + self.queued
 
-    def fetch(self, place: int, count: int) -> bool:
-        """Call until it is True: `window` then has these events, for the moment."""
-        if not self._wanted:
-            self._first = place
-            self._wanted = count
-            self._fetched = self._unclaimed = 0
-        elif place == self._first and count == self._wanted == self._fetched:
-            self._wanted = 0
-            return True
-        return False
-
-    def check(self) -> None:
-        """Take the window back from a reader that has gone away."""
-        if self._fetched == self._wanted != 0:
-            self._unclaimed += 1
-            if self._unclaimed >= _PATIENCE:
-                self._wanted = 0
-
     # The rest is for the store. Each `..._next` makes at most one transfer, and says if it did.
 
+    def slot_address(self, sequence: int) -> int:
+        return self._address + (sequence - 1) % self.capacity * SLOT
+
     def head_address(self) -> int:
-        return self._address_of(self.newest + 1)
+        return self.slot_address(self.newest + 1)
+
+    def ready(self) -> bool:
+        """Whether the head has been found."""
+        return self._search.probe < 0
 
     def renew(self) -> None:
         """The memory may be another, so look for the head again."""
@@ -170,24 +123,11 @@ class Log:
             self._resume()
         return True
 
-    def fetch_next(self, journal: "Journal", slot: bytearray) -> bool:
-        while self._fetched < self._wanted and self._search.probe < 0:
-            sequence = self.newest - (self.newest - self._first - self._fetched) % PLACES
-            at = self._fetched * SIZE
-            fill(self.window, at, 0, SIZE)
-            if sequence >= self.oldest():
-                if journal.read(self._address_of(sequence), slot, SLOT):
-                    self._unpack(sequence, slot, at)
-                    self._fetched += 1
-                return True
-            self._fetched += 1
-        return False
-
     def recall_next(self, journal: "Journal", slot: bytearray) -> bool:
         """Read the log backwards after a start, for the alarms that it has left open."""
         if self._recalled < self.oldest():
             return False
-        address = self._address_of(self._recalled)
+        address = self.slot_address(self._recalled)
         if journal.read(address, slot, SLOT):
             self._recalled -= 1
             whole = not layout.remainder(slot, 0, SLOT, address)
@@ -235,8 +175,16 @@ class Log:
         self.queued -= count
         copy(self._queue, 0, self._queue, count * SLOT, self.queued * SLOT)
 
-    def _address_of(self, sequence: int) -> int:
-        return self._address + (sequence - 1) % self.capacity * SLOT
+    def _pack(self, index: int, what: int, seconds: int, ms: int) -> None:
+        """Add a slot to the queue, but for its boot, lap and CRC."""
+        if seconds < 0:
+            seconds = ms = 0
+        low = ms | (seconds & 0xF) << 12
+        high = seconds >> 4 & 0xFFFFFF
+        struct.pack_into(
+            "<HHHHB", self._queue, index * SLOT, what, 0, low, high & 0xFFFF, high >> 16
+        )
+        self.queued += 1
 
     def _resume(self) -> None:
         """The record has the last lap completed: up to three behind the two bits in the layout."""
@@ -263,26 +211,6 @@ class Log:
         while self.queued < QUEUE + 2 and (what := self._episodes.owed()):
             for index in range(self.queued, at, -1):
                 copy(queue, index * SLOT, queue, (index - 1) * SLOT, SLOT)
-            at = _pack(queue, at, what, 0, 0)
-            self.queued += 1
+            self._pack(at, what, 0, 0)
+            at += 1
         self._ahead = at
-
-    def _unpack(self, sequence: int, slot: bytearray, at: int) -> None:
-        address = self._address_of(sequence)
-        lap = (sequence - 1) // self.capacity
-        if layout.examine(slot, SLOT, address) != layout.GOOD or (slot[_LAP] >> 2 ^ lap) & 3:
-            struct.pack_into(">IH", self.window, at, sequence, DAMAGED)
-            return
-        what = slot[0] | slot[1] << 8
-        kind = MISSED if what & COUNTED else what >> 10
-        struct.pack_into(
-            ">IHHHIH",
-            self.window,
-            at,
-            sequence,
-            ALARM_ON if kind == TRIPPED or kind == COMMANDED else kind,
-            what ^ COUNTED if what & COUNTED else what & ALL,
-            slot[2] | slot[3] << 8,
-            slot[5] >> 4 | slot[6] << 4 | slot[7] << 12 | slot[8] << 20,
-            slot[4] | (slot[5] & 3) << 8,
-        )

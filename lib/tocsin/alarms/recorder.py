@@ -1,22 +1,10 @@
-"""Takes events from whoever sees them: stamps each, and queues it for the log."""
+"""Takes events from whoever sees them: stamps each, decides whether it is kept, and queues it."""
 
+from tocsin.alarms import events
 from tocsin.alarms.episodes import Episodes
-from tocsin.alarms.events import (
-    ALARM_OFF,
-    ALARM_ON,
-    ALL,
-    CALENDAR,
-    CLOCK_SET,
-    COMMANDED,
-    LAPSED,
-    LASTED,
-    RETURNED,
-    TRIPPED,
-)
-from tocsin.alarms.log import COUNTED, Log
-from tocsin.alarms.throttle import QUEUE, Throttle
-from tocsin.alarms.timebase import Timebase
-from tocsin.core.ticks import pause
+from tocsin.alarms.events import ALARM_OFF, ALARM_ON, ALL, COMMANDED, TRIPPED
+from tocsin.alarms.log import COUNTED, QUEUE, Log
+from tocsin.core.ticks import WRAP, RateLimiter, earlier, elapsed, pause
 from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
@@ -25,11 +13,96 @@ if TYPE_CHECKING:
     from tocsin.core.interfaces import Clock, ClockChip
     from tocsin.storage.store import Store
 
+_DAY_S = const(86_400)
+_PAST = const(0x38000000)  # a difference of ticks from here up is negative
+
+_ALARMS = const(512)  # each is a source
+_PER_KIND = const(19)  # and so, of each other kind, are ALL, each number to 16, and the rest
+_SOURCES = const(816)
+_SOURCE_PERIOD_MS = const(10_000)
+_LONGEST_BURST = const(200)
+_CALM = const(2)  # periods in a row that end a silence
+_QUIET = const(4)
+_RESERVE = const(32)  # events
+
 _CHECK_MS = const(50)
 _BATCH_S = const(5)  # these two are for the flash
 _FLASH_COST_S = const(10)
 _LONGEST_PAUSE_S = const(256)  # between two MISSED events
 _CALENDAR_EVERY = const(250)  # events, so that the ring never loses a boot's last CALENDAR
+
+
+class Timebase:
+    """The time since boot, and the calendar time at which the boot began, once known.
+
+    Each time is two numbers, as one would outgrow a small int: seconds and milliseconds since
+    boot, or days since 1970 and milliseconds since midnight.
+    """
+
+    def __init__(self, ticks_us: "Clock", started_us: int) -> None:
+        self.seconds = 0  # as of the last `advance`
+        self.boot_day = 0  # 0 while the calendar time is unknown
+        self.boot_ms = 0
+        self.ticks_us = ticks_us
+        self._second_at = started_us
+
+    def advance(self) -> int:
+        """Call at least every 15 minutes. Returns the milliseconds past `seconds`."""
+        now_us = self.ticks_us()
+        age = elapsed(now_us, self._second_at)
+        if age >= 1_000_000:
+            self.seconds += age // 1_000_000
+            age %= 1_000_000
+            self._second_at = earlier(now_us, age)
+        return age // 1000
+
+    def past_second(self, at_us: int) -> int:
+        """The milliseconds from `seconds` to a recent stamp, or to now for -1. May be negative."""
+        age = ((at_us if at_us >= 0 else self.ticks_us()) - self._second_at) & WRAP
+        return (age if age < _PAST else age - WRAP - 1) // 1000
+
+    def past_midnight(self, seconds: int, ms: int) -> int:
+        """Counted from the start of day `boot_day + seconds // DAY_S`, so it may exceed a day."""
+        return self.boot_ms + seconds % _DAY_S * 1000 + ms
+
+
+class Throttle:
+    """Decides which events are kept, so that chatter neither wears the memory nor hides others.
+
+    Each source of events has a rate limit. Beyond it, its events are only counted, until it has
+    calmed down. All sources share a second limit: the memory can bear an event every `cost_s`
+    seconds. The last of that, like the end of the queue, is kept for sources that have been quiet.
+    """
+
+    def __init__(self, capacity: int, cost_s: int, now_ms: int) -> None:
+        self.missed = 0  # and not yet told of
+        self._burst = min(max(capacity // 4, 16), _LONGEST_BURST)
+        self._allowance = 2 * (capacity + _RESERVE)
+        self._sources = RateLimiter(_SOURCES, _SOURCE_PERIOD_MS, now_ms)
+        self._all = RateLimiter(1, 1000 * cost_s, now_ms)
+
+    def admits(self, kind: int, number: int, queued: int, owed: bool = False) -> bool:
+        """An `owed` event ends an alarm that is in the log, and is refused only by a full queue."""
+        if kind <= ALARM_OFF:
+            source = number & _ALARMS - 1
+        else:
+            source = _ALARMS + (kind & 15) * _PER_KIND + min(number + 1 & ALL, _PER_KIND - 1)
+        level = self._sources.add(source, self._burst + _CALM)
+        reserve = 0 if level <= _QUIET else _RESERVE
+        fits = queued + reserve < QUEUE and self._all.levels[0] + reserve < self._allowance
+        if (fits and level <= self._burst) or (owed and queued < QUEUE):
+            self.charge()
+            return True
+        self.missed = min(self.missed + 1, 0x3FFFFFFE)
+        return False
+
+    def charge(self) -> None:
+        """Count an event that could not be refused."""
+        self._all.add(0)
+
+    def tick(self, now_ms: int) -> None:
+        self._sources.drain(now_ms)
+        self._all.drain(now_ms)
 
 
 class Recorder:
@@ -68,20 +141,20 @@ class Recorder:
             log.append(kind << 10 | number & ALL, timebase.seconds + ms // 1000, ms % 1000)
 
     def follow_engine(self, kind: int, number: int, at_us: int) -> None:
-        if kind == RETURNED:
+        if kind == events.RETURNED:
             self.episodes.keep(number)
-        elif kind == LASTED or kind == LAPSED:
-            self.episodes.decide(number, kind == LASTED)
+        elif kind == events.LASTED or kind == events.LAPSED:
+            self.episodes.decide(number, kind == events.LASTED)
         else:
             self.record(kind, number, at_us)
 
     def record_clock(self, source: int) -> bool:
         """The timebase has been given another calendar time. False if that could not be logged."""
-        admitted = self.throttle.admits(CLOCK_SET, source, self.log.queued)
+        admitted = self.throttle.admits(events.CLOCK_SET, source, self.log.queued)
         if admitted:
             self._date()
             ms = self.timebase.advance()
-            self.log.append(CLOCK_SET << 10 | source, self.timebase.seconds, ms)
+            self.log.append(events.CLOCK_SET << 10 | source, self.timebase.seconds, ms)
         return admitted
 
     def load_calendar(self) -> "calendar.Calendar":
@@ -101,7 +174,8 @@ class Recorder:
         ms = self.timebase.advance()
         seconds = self.timebase.seconds
         self.throttle.tick(self._ticks_ms())
-        log.check()
+        if log.reader:
+            log.reader.check()
         if log.queued <= QUEUE:
             if self.throttle.missed:
                 self._tell_missed(seconds, ms)
@@ -131,6 +205,8 @@ class Recorder:
         """Where other events have their stamp, a CALENDAR has the time at which the boot began."""
         day = self.timebase.boot_day
         ms = self.timebase.boot_ms
-        self.log.append(CALENDAR << 10 | day >> 11, (day & 0x7FF) << 17 | ms // 1000, ms % 1000)
+        self.log.append(
+            events.CALENDAR << 10 | day >> 11, (day & 0x7FF) << 17 | ms // 1000, ms % 1000
+        )
         self.throttle.charge()
         self._date_due_at = self.log.appended() + min(_CALENDAR_EVERY, self.log.capacity // 2)

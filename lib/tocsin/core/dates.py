@@ -6,6 +6,9 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
 
+DAY_S = const(86_400)
+DAY_MS = const(86_400_000)
+
 # The fields of a date and time.
 YEAR = const(0)
 MONTH = const(1)

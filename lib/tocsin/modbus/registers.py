@@ -4,7 +4,6 @@ from array import array
 
 from tocsin.core.buffers import copy, fill
 from tocsin.core.viper import const
-from tocsin.modbus.events import EventRegisters
 from tocsin.modbus.frames import DONE, put_mask, put_words
 from tocsin.modbus.rtu import ModbusLink
 from tocsin.modbus.server import ACCESS, Server
@@ -12,6 +11,7 @@ from tocsin.modbus.server import ACCESS, Server
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.interfaces import Component, Config, Panel, Port
+    from tocsin.modbus import events
     from tocsin.panels import Device
     from tocsin.ui.health import Health
 
@@ -32,7 +32,8 @@ class Registers:
         self._screen = screen = device.screen
         self._health = health
         self._debouncer = device.wiring.inputs.debouncer
-        self._providers = panel.registers() + (EventRegisters(device.recorder, device.store), self)
+        self._providers = panel.registers() + (self,)
+        self._events: events.EventRegisters | None = None
         self._links: list[ModbusLink] = []
         self._status = array("H", bytes(2 * _STATUS))
         for at, value in enumerate(
@@ -99,6 +100,66 @@ class Registers:
             status[4] = self._outputs()
             self._count_frames()
         return put_words(data, at, status, offset, count)
+
+    def read_log(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """The state of the [event log](events.md). Of two registers, the high word is first.
+
+        Gives exception 4 if the EEPROM has been out of use since power-on.
+
+        | Offset | Value |
+        |---|---|
+        | 0, 1 | The sequence number of the newest event, or 0 if there is none yet |
+        | 2, 3 | That of the oldest |
+        | 4 | How many events the log can keep |
+        | 5 | The number of this boot |
+        | 6, 7 | Seconds since it began |
+        | 8 | Milliseconds, 0 to 999 |
+        | 9 | Events that wait to be stored, and cannot be read yet |
+        | 10 | Missed events that the log has yet to tell of, up to 65535 |
+        | 11 | The DS3231: 0 not fitted, 1 running, 2 has lost the time, 3 does not answer |
+        | 12 … 15 | 0 |
+        """
+        return self._load().read_log(data, at, offset, count)
+
+    def read_events(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """The [events](events.md). That of sequence number s is at offset 16 (s mod 2048).
+
+        Check the sequence number that comes back: where the log has no event, all is 0. The reply
+        waits for the EEPROM, about 2 ms for each event, and is exception 4 if that is out of use.
+
+        | Offset | Value |
+        |---|---|
+        | 0, 1 | The sequence number, high word first |
+        | 2 | The [kind](events.md#what-is-recorded), or 0xFFFF if the event is damaged |
+        | 3 | The kind's number |
+        | 4 | The number of the boot |
+        | 5, 6 | Seconds since that boot began |
+        | 7 | Milliseconds, 0 to 999 |
+        | 8 | Days since 1970-01-01. 0 unless the event is of this boot and the clock is set |
+        | 9, 10 | Milliseconds since midnight, likewise |
+        | 11 … 15 | 0 |
+
+        An event of kind 16 has 0 in 5 to 7, and in 8 to 10 the time at which its boot began.
+        """
+        return self._load().read_events(data, at, offset, count)
+
+    def read_clock(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """Year (2000 to 2099), month, day, hour, minute, second and millisecond. All 0 until set.
+
+        Write all seven at once, or the first six; anything else gives exception 2. A write also
+        sets the DS3231, if there is one. A broadcast sets all the panels on a line alike.
+        """
+        return self._load().read_clock(data, at, offset, count)
+
+    async def write_clock(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        return self._load().write_clock(data, at, offset, count)
+
+    def _load(self) -> "events.EventRegisters":
+        if not self._events:
+            from tocsin.modbus.events import EventRegisters
+
+            self._events = EventRegisters(self._device.recorder, self._device.store)
+        return self._events
 
     def _outputs(self) -> int:
         return self._panel.relay() | self._panel.buzzer() << 1 | (not self._health.standing) << 2

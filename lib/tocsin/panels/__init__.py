@@ -4,8 +4,7 @@ A panel's package has a `panel` module with `create(device)`, which the firmware
 `spec` module with the defaults and limits that `tocsin build` applies.
 """
 
-from tocsin.alarms.recorder import Recorder
-from tocsin.alarms.timebase import Timebase
+from tocsin.alarms.recorder import Recorder, Timebase
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const
 from tocsin.storage.store import Store

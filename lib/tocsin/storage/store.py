@@ -240,7 +240,9 @@ class Store:
 
     def _read_next(self, awaited_only: bool) -> bool:
         log = self.log
-        if self._read_record(True) or (log and log.fetch_next(self.journal, self._slot)):
+        if self._read_record(True) or (
+            log and log.reader and log.reader.read(self.journal, self._slot)
+        ):
             return True
         if awaited_only:
             return False

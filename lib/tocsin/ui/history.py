@@ -3,22 +3,22 @@
 from array import array
 
 from tocsin.alarms import events
-from tocsin.alarms.log import (
+from tocsin.alarms.log import PLACES
+from tocsin.alarms.reader import (
     BOOT,
     DAMAGED,
     KIND,
     MS,
     NUMBER,
-    PLACES,
     SECONDS,
     SEQUENCE,
     SIZE,
     WINDOW,
     long,
 )
-from tocsin.alarms.timebase import DAY_MS, DAY_S
 from tocsin.core import dates
 from tocsin.core.buffers import copy
+from tocsin.core.dates import DAY_MS, DAY_S
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
 from tocsin.io.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET, RIGHT, STUCK_MS, Keys
@@ -132,15 +132,16 @@ class History:
 
     def _load(self) -> None:
         log = self._log
+        window = self._registers.reader.window
         self._sequence = min(max(self._sequence or log.newest, log.oldest()), log.newest)
         result = self._registers.fetch(self._sequence % PLACES, 1)
         if result == FAILURE:
             self._show(_UNREADABLE[self._english])
         elif result != LATER and not self._sequence:
             self._show(_EMPTY[self._english])
-        elif result != LATER and long(log.window, 0, SEQUENCE) == self._sequence:
+        elif result != LATER and long(window, 0, SEQUENCE) == self._sequence:
             event = self._event
-            copy(event, 0, log.window, 0, SIZE)
+            copy(event, 0, window, 0, SIZE)
             self._loaded = True
             if word(event, 0, DAY) or word(event, 0, KIND) == DAMAGED:  # a CALENDAR has a day
                 self._boot = -1
@@ -156,7 +157,7 @@ class History:
         first = self._next if self._direction > 0 else self._next - WINDOW + 1
         if self._registers.fetch(first % PLACES, WINDOW):
             return
-        window = self._log.window
+        window = self._registers.reader.window
         for _ in range(WINDOW):
             at = (self._next - first) * SIZE
             kind = word(window, at, KIND)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from tocsin.alarms import events as kinds
-from tocsin.alarms import log
+from tocsin.alarms import reader
 from tocsin.alarms.events import FIRST_OUT
 from tocsin.modbus import events as registers
 from tocsin.panels import PANELS
@@ -31,7 +31,7 @@ _KINDS = {
     kinds.MISSED: ("missed", "Events missed: {number}"),
     kinds.CLOCK_SET: ("clock_set", "Clock set {source}"),
     kinds.CALENDAR: ("calendar", "By the clock, this boot began at {began}"),
-    log.DAMAGED: ("damaged", "Damaged in the EEPROM"),
+    reader.DAMAGED: ("damaged", "Damaged in the EEPROM"),
 }
 _UNKNOWN_KIND = ("unknown", "Event of kind {kind}, number {number}")
 _FAULTS = (
@@ -75,15 +75,15 @@ def decode(words: Sequence[int]) -> Event | None:
     def long(at: int) -> int:
         return words[at] << 16 | words[at + 1]
 
-    event = Event(long(log.SEQUENCE), words[log.KIND])
-    if not event.sequence or event.kind == log.DAMAGED:
+    event = Event(long(reader.SEQUENCE), words[reader.KIND])
+    if not event.sequence or event.kind == reader.DAMAGED:
         return event if event.sequence else None
-    event = replace(event, number=words[log.NUMBER], boot=words[log.BOOT])
+    event = replace(event, number=words[reader.NUMBER], boot=words[reader.BOOT])
     day = words[registers.DAY]
     time = _EPOCH + timedelta(days=day, milliseconds=long(registers.TIME)) if day else None
     if event.kind == kinds.CALENDAR:
         return replace(event, boot_began=time)
-    uptime = timedelta(seconds=long(log.SECONDS), milliseconds=words[log.MS])
+    uptime = timedelta(seconds=long(reader.SECONDS), milliseconds=words[reader.MS])
     return replace(event, uptime=uptime, time=time)
 
 

@@ -16,7 +16,8 @@ from typing import TypeVar
 import minimalmodbus
 import serial
 
-from tocsin.alarms.log import PLACES, WORDS
+from tocsin.alarms.log import PLACES
+from tocsin.alarms.reader import WORDS
 from tocsin.modbus.server import BLOCKS, DISCRETE_INPUTS
 from tocsin.panels import PANELS
 from tocsin_host.errors import UserError

@@ -1,7 +1,7 @@
 """When a defrost begins and ends: by an interval, by the time of day, or on request."""
 
-from tocsin.alarms.timebase import DAY_MS
 from tocsin.core import dates
+from tocsin.core.dates import DAY_MS
 from tocsin.core.viper import const
 from tocsin.panels.tly.parameters import CLOF, COFD, DCT, DEFE, DF1, DF6, DINT, TDCO, TEDF, TSDF
 from tocsin.panels.tly.settings import LONG_AGO, STOPPED, timed
