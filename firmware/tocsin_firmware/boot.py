@@ -2,6 +2,7 @@
 
 import gc
 import json
+import os
 
 from tocsin.core.viper import const
 from tocsin_firmware.hardware import Hardware
@@ -13,49 +14,49 @@ if TYPE_CHECKING:
 
     from tocsin.app import App
 
-CONFIG = "config.json"
-SPARE_CONFIG = "config.spare"  # as built: it stands in for a broken one
-PROJECT = "project.txt"  # there only until it has been applied
-_CONFIG_VERSIONS = (1, 2)  # the second only adds keys
+_CONFIG = const("config.json")
+_SPARE_CONFIG = const("config.spare")  # as built: it stands in for a broken one
+_PROJECT = const("project.txt")  # there only until it has been applied
+_CONFIG_VERSIONS = const((1, 2))  # the second only adds keys
 
 
 class Firmware:
     """`root` is the file system's, and ends in a slash unless it is empty."""
 
     def __init__(self, root: str = "") -> None:
-        self._problems: list[str] = []
-        self._supervisor = None
-        for name in (CONFIG, SPARE_CONFIG):
+        self.faults: list[str] = []
+        self.supervisor = None
+        for name in (_CONFIG, _SPARE_CONFIG):
             try:
-                hardware, app = _assemble(root, name)
+                hardware, app = _load(root, name)
                 break
             except Exception as error:  # noqa: BLE001  a damaged file can raise anything
-                self._problems.append("%s: %r" % (name, error))
-                print("Tocsin cannot start from", self._problems[-1])
+                self.faults.append("%s: %r" % (name, error))
+                print("Tocsin cannot start from", self.faults[-1])
         else:
             return
 
-        from tocsin.ui.health import CONFIG as CONFIG_FAULT
+        from tocsin.ui.health import CONFIG
         from tocsin_firmware.supervisor import Supervisor
 
-        if self._problems:
-            app.health.lasting |= CONFIG_FAULT
-        if _exists(root + PROJECT):
-            app.load_project(root + PROJECT)
-        self._supervisor = Supervisor(app, hardware, root)
+        if self.faults:
+            app.health.lasting |= CONFIG
+        if _PROJECT in os.listdir(root):
+            app.load_project(root + _PROJECT)
+        self.supervisor = Supervisor(app, hardware, root)
         gc.collect()  # now, rather than while a reply is due
 
     def main(self) -> "Coroutine[Any, Any, None]":
-        if self._supervisor:
-            return self._supervisor.run()
+        if self.supervisor:
+            return self.supervisor.run()
         from tocsin_firmware.beacon import beacon
 
-        return beacon(self._problems)
+        return beacon(self.faults)
 
     def stop(self) -> None:
         """Leave the board to mpremote."""
-        if self._supervisor:
-            self._supervisor.stop()
+        if self.supervisor:
+            self.supervisor.stop()
 
 
 def load() -> Firmware:
@@ -67,7 +68,7 @@ def load() -> Firmware:
     return firmware
 
 
-def _assemble(root: str, name: str) -> "tuple[Hardware, App]":
+def _load(root: str, name: str) -> "tuple[Hardware, App]":
     with open(root + name) as file:
         config = json.loads(file.read())
     if config["version"] not in _CONFIG_VERSIONS:
@@ -76,11 +77,3 @@ def _assemble(root: str, name: str) -> "tuple[Hardware, App]":
     from tocsin.app import App  # only now, so that no edge and no byte is lost while it loads
 
     return hardware, App(config, hardware)
-
-
-def _exists(path: str) -> bool:
-    try:
-        open(path).close()
-    except OSError:
-        return False
-    return True

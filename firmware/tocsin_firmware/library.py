@@ -6,25 +6,17 @@ from one listing of each folder, so only the opening is left.
 """
 
 import os
+import sys
 from errno import ENOENT
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
-_ROOT = b"lib"
-_MOUNT = "/.lib"
-_FOLDER = (0x4000, 0, 0, 0, 0, 0, 0, 0, 0, 0)  # what `os.stat` gives
-_FILE = (0x8000, 0, 0, 0, 0, 0, 0, 0, 0, 0)
 
 
 class Library:
     """For `vfs.mount`. It has only the methods that an import calls."""
 
     def __init__(self) -> None:
-        self._listings: dict[bytes, bytes] = {}  # the names in each folder, between slashes
+        self.entries: dict[bytes, bytes] = {}  # the names in each folder, between slashes
 
-    def mount(self, read_only: bool, may_format: bool) -> None:
+    def mount(self, readonly: bool, mkfs: bool) -> None:
         pass
 
     def umount(self) -> None:
@@ -33,20 +25,22 @@ class Library:
     def stat(self, path: str) -> tuple[int, ...]:
         # In bytes, because MicroPython compares each new string with every name that it knows.
         folder, name = path.encode().rsplit(b"/", 1)
-        if folder not in self._listings:
-            self._listings[folder] = b"/" + b"/".join(os.listdir(_ROOT + folder)) + b"/"
-        if b"/" + name + b"/" not in self._listings[folder]:
+        if folder not in self.entries:
+            self.entries[folder] = b"/" + b"/".join(os.listdir(b"lib" + folder)) + b"/"
+        if b"/" + name + b"/" not in self.entries[folder]:
             raise OSError(ENOENT)
-        return _FILE if b"." in name else _FOLDER
+        return (0x8000 if b"." in name else 0x4000,) + (0,) * 9  # a file, or a folder
 
-    def open(self, path: str, mode: str) -> "Any":
-        return open(_ROOT + path.encode(), mode)
+    def open(self, path: str, mode: str) -> object:
+        return open(b"lib" + path.encode(), mode)
 
 
-def serve(packages: "tuple[Any, ...]") -> None:
-    """Have the modules of these packages, which lie in `lib`, imported through the view."""
+def serve(modules: tuple[str, ...]) -> Library:
+    """Have the modules of these packages, found in `lib`, imported through the view."""
     import vfs  # only MicroPython has it
 
-    vfs.mount(Library(), _MOUNT)
-    for package in packages:
-        package.__path__ = _MOUNT + "/" + package.__name__
+    library = Library()
+    vfs.mount(library, "/.lib")
+    for name in modules:
+        sys.modules[name].__path__ = "/.lib/" + name  # type: ignore[assignment]
+    return library

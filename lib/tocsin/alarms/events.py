@@ -40,7 +40,3 @@ NOW = const(-1)  # in place of a time stamp
 POWER_ON = const(0)
 WATCHDOG = const(1)
 OTHER_RESET = const(2)
-
-# The numbers of CLOCK_SET.
-BY_MASTER = const(0)
-BY_CHIP = const(1)

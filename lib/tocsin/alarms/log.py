@@ -7,14 +7,13 @@ what to commit.
 
 import struct
 
-from tocsin.alarms.events import ALL, POWER_UP
+from tocsin.alarms.events import ALARM_OFF, ALARM_ON, ALL, COMMANDED, POWER_UP, RESET, TRIPPED
 from tocsin.core.buffers import copy
-from tocsin.core.viper import const
+from tocsin.core.viper import const, micropython, ptr8
 from tocsin.storage import layout
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.alarms.episodes import Episodes
     from tocsin.alarms.reader import Reader
     from tocsin.storage.journal import Journal
     from tocsin.storage.store import Store
@@ -29,41 +28,122 @@ _LARGEST_BATCH = const(24)  # events in one commit, which must leave room in the
 _LIFE_PER_CYCLE_S = const(316)  # 10 years, over a million write cycles
 _JOURNAL_COST_S = const(9)  # the journal lasts 10 years at one commit in this time
 
+_ALARMS = const(512)
+
+# What the log says of an alarm from before this start.
+_OPEN = const(0x01)
+_CLOSED = const(0x02)
+_WAS_RESET = const(0x04)  # after the event that the search has come to
+# What its source says.
+_LASTS = const(0x08)
+_UNDECIDED = const(0x10)
+
+_BEGUN = const(0x20)  # in the log, since this start
+
+
+@micropython.viper
+def _find(states: ptr8) -> int:
+    """The first alarm on which the log and its source disagree, or -1."""
+    for number in range(_ALARMS):
+        state = states[number] & (_OPEN | _CLOSED | _LASTS | _UNDECIDED)
+        if state == _OPEN or state == _CLOSED | _LASTS:
+            return number
+    return -1
+
+
+class Episodes:
+    """Sees to it that an alarm which begins in the log also ends there, whatever a power cut does.
+
+    At each start the log is read backwards, to find the alarms that it has left open. Each gets its
+    "off" now, unless its source says that it has lasted through the cut.
+    """
+
+    def __init__(self) -> None:
+        self.unsettled = True  # the log may be owed events
+        self._states = bytearray(_ALARMS)
+        self._all_were_reset = False
+
+    def recall(self, kind: int, number: int) -> bool:
+        """Take the stored events, newest first. False if the older ones are of no interest."""
+        states = self._states
+        if kind == RESET and number == ALL:
+            self._all_were_reset = True
+        elif number >= _ALARMS or states[number] & (_OPEN | _CLOSED):
+            pass
+        elif kind == RESET:
+            states[number] |= _WAS_RESET
+        elif kind == COMMANDED:
+            ended = self._all_were_reset or states[number] & _WAS_RESET
+            states[number] |= _CLOSED if ended else _OPEN
+        elif kind == TRIPPED or kind == ALARM_OFF:
+            states[number] |= _OPEN if kind == TRIPPED else _CLOSED
+        return kind != ALARM_ON  # release 0.1 stored this kind, and did not say what ends it
+
+    def keep(self, number: int) -> None:
+        """Leave the alarm as the log has it, until `decide` is called."""
+        self._states[number] |= _UNDECIDED
+
+    def decide(self, number: int, abnormal: bool) -> None:
+        """Say whether an alarm from before the power cut is still abnormal."""
+        self._states[number] = self._states[number] & ~_UNDECIDED | (_LASTS if abnormal else 0)
+        self.unsettled = True
+
+    def note(self, kind: int, number: int) -> None:
+        """Take each event of this start that the log accepts."""
+        if kind == TRIPPED:
+            self._states[number] |= _BEGUN
+        elif kind == ALARM_OFF:
+            self._states[number] &= ~_BEGUN
+
+    def awaits_end(self, number: int) -> bool:
+        return self._states[number] & _BEGUN != 0
+
+    def owed(self) -> int:
+        """The first word of the next event that the log lacks, or 0."""
+        number = _find(self._states)
+        if number < 0:
+            self.unsettled = False
+            return 0
+        state = self._states[number]
+        self._states[number] = state & _BEGUN
+        return (ALARM_OFF if state & _OPEN else TRIPPED) << 10 | number
+
 
 class _Search:
     """A binary search for the head, which starts from slot 0 and steps over what is not whole."""
 
     def __init__(self, capacity: int) -> None:
-        self._capacity = capacity
+        self.capacity = capacity
         self.begin()
 
     def begin(self) -> None:
-        self.probe = 0  # the slot to read next, or -1 at the end
+        self.position = 0  # the slot to read next, or -1 at the end
         self.head = self.lap = self.boot = 0  # the last two are those of the slot before the head
-        self._end = self._capacity
+        self.end = self.capacity
 
-    def take(self, slot: bytearray, verdict: int) -> bool:
+    def take(self, slot: bytearray, state: int) -> bool:
         """True once the head is known."""
-        self.probe += 1
+        self.position += 1
         lap = slot[_LAP] >> 2 & 3
-        if verdict == layout.GOOD and (lap == self.lap or not self.head):
-            self.head = self.probe
+        if state == layout.GOOD and (lap == self.lap or not self.head):
+            self.head = self.position
             self.lap = lap
             self.boot = slot[2] | slot[3] << 8
-        elif self.probe < self._end and (verdict > layout.GOOD or self.probe == 1):
+        elif self.position < self.end and (state > layout.GOOD or self.position == 1):
             return False  # a cut may have left slot 0 blank
         else:
-            self._end = self.head and (self.head + self._end) >> 1
-        self.probe = (self.head + self._end) >> 1 if self.head < self._end else -1
-        return self.probe < 0
+            self.end = self.head and (self.head + self.end) >> 1
+        self.position = (self.head + self.end) >> 1 if self.head < self.end else -1
+        return self.position < 0
 
 
 class Log:
     """Takes what the panel has left of the store. A `batch` of more than 1 is for the flash."""
 
-    def __init__(self, store: "Store", batch: int, episodes: "Episodes") -> None:
-        self._laps = store.table(1, 4)
-        self._laps.fetch(0)
+    def __init__(self, store: "Store", batch: int, episodes: Episodes) -> None:
+        self.store = store
+        self._record = store.table(1, 4)  # of the last lap completed
+        self._record.fetch(0)
         self.capacity = min((store.memory.size - store.free) // SLOT, PLACES)  # in slots
         if self.capacity < 2:
             raise ValueError("the EEPROM is too small")
@@ -75,121 +155,117 @@ class Log:
         self.queued = 0
         self.waits = False  # for more events to join a batch
         self.reader: Reader | None = None  # until somebody reads the log
-        self._stored = 0
+        self.stored = 0  # events of this boot
         self._address = store.free
-        self._batch = batch
-        self._episodes = episodes
+        self.batch = batch
+        self.episodes = episodes
         self._ahead = 0  # events at the front of the queue that owed ones must follow
-        self._recalled = 0  # the sequence number that the search for open alarms has come to
+        self._position = 0  # the sequence number that the search for open alarms has come to
         self._search = _Search(self.capacity)
-        self._queue = bytearray((QUEUE + 2) * SLOT)
+        self.buffer = bytearray((QUEUE + 2) * SLOT)  # the queue
         self._taken = 0  # events in the commit that is under way
         store.log = self
 
     def oldest(self) -> int:
         return max(1, self.newest - self.capacity + 2)
 
-    def append(self, what: int, seconds: int, ms: int) -> None:
-        """`what` is the slot's first word. The caller answers for room in the queue."""
-        self._pack(self.queued, what, seconds, ms)
+    def append(self, word: int, seconds: int, ms: int) -> None:
+        """`word` is the slot's first word. The caller answers for room in the queue."""
+        self._pack(self.queued, word, seconds, ms)
+        self.store.idle = False
 
-    def appended(self) -> int:
-        """How many events there have been in this boot."""
-        return self._stored + self.queued
-
-    # The rest is for the store. Each `..._next` makes at most one transfer, and says if it did.
+    # The rest is for the store. `search` and `recall` make at most one transfer, and say if so.
 
     def slot_address(self, sequence: int) -> int:
         return self._address + (sequence - 1) % self.capacity * SLOT
 
-    def head_address(self) -> int:
-        return self.slot_address(self.newest + 1)
-
     def ready(self) -> bool:
         """Whether the head has been found."""
-        return self._search.probe < 0
+        return self._search.position < 0
 
-    def renew(self) -> None:
+    def recover(self) -> None:
         """The memory may be another, so look for the head again."""
         self._search.begin()
 
-    def search_next(self, journal: "Journal", slot: bytearray) -> bool:
+    def search(self, journal: "Journal", slot: bytearray) -> bool:
         search = self._search
-        if search.probe < 0:
+        if search.position < 0:
             return False
-        address = self._address + search.probe * SLOT
+        address = self._address + search.position * SLOT
         answered = journal.read(address, slot, SLOT)
         if answered and search.take(slot, layout.examine(slot, SLOT, address)):
             self._resume()
         return True
 
-    def recall_next(self, journal: "Journal", slot: bytearray) -> bool:
+    def recall(self, journal: "Journal", slot: bytearray) -> bool:
         """Read the log backwards after a start, for the alarms that it has left open."""
-        if self._recalled < self.oldest():
+        if self._position < self.oldest():
             return False
-        address = self.slot_address(self._recalled)
+        address = self.slot_address(self._position)
         if journal.read(address, slot, SLOT):
-            self._recalled -= 1
+            self._position -= 1
             whole = not layout.remainder(slot, 0, SLOT, address)
-            if whole and not self._episodes.recall(slot[1] >> 2, (slot[0] | slot[1] << 8) & ALL):
-                self._recalled = 0
+            if whole and not self.episodes.recall(slot[1] >> 2, (slot[0] | slot[1] << 8) & ALL):
+                self._position = 0
         return True
 
     def has_events(self) -> bool:
         """Whether `take` would return any."""
-        if self.waits or self._search.probe >= 0:
+        if self.waits or self._search.position >= 0:
             return False
         if self._powered_up():
             return True
-        if self._recalled >= self.oldest():
+        if self._position >= self.oldest():
             return False
-        if self._episodes.unsettled:
+        if self.episodes.unsettled:
             self._insert_owed()
         return self.queued > 0
 
-    def take(self, room: int) -> bytearray:
-        """The slots for `head_address`: as many as `room` bytes hold, or a batch."""
-        count = 0
-        if self.has_events():
-            count = _LARGEST_BATCH if self._batch > 1 else max(room // SLOT, 0)
-            ready = max(self._ahead, 1) if self._episodes.unsettled else self.queued
-            count = min(count, ready, self.capacity - self.newest % self.capacity)
-        self._taken = count
+    def take(self, size: int) -> "bytes | bytearray":
+        """The slots from the head on: as many as `size` bytes hold, or a batch."""
+        self._taken = 0
+        if not self.has_events():
+            return b""
+        count = _LARGEST_BATCH if self.batch > 1 else max(size // SLOT, 0)
+        ready = max(self._ahead, 1) if self.episodes.unsettled else self.queued
+        self._taken = count = min(count, ready, self.capacity - self.newest % self.capacity)
         slots = bytearray()
         for at in range(0, count * SLOT, SLOT):
-            slot = self._queue[at : at + SLOT]
-            struct.pack_into("<H", slot, 2, self.boot)
+            slot = self.buffer[at : at + SLOT]
+            struct.pack_into(b"<H", slot, 2, self.boot)
             slot[_LAP] |= (self.newest // self.capacity & 3) << 2
-            layout.seal(slot, SLOT, self.head_address() + at)
+            layout.seal(slot, SLOT, self.slot_address(self.newest + 1) + at)
             slots += slot
         return slots
 
     def saved(self) -> None:
         """What `take` last returned is safe."""
         count = self._taken
-        if count and self.newest and not self.newest % self.capacity:
-            self._laps.put(0, struct.pack("<I", self.newest // self.capacity - 1))
+        if not count:
+            return
+        if self.newest and not self.newest % self.capacity:
+            self._record.put(0, struct.pack(b"<I", self.newest // self.capacity - 1))
         self.newest += count
         self._ahead = max(self._ahead - count, 0)
-        self._stored += count
+        self.stored += count
         self.queued -= count
-        copy(self._queue, 0, self._queue, count * SLOT, self.queued * SLOT)
+        copy(self.buffer, 0, self.buffer, count * SLOT, self.queued * SLOT)
 
-    def _pack(self, index: int, what: int, seconds: int, ms: int) -> None:
+    def _pack(self, index: int, word: int, seconds: int, ms: int) -> None:
         """Add a slot to the queue, but for its boot, lap and CRC."""
         if seconds < 0:
             seconds = ms = 0
         low = ms | (seconds & 0xF) << 12
         high = seconds >> 4 & 0xFFFFFF
         struct.pack_into(
-            "<HHHHB", self._queue, index * SLOT, what, 0, low, high & 0xFFFF, high >> 16
+            b"<HHHHB", self.buffer, index * SLOT, word, 0, low, high & 0xFFFF, high >> 16
         )
         self.queued += 1
 
     def _resume(self) -> None:
         """The record has the last lap completed: up to three behind the two bits in the layout."""
         search = self._search
-        data = self._laps.data
+        data = self._record.data
         lap = data[0] | data[1] << 8 | data[2] << 16
         if search.head:
             lap += search.lap - lap & 3
@@ -198,19 +274,19 @@ class Log:
         self.newest = lap * self.capacity + search.head
         if self.boot < 0:
             self.boot = search.boot + 1 & 0xFFFF
-            self._recalled = self.newest
+            self._position = self.newest
 
     def _powered_up(self) -> bool:
         """Whether the next event is the power-up, which goes ahead of those that are owed."""
-        return self.queued > 0 and self._queue[1] >> 2 == POWER_UP and self._batch == 1
+        return self.queued > 0 and self.buffer[1] >> 2 == POWER_UP and self.batch == 1
 
     def _insert_owed(self) -> None:
         """Put what earlier boots have left out of the log ahead of this boot's own alarms."""
-        queue = self._queue
+        queue = self.buffer
         at = self._ahead or int(self.queued > 0 and queue[1] >> 2 == POWER_UP)
-        while self.queued < QUEUE + 2 and (what := self._episodes.owed()):
+        while self.queued < QUEUE + 2 and (word := self.episodes.owed()):
             for index in range(self.queued, at, -1):
                 copy(queue, index * SLOT, queue, (index - 1) * SLOT, SLOT)
-            self._pack(at, what, 0, 0)
+            self._pack(at, word, 0, 0)
             at += 1
         self._ahead = at

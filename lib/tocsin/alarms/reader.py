@@ -50,12 +50,13 @@ class Reader:
             self._first = place
             self._wanted = count
             self._fetched = self._unclaimed = 0
+            self._log.store.idle = False
         elif place == self._first and count == self._wanted == self._fetched:
             self._wanted = 0
             return True
         return False
 
-    def check(self) -> None:
+    def tick(self) -> None:
         """Take the window back from a user that has gone away."""
         if self._fetched == self._wanted != 0:
             self._unclaimed += 1

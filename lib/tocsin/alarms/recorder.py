@@ -1,9 +1,8 @@
 """Takes events from whoever sees them: stamps each, decides whether it is kept, and queues it."""
 
 from tocsin.alarms import events
-from tocsin.alarms.episodes import Episodes
 from tocsin.alarms.events import ALARM_OFF, ALARM_ON, ALL, COMMANDED, TRIPPED
-from tocsin.alarms.log import COUNTED, QUEUE, Log
+from tocsin.alarms.log import COUNTED, QUEUE, Episodes, Log
 from tocsin.core.ticks import WRAP, RateLimiter, earlier, elapsed, pause
 from tocsin.core.viper import const
 
@@ -25,11 +24,10 @@ _CALM = const(2)  # periods in a row that end a silence
 _QUIET = const(4)
 _RESERVE = const(32)  # events
 
-_CHECK_MS = const(50)
+_CHECK_MS = const(49)  # out of step with the tasks that run every 50 ms, which keeps rounds short
 _BATCH_S = const(5)  # these two are for the flash
 _FLASH_COST_S = const(10)
 _LONGEST_PAUSE_S = const(256)  # between two MISSED events
-_CALENDAR_EVERY = const(250)  # events, so that the ring never loses a boot's last CALENDAR
 
 
 class Timebase:
@@ -44,21 +42,21 @@ class Timebase:
         self.boot_day = 0  # 0 while the calendar time is unknown
         self.boot_ms = 0
         self.ticks_us = ticks_us
-        self._second_at = started_us
+        self._since = started_us
 
     def advance(self) -> int:
         """Call at least every 15 minutes. Returns the milliseconds past `seconds`."""
         now_us = self.ticks_us()
-        age = elapsed(now_us, self._second_at)
+        age = elapsed(now_us, self._since)
         if age >= 1_000_000:
             self.seconds += age // 1_000_000
             age %= 1_000_000
-            self._second_at = earlier(now_us, age)
+            self._since = earlier(now_us, age)
         return age // 1000
 
     def past_second(self, at_us: int) -> int:
         """The milliseconds from `seconds` to a recent stamp, or to now for -1. May be negative."""
-        age = ((at_us if at_us >= 0 else self.ticks_us()) - self._second_at) & WRAP
+        age = ((at_us if at_us >= 0 else self.ticks_us()) - self._since) & WRAP
         return (age if age < _PAST else age - WRAP - 1) // 1000
 
     def past_midnight(self, seconds: int, ms: int) -> int:
@@ -77,7 +75,7 @@ class Throttle:
     def __init__(self, capacity: int, cost_s: int, now_ms: int) -> None:
         self.missed = 0  # and not yet told of
         self._burst = min(max(capacity // 4, 16), _LONGEST_BURST)
-        self._allowance = 2 * (capacity + _RESERVE)
+        self.capacity = 2 * (capacity + _RESERVE)
         self._sources = RateLimiter(_SOURCES, _SOURCE_PERIOD_MS, now_ms)
         self._all = RateLimiter(1, 1000 * cost_s, now_ms)
 
@@ -89,14 +87,14 @@ class Throttle:
             source = _ALARMS + (kind & 15) * _PER_KIND + min(number + 1 & ALL, _PER_KIND - 1)
         level = self._sources.add(source, self._burst + _CALM)
         reserve = 0 if level <= _QUIET else _RESERVE
-        fits = queued + reserve < QUEUE and self._all.levels[0] + reserve < self._allowance
+        fits = queued + reserve < QUEUE and self._all.levels[0] + reserve < self.capacity
         if (fits and level <= self._burst) or (owed and queued < QUEUE):
-            self.charge()
+            self.add()
             return True
         self.missed = min(self.missed + 1, 0x3FFFFFFE)
         return False
 
-    def charge(self) -> None:
+    def add(self) -> None:
         """Count an event that could not be refused."""
         self._all.add(0)
 
@@ -113,17 +111,16 @@ class Recorder:
         self._ticks_ms = ticks_ms
         self.calendar: calendar.Calendar | None = None
         self.episodes = Episodes()
-        self._flash = False
-        self._flushed_at = self._told_at = 0  # in seconds
+        self.flash = False
+        self._flushed_at = self._sent_at = 0  # in seconds
         self._pause_s = 1
-        self._date_due_at = 0  # in events of this boot
 
     def attach(self, store: "Store", flash: bool, chip: "ClockChip | None") -> None:
         """Call when the panel has made its tables. On the `flash`, each write blocks."""
         self.log = log = Log(store, QUEUE if flash else 1, self.episodes)
         cost_s = _FLASH_COST_S if flash else log.cost_s
         self.throttle = Throttle(log.capacity, cost_s, self._ticks_ms())
-        self._flash = flash
+        self.flash = flash
         log.waits = flash
         if chip:
             self.load_calendar().attach(chip)
@@ -148,15 +145,6 @@ class Recorder:
         else:
             self.record(kind, number, at_us)
 
-    def record_clock(self, source: int) -> bool:
-        """The timebase has been given another calendar time. False if that could not be logged."""
-        admitted = self.throttle.admits(events.CLOCK_SET, source, self.log.queued)
-        if admitted:
-            self._date()
-            ms = self.timebase.advance()
-            self.log.append(events.CLOCK_SET << 10 | source, self.timebase.seconds, ms)
-        return admitted
-
     def load_calendar(self) -> "calendar.Calendar":
         if not self.calendar:
             from tocsin.alarms.calendar import Calendar
@@ -175,38 +163,28 @@ class Recorder:
         seconds = self.timebase.seconds
         self.throttle.tick(self._ticks_ms())
         if log.reader:
-            log.reader.check()
+            log.reader.tick()
         if log.queued <= QUEUE:
             if self.throttle.missed:
                 self._tell_missed(seconds, ms)
-            if self.timebase.boot_day and log.appended() >= self._date_due_at:
-                self._date()
-        if self._flash:
+            if self.calendar:
+                self.calendar.review()
+        if self.flash:
             if not log.queued:
                 self._flushed_at = seconds
             log.waits = seconds - self._flushed_at < _BATCH_S and log.queued < QUEUE // 2
         if self.calendar:
-            self.calendar.check()
+            self.calendar.tick()
 
     def _tell_missed(self, seconds: int, ms: int) -> None:
         """Soon at first, and ever more rarely for as long as events go on being missed."""
         throttle = self.throttle
         count = min(throttle.missed, COUNTED - 1)
-        waited_s = seconds - self._told_at
+        waited_s = seconds - self._sent_at
         if waited_s >= self._pause_s or count == COUNTED - 1:
             calm = waited_s > 2 * _LONGEST_PAUSE_S
             self._pause_s = 1 if calm else min(2 * self._pause_s, _LONGEST_PAUSE_S)
-            self._told_at = seconds
+            self._sent_at = seconds
             throttle.missed -= count
-            throttle.charge()
+            throttle.add()
             self.log.append(COUNTED | count, seconds, ms)
-
-    def _date(self) -> None:
-        """Where other events have their stamp, a CALENDAR has the time at which the boot began."""
-        day = self.timebase.boot_day
-        ms = self.timebase.boot_ms
-        self.log.append(
-            events.CALENDAR << 10 | day >> 11, (day & 0x7FF) << 17 | ms // 1000, ms % 1000
-        )
-        self.throttle.charge()
-        self._date_due_at = self.log.appended() + min(_CALENDAR_EVERY, self.log.capacity // 2)

@@ -72,6 +72,7 @@ def _tabulate(table: ptr8) -> int:
 
 
 _tabulate(_TABLE)
+del _tabulate
 
 
 @micropython.viper

@@ -1,4 +1,4 @@
-"""An ordered list of distinct small numbers, each with three flag bits. It never allocates."""
+"""An ordered list of distinct small numbers, each with three flag bits. Only `assign` allocates."""
 
 from array import array
 
@@ -40,13 +40,6 @@ def _common(one: ptr16, other: ptr16, count: int) -> int:
 
 
 @micropython.viper
-def _copy(target: ptr16, source: ptr16, count: int) -> int:
-    for at in range(count):
-        target[at + 1] = source[at + 1]
-    return count
-
-
-@micropython.viper
 def _put_keys(data: ptr8, at: int, words: ptr16, first: int, count: int, length: int) -> int:
     for position in range(first, first + count):
         key = words[position + 1] & KEY if position < length else 0xFFFF
@@ -73,13 +66,13 @@ class KeyList:
         self.count = 0
         self.changed = False  # set by every change, and cleared by whoever follows the list
         self._words = array("H", bytes(2 * capacity + 2))
-        self._present = bytearray(capacity + 7 >> 3)  # a bit for each key
+        self.bits = bytearray(capacity + 7 >> 3)  # a bit for each key
 
     def item(self, position: int) -> int:
         return self._words[position + 1]
 
     def has(self, key: int) -> bool:
-        return self._present[key >> 3] >> (key & 7) & 1 == 1
+        return self.bits[key >> 3] >> (key & 7) & 1 == 1
 
     def position(self, key: int) -> int:
         """Where the key is, or -1. The last comes first, for work on a whole list."""
@@ -97,7 +90,7 @@ class KeyList:
 
     def put_presence(self, data: bytearray, at: int, first: int, count: int) -> None:
         """Write a bit for each key from `first` on, lowest bit first."""
-        _put_presence(data, at, self._present, first, count, self.capacity)
+        _put_presence(data, at, self.bits, first, count, self.capacity)
 
     def append(self, item: int) -> None:
         """Put the item last. If its key is in the list already, it leaves its old place."""
@@ -106,7 +99,7 @@ class KeyList:
             raise IndexError
         if self.has(key):
             self.remove(key)
-        self._present[key >> 3] |= 1 << (key & 7)
+        self.bits[key >> 3] |= 1 << (key & 7)
         self.count += 1
         self._words[self.count] = item
         self.changed = True
@@ -121,11 +114,11 @@ class KeyList:
         if position >= 0:
             self.count -= 1
             _move(self._words, position, self.count)
-            self._present[key >> 3] ^= 1 << (key & 7)
+            self.bits[key >> 3] ^= 1 << (key & 7)
             self.changed = True
 
     def clear(self) -> None:
-        fill(self._present, 0, 0, len(self._present))
+        fill(self.bits, 0, 0, len(self.bits))
         self.count = 0
         self.changed = True
 
@@ -133,6 +126,7 @@ class KeyList:
         """Become a copy of a list of the same capacity."""
         if other.capacity != self.capacity:
             raise ValueError("the lists differ in capacity")
-        self.count = _copy(self._words, other._words, other.count)
-        copy(self._present, 0, other._present, 0, len(self._present))
+        self.count = other.count
+        self._words[:] = other._words
+        copy(self.bits, 0, other.bits, 0, len(self.bits))
         self.changed = True

@@ -11,7 +11,12 @@ Rules for viper functions, some of which avoid faults in MicroPython 1.26 to 1.2
 - write `0 - x` and `x ^ -1`, never `-x` or `~x`.
 """
 
-TYPE_CHECKING = False
+
+def const(value: "_T") -> "_T":
+    return value
+
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import TypeVar
@@ -26,17 +31,11 @@ if TYPE_CHECKING:
     ptr16 = ptr8
     ptr32 = ptr8
 
-    def const(value: _T) -> _T: ...
-
     class micropython:
         @staticmethod
         def viper(function: Callable[..., int]) -> Callable[..., int]: ...
 
 else:
-
-    def const(value):
-        return value
-
     ptr8 = ptr16 = ptr32 = const
 
     class micropython:

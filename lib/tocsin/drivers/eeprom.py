@@ -28,7 +28,7 @@ class Eeprom:
         self.outages = 0
         self.rest_ms = 0
         self._i2c = i2c
-        self._chip = address
+        self.chip = address
         self._misses = 0
         self._frame = bytearray(2 + _LONGEST)
         view = memoryview(self._frame)
@@ -37,10 +37,10 @@ class Eeprom:
     def read(self, address: int, buffer: bytearray, count: int) -> bool:
         if count > _LONGEST or count > len(buffer):
             raise ValueError("transfer too long")
-        if not self._receive(address, count):
+        if not self._read(address, count):
             return False
         copy(buffer, 0, self._frame, 0, count)
-        self._succeed()
+        self._note(True)
         return True
 
     async def write(self, address: int, data: "Bytes", more: bool = False) -> None:
@@ -50,13 +50,13 @@ class Eeprom:
         while True:
             if self._send(address, data):
                 await pause(_WRITE_CYCLE_MS)
-                while not self._receive(address, count):
+                while not self._read(address, count):
                     await pause(self.rest_ms)
                 if matching(self._frame, 0, data, 0, count) == count:
                     break
-                self._miss()
+                self._note(False)
             await pause(self.rest_ms)
-        self._succeed()
+        self._note(True)
         await pause()
 
     def _send(self, address: int, data: "Bytes") -> bool:
@@ -64,25 +64,26 @@ class Eeprom:
         frame[0] = address >> 8
         frame[1] = address & 0xFF
         try:
-            self._i2c.writeto(self._chip, self._views[copy(frame, 2, data, 0, len(data))])
+            self._i2c.writeto(self.chip, self._views[copy(frame, 2, data, 0, len(data))])
         except OSError:
-            self._miss()
+            self._note(False)
             return False
         return True
 
-    def _receive(self, address: int, count: int) -> bool:
+    def _read(self, address: int, count: int) -> bool:
         try:
-            self._i2c.readfrom_mem_into(self._chip, address, self._views[count], addrsize=16)
+            self._i2c.readfrom_mem_into(self.chip, address, self._views[count], addrsize=16)
         except OSError:
-            self._miss()
+            self._note(False)
             return False
         return True
 
-    def _succeed(self) -> None:
-        self._misses = self.rest_ms = 0
-        self.failed = False
-
-    def _miss(self) -> None:
+    def _note(self, done: bool) -> None:
+        """Take note of a success or a miss."""
+        if done:
+            self._misses = self.rest_ms = 0
+            self.failed = False
+            return
         if self._misses < _PATIENCE:
             self._misses += 1
         elif not self.failed:

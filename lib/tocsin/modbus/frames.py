@@ -104,11 +104,11 @@ def is_write(function: int) -> bool:
     return function == 5 or function == 6 or function == 15 or function == 16
 
 
-def seal(frame: bytearray, count: int) -> int:
+def seal(data: bytearray, count: int) -> int:
     """Add the CRC. Returns the new count."""
-    crc = crc16(frame, 0, count, 0xFFFF)
-    frame[count] = crc & 0xFF
-    frame[count + 1] = crc >> 8
+    crc = crc16(data, 0, count, 0xFFFF)
+    data[count] = crc & 0xFF
+    data[count + 1] = crc >> 8
     return count + 2
 
 

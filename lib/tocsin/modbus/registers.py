@@ -29,20 +29,20 @@ class Registers:
         self._panel_links = panel_links
         self._device = device
         self._panel = panel
-        self._screen = screen = device.screen
-        self._health = health
-        self._debouncer = device.wiring.inputs.debouncer
-        self._providers = panel.registers() + (self,)
-        self._events: events.EventRegisters | None = None
+        screen = device.screen
+        self.health = health
+        self.debouncer = device.wiring.inputs.debouncer
+        self.providers = panel.registers() + (self,)
+        self.events: events.EventRegisters | None = None
         self._links: list[ModbusLink] = []
-        self._status = array("H", bytes(2 * _STATUS))
+        self._state = array("H", bytes(2 * _STATUS))
         for at, value in enumerate(
             (_MAP_VERSION, device.NUMBERS[device.name], screen.columns, screen.rows)
         ):
-            self._status[12 + at] = value
+            self._state[12 + at] = value
 
     def server(self, access: str) -> Server:
-        return Server(self._providers, ACCESS.index(access), self._device.name)
+        return Server(self.providers, ACCESS.index(access), self._device.name)
 
     def link(self, port: "Port", settings: "Config") -> ModbusLink:
         server = self.server(settings.get("access", "operate"))
@@ -51,7 +51,7 @@ class Registers:
 
     def read_contacts(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """Inputs 1 to 16, debounced: 1 for closed."""
-        return put_mask(data, at, self._debouncer.levels(), offset, count)
+        return put_mask(data, at, self.debouncer.levels(), offset, count)
 
     def read_outputs(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The relay, the buzzer and the healthy output: 1 for on."""
@@ -68,8 +68,8 @@ class Registers:
         Cells that the display lacks read as spaces. The notice of a fault is not included.
         """
         fill(data, at, _SPACE, 2 * count)
-        there = min(2 * count, self._screen.cells - 2 * offset)
-        copy(data, at, self._screen.image, 2 * offset, there)
+        there = min(2 * count, self._device.screen.cells - 2 * offset)
+        copy(data, at, self._device.screen.image, 2 * offset, there)
         return DONE
 
     def read_status(self, data: bytearray, at: int, offset: int, count: int) -> int:
@@ -91,14 +91,14 @@ class Registers:
         | 13 | The panel: 1 VISUAL16X2, 2 VISUAL16, 3 QTP 03, 4 TLY, 5 PW20i |
         | 14, 15 | The display's columns and rows |
         """
-        status = self._status
+        status = self._state
         status[0] = self._device.engine.order.count if self._device.engine else 0
-        status[1] = self._health.standing
-        status[2] = self._health.checks
-        status[3] = self._debouncer.levels()
+        status[1] = self.health.standing
+        status[2] = self.health.checks
+        status[3] = self.debouncer.levels()
         if offset + count > 4:
             status[4] = self._outputs()
-            self._count_frames()
+            self._count()
         return put_words(data, at, status, offset, count)
 
     def read_log(self, data: bytearray, at: int, offset: int, count: int) -> int:
@@ -155,16 +155,17 @@ class Registers:
         return self._load().write_clock(data, at, offset, count)
 
     def _load(self) -> "events.EventRegisters":
-        if not self._events:
+        if not self.events:
             from tocsin.modbus.events import EventRegisters
 
-            self._events = EventRegisters(self._device.recorder, self._device.store)
-        return self._events
+            self.events = EventRegisters(self._device.recorder, self._device.store)
+        return self.events
 
     def _outputs(self) -> int:
-        return self._panel.relay() | self._panel.buzzer() << 1 | (not self._health.standing) << 2
+        return self._panel.relay() | self._panel.buzzer() << 1 | (not self.health.standing) << 2
 
-    def _count_frames(self) -> None:
+    def _count(self) -> None:
+        """Add up the links' counters."""
         requests = damaged = exceptions = rejected = 0
         for link in self._links:
             requests += link.requests
@@ -172,7 +173,7 @@ class Registers:
             exceptions += link.exceptions
         for other in self._panel_links:
             rejected += getattr(other, "rejected", 0)
-        status = self._status
+        status = self._state
         status[5] = requests & 0xFFFF
         status[6] = damaged & 0xFFFF
         status[7] = exceptions & 0xFFFF

@@ -34,31 +34,31 @@ if TYPE_CHECKING:
     Write = Callable[[bytearray, int, int, int], Awaitable[int]]
     Block = tuple[int, int, Read, Write | None, int]  # first, end, read, write, access
 
-# The four spaces, numbered as the function that reads each.
+# The four tables, numbered as the function that reads each.
 COILS = const(1)
 DISCRETE_INPUTS = const(2)
 HOLDING_REGISTERS = const(3)
 INPUT_REGISTERS = const(4)
 
 ACCESS = ("read", "operate", "configure")  # a port's setting; each includes those before it
-READ = const(0)
+_READ = const(0)
 OPERATE = const(1)
 CONFIGURE = const(2)
 
-# Space, first address, count, the handlers' name, and the access that a write takes.
+# Table, first address, count, the handlers' name, and the access that a write takes.
 BLOCKS = (
-    (DISCRETE_INPUTS, 0x0000, 16, "contacts", READ),
-    (DISCRETE_INPUTS, 0x0100, 3, "outputs", READ),
-    (DISCRETE_INPUTS, 0x0200, 512, "standing", READ),
+    (DISCRETE_INPUTS, 0x0000, 16, "contacts", _READ),
+    (DISCRETE_INPUTS, 0x0100, 3, "outputs", _READ),
+    (DISCRETE_INPUTS, 0x0200, 512, "standing", _READ),
     (COILS, 0x0000, 512, "alarms", OPERATE),
     (COILS, 0x0300, 5, "actions", OPERATE),
     (COILS, 0x0400, 16, "shelved", OPERATE),
-    (INPUT_REGISTERS, 0x0000, 16, "status", READ),
-    (INPUT_REGISTERS, 0x0020, 16, "log", READ),
-    (INPUT_REGISTERS, 0x0040, 16, "windows", READ),
-    (INPUT_REGISTERS, 0x0080, 40, "display", READ),
-    (INPUT_REGISTERS, 0x0100, 512, "list", READ),
-    (INPUT_REGISTERS, 0x8000, 0x8000, "events", READ),
+    (INPUT_REGISTERS, 0x0000, 16, "status", _READ),
+    (INPUT_REGISTERS, 0x0020, 16, "log", _READ),
+    (INPUT_REGISTERS, 0x0040, 16, "windows", _READ),
+    (INPUT_REGISTERS, 0x0080, 40, "display", _READ),
+    (INPUT_REGISTERS, 0x0100, 512, "list", _READ),
+    (INPUT_REGISTERS, 0x8000, 0x8000, "events", _READ),
     (HOLDING_REGISTERS, 0x0000, 7, "clock", OPERATE),
     (HOLDING_REGISTERS, 0x0010, 19, "parameters", CONFIGURE),
     (HOLDING_REGISTERS, 0x0080, 16, "handling", CONFIGURE),
@@ -78,7 +78,7 @@ _ONE_OBJECT = const(4)
 _CONFORMITY = const(0x81)  # the basic objects, as a stream or singly
 
 
-def find_handler(providers: "Sequence[object]", name: str) -> "Any":
+def handler(providers: "Sequence[object]", name: str) -> "Any":
     for provider in providers:
         if hasattr(provider, name):
             return getattr(provider, name)
@@ -88,17 +88,17 @@ def find_handler(providers: "Sequence[object]", name: str) -> "Any":
 class Server:
     """It checks a request in the specification's order. A block's first provider serves it."""
 
-    def __init__(self, providers: "Sequence[object]", access: int, product: str) -> None:
+    def __init__(self, providers: "Sequence[object]", access: int, panel: str) -> None:
         self.reply = bytearray(LONGEST)
-        self._access = access
-        self._identity = (b"Tocsin", product.encode(), VERSION.encode())
-        self._length = 0  # of the reply
-        self._spaces: tuple[list[Block], ...] = ([], [], [], [], [])
-        for space, first, count, name, needed in BLOCKS:
-            read = find_handler(providers, "read_" + name)
+        self.access = access
+        self._identity = (b"Tocsin", panel.encode(), VERSION.encode())
+        self.length = 0  # of the reply
+        self.tables: tuple[list[Block], ...] = ([], [], [], [], [])
+        for table, first, count, name, needed in BLOCKS:
+            read = handler(providers, "read_" + name)
             if read:
-                write = find_handler(providers, "write_" + name) if needed != READ else None
-                self._spaces[space].append((first, first + count, read, write, needed))
+                write = handler(providers, "write_" + name) if needed != _READ else None
+                self.tables[table].append((first, first + count, read, write, needed))
 
     def read(self, request: bytearray, size: int) -> int:
         """For any request but a write. Returns the length of `reply` without its CRC, or LATER."""
@@ -107,48 +107,48 @@ class Server:
             return 0
         wanted = request_length(request, 0, size)
         if not wanted:
-            result = BAD_FUNCTION
+            error = BAD_FUNCTION
         elif function == _ENCAPSULATED:
-            result = self._identify(request, size == wanted)
+            error = self._identify(request, size == wanted)
         else:
-            result = self._read(request) if size == wanted else BAD_VALUE
-        return LATER if result == LATER else self._conclude(request, result)
+            error = self._read(request) if size == wanted else BAD_VALUE
+        return LATER if error == LATER else self._finish(request, error)
 
     async def write(self, request: bytearray, size: int) -> int:
         """Returns the length of `reply` without its CRC, or 0 for a broadcast."""
-        if self._access == READ:
-            return self._conclude(request, BAD_FUNCTION)
-        whole = size == request_length(request, 0, size)
-        return self._conclude(request, await self._write(request) if whole else BAD_VALUE)
+        if self.access == _READ:
+            return self._finish(request, BAD_FUNCTION)
+        valid = size == request_length(request, 0, size)
+        return self._finish(request, await self._write(request) if valid else BAD_VALUE)
 
-    def _conclude(self, request: bytearray, result: int) -> int:
+    def _finish(self, request: bytearray, error: int) -> int:
         reply = self.reply
         reply[0] = request[0]
         reply[1] = request[1]
-        if result:
+        if error:
             reply[1] |= 0x80
-            reply[2] = result
-            self._length = 3
-        return 0 if request[0] == BROADCAST else self._length
+            reply[2] = error
+            self.length = 3
+        return 0 if request[0] == BROADCAST else self.length
 
-    def _block(self, space: int, address: int, count: int) -> "Block | None":
-        for block in self._spaces[space]:
+    def _find(self, table: int, address: int, count: int) -> "Block | None":
+        for block in self.tables[table]:
             if block[0] <= address and address + count <= block[1]:
                 return block
         return None
 
     def _read(self, request: bytearray) -> int:
-        space = request[1]
+        table = request[1]
         address = request[2] << 8 | request[3]  # quicker than `word`
         count = request[4] << 8 | request[5]
-        size = count + 7 >> 3 if space <= DISCRETE_INPUTS else 2 * count
+        size = count + 7 >> 3 if table <= DISCRETE_INPUTS else 2 * count
         if not 0 < size <= 250:
             return BAD_VALUE
-        block = self._block(space, address, count)
+        block = self._find(table, address, count)
         if not block:
             return BAD_ADDRESS
         self.reply[2] = size
-        self._length = 3 + size
+        self.length = 3 + size
         return block[2](self.reply, 3, address - block[0], count)
 
     async def _write(self, request: bytearray) -> int:
@@ -167,19 +167,19 @@ class Server:
         if not valid:
             return BAD_VALUE
         coils = function == _WRITE_COIL or function == _WRITE_COILS
-        block = self._block(COILS if coils else HOLDING_REGISTERS, address, count)
+        block = self._find(COILS if coils else HOLDING_REGISTERS, address, count)
         write = block and block[3]
         if not (block and write):
             return BAD_ADDRESS
-        if block[4] > self._access:
+        if block[4] > self.access:
             return BAD_FUNCTION
-        self._length = copy(self.reply, 0, request, 0, 6)
+        self.length = copy(self.reply, 0, request, 0, 6)
         return await write(request, at, address - block[0], count)
 
-    def _identify(self, request: bytearray, whole: bool) -> int:
+    def _identify(self, request: bytearray, valid: bool) -> int:
         if request[2] != _IDENTIFICATION:
             return BAD_FUNCTION
-        if not (whole and 1 <= request[3] <= _ONE_OBJECT):
+        if not (valid and 1 <= request[3] <= _ONE_OBJECT):
             return BAD_VALUE
         first = request[4]
         end = len(self._identity)
@@ -200,5 +200,5 @@ class Server:
             reply[at] = number
             reply[at + 1] = len(text)
             at = copy(reply, at + 2, text, 0, len(text))
-        self._length = at
+        self.length = at
         return 0

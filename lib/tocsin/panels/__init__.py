@@ -5,7 +5,6 @@ A panel's package has a `panel` module with `create(device)`, which the firmware
 """
 
 from tocsin.alarms.recorder import Recorder, Timebase
-from tocsin.core.ticks import pause
 from tocsin.core.viper import const
 from tocsin.storage.store import Store
 from tocsin.ui.screen import Screen
@@ -57,39 +56,19 @@ class Device:
         return self.store.ready or self.store.down()
 
 
-class _ServedLink:
-    """Runs a link that was written for release 0.1, with a `serve` to be called in every turn."""
-
-    def __init__(self, link: "Any") -> None:
-        self._link = link
-
-    @property
-    def rejected(self) -> int:
-        return getattr(self._link, "rejected", 0)
-
-    async def run(self) -> None:
-        while True:
-            self._link.serve()
-            await pause()
-
-
 def open_link(panel: "Panel", port: "Port", settings: "Config") -> "Component":
     link = panel.link(port, settings)
-    return link if hasattr(link, "run") else _ServedLink(link)
+    if hasattr(link, "run"):
+        return link
+    from tocsin.panels.served import ServedLink
+
+    return ServedLink(link)
 
 
 def create_panel(name: str, device: "Device") -> "Panel":
-    """Import that panel alone. `tocsin build` follows these imports, so no name is computed."""
-    if name == "visual16x2":
-        from tocsin.panels.visual16x2.panel import create
-    elif name == "visual16":
-        from tocsin.panels.visual16.panel import create
-    elif name == "qtp03":
-        from tocsin.panels.qtp03.panel import create
-    elif name == "tly":
-        from tocsin.panels.tly.panel import create
-    elif name == "pw20i":
-        from tocsin.panels.pw20i.panel import create
-    else:
+    """Import that panel alone. A build holds no other."""
+    if name not in PANELS:
         raise ValueError("unknown panel")
-    return create(device)
+    module: Any = __import__("tocsin.panels." + name + ".panel", None, None, ("create",))
+    panel: Panel = module.create(device)
+    return panel

@@ -37,19 +37,30 @@ async def erase(journal: "Journal") -> None:
                 await memory.write(address, blank)
 
 
-async def read_format_1(store: "Store") -> "list[Patch]":
-    """Load the list, and place the journal behind it. Returns what the first commit must patch."""
+async def read(store: "Store") -> "tuple[list[Patch], list[int]]":
+    """Place the journal behind the list. Returns what its first commit patches, and the steps."""
+    steps: list[int] = []
     journal = store.journal
     patches = await _unfinished_record(store)
     if store.stored_list:
-        anchor = await journal.read_raw(store.stored_list.anchor, _ANCHOR_SLOT)
-        if patches and patches[0][0] == store.stored_list.anchor:
+        anchor = await journal.read_raw(store.stored_list.address, _ANCHOR_SLOT)
+        if patches and patches[0][0] == store.stored_list.address:
             anchor = bytearray(patches.pop()[1])
-        journal.head = journal.tail = await _read_list(store, store.stored_list, anchor)
+        journal.head = journal.tail = await _read_list(store, store.stored_list, anchor, steps)
         journal.last = journal.head - 1
     for address, slot in patches:
         journal.patch(address, slot, journal.head)
-    return patches
+    return patches, steps
+
+
+async def commit(store: "Store", patches: "list[Patch]") -> None:
+    """Leave format 1. One commit names the list's first snapshot, and has the new labels."""
+    await store.snapshot(None)
+    store.claim()
+    taken = [store.labels.take(patches), store.labels.take(patches)]
+    await store.journal.commit(store.journal.encode(patches), patches)
+    for index in taken:
+        store.labels.saved(index)
 
 
 def journalled_slot(entry: bytearray) -> "tuple[int, bytearray] | None":
@@ -72,7 +83,7 @@ async def _unfinished_record(store: "Store") -> "list[Patch]":
         return []
     address, slot = entry
     # The CRC does not vouch for the length: zeros may follow it without changing its sum.
-    fits = store.stored_list and (address, len(slot)) == (store.stored_list.anchor, _ANCHOR_SLOT)
+    fits = store.stored_list and (address, len(slot)) == (store.stored_list.address, _ANCHOR_SLOT)
     for table in store.tables[1:]:
         if table.address <= address < table.slot_address(table.count):
             fits = len(slot) == table.slot_size and not (address - table.address) % len(slot)
@@ -84,18 +95,19 @@ async def _unfinished_record(store: "Store") -> "list[Patch]":
     return [entry]
 
 
-async def _read_list(store: "Store", stored: "StoredList", anchor: bytearray) -> int:
-    """Returns the first page after the list's cells."""
+async def _read_list(
+    store: "Store", stored: "StoredList", anchor: bytearray, steps: list[int]
+) -> int:
+    """Add the list's steps. Returns the first page after the list's cells."""
     journal = store.journal
     per_page = store.memory.page // _CELL
     cells = layout.JOURNAL_PAGES * per_page
-    verdict = layout.examine(anchor, _ANCHOR_SLOT, stored.anchor)
+    verdict = layout.examine(anchor, _ANCHOR_SLOT, stored.address)
     store.mended = store.mended or verdict & layout.MENDED != 0
     start = opening = generation = damaged = 0
     if verdict & layout.GOOD:
         start, opening, generation, _, damaged = struct.unpack_from("<5H", anchor)
     journal.lost = verdict == layout.BAD or damaged != 0
-    steps: list[int] = []
     length = offset = 0
     while verdict != layout.BAD and offset < min(max(length + _LOOK_AHEAD, opening), cells):
         address = layout.JOURNAL + (start + offset) % cells * _CELL
@@ -116,7 +128,6 @@ async def _read_list(store: "Store", stored: "StoredList", anchor: bytearray) ->
         journal.lost = journal.lost or offset > length + 1
         length = offset
     journal.lost = journal.lost or length < opening
-    await stored.load(bytearray(), steps)
     return (start + length + per_page - 1) // per_page
 
 

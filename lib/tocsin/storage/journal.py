@@ -14,7 +14,7 @@ docs/storage.md has the bytes.
 
 import struct
 
-from tocsin.core.buffers import copy, crc16, fill, mend
+from tocsin.core.buffers import copy, crc16, fill, matching
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const, micropython, ptr8
 from tocsin.storage.layout import JOURNAL, JOURNAL_PAGES
@@ -55,24 +55,16 @@ def entry_hash(entry: ptr8, count: int) -> int:
 
 
 @micropython.viper
-def _overlay(target: ptr8, at: int, page: ptr8, start: int, count: int, size: int) -> int:
-    """Copy a `Page`'s patched bytes. Returns how many there were."""
+def _overlay(
+    target: ptr8, at: int, page: ptr8, start: int, count: int, size: int, mask: int
+) -> int:
+    """Copy a `Page`'s patched bytes, with the bits of `mask` set. Returns how many there were."""
     patched = 0
     for offset in range(count):
         if page[size + start + offset]:
-            target[at + offset] = page[start + offset]
+            target[at + offset] = page[start + offset] | mask
             patched += 1
     return patched
-
-
-def checked(data: bytearray, crc: int) -> int:
-    """0 if a block is damaged, 1 if it is whole, and 2 if one wrong bit has been put right."""
-    whole = data + struct.pack("<H", crc)
-    wrong = crc16(whole, 0, len(whole), 0xFFFF)
-    if not wrong or not mend(whole, len(whole), wrong):
-        return int(not wrong)
-    copy(data, 0, whole, 0, len(data))
-    return 2
 
 
 class Page:
@@ -96,6 +88,7 @@ class Journal:
         self.dirty: dict[int, Page] = {}  # by address
         self.snapshot: int | None = None  # the position from which the list is replayed
         self.unnamed: Block | None = None  # a newer snapshot, which the next commit will name
+        self.doubted = 0  # what it holds before this position must be written afresh
         self.lost = False  # a commit could not be read, and nobody has acknowledged that
         self.lost_stored = False
         self._unfinished = -1  # the address of an entry of the commit that is under way
@@ -114,17 +107,19 @@ class Journal:
             run = min(count - done, size - start)
             page = self.dirty.get(address + done - start)
             if page:
-                _overlay(buffer, done, page.bytes, start, run, size)
+                _overlay(buffer, done, page.bytes, start, run, size, 0)
             done += run
         return True
 
     async def read_raw(self, address: int, count: int, between: "Between" = None) -> bytearray:
         """What the memory itself holds, however long that takes."""
-        data = bytearray()
-        while len(data) < count:
-            chunk = bytearray(min(count - len(data), CHUNK))
-            if self.memory.read(address + len(data), chunk, len(chunk)):
-                data += chunk
+        data = bytearray(count)
+        chunk = bytearray(CHUNK)
+        done = 0
+        while done < count:
+            run = min(count - done, CHUNK)
+            if self.memory.read(address + done, chunk, run):
+                done = copy(data, done, chunk, 0, run)
             await pause(self.memory.rest_ms)
             if between and not self.memory.rest_ms:
                 await between()
@@ -141,18 +136,18 @@ class Journal:
             page = self.dirty[home] = self.dirty.get(home) or Page(home, size, position)
             copy(page.bytes, start, data, done, run)
             fill(page.bytes, size + start, 1, run)
-            page.covered = _overlay(page.bytes, 0, page.bytes, 0, size, size) == size
+            page.covered = _overlay(page.bytes, 0, page.bytes, 0, size, size, 0) == size
             page.latest = position
             done += run
 
-    def rebuild(self, page: Page, under: bytearray) -> bytearray:
+    def rebuild(self, page: Page, data: bytearray) -> bytearray:
         """The page's patches, laid over a copy of other bytes."""
         size = self.memory.page
-        image = under + b"\xff" * (size - len(under))
-        _overlay(image, 0, page.bytes, 0, size, size)
+        image = data + b"\xff" * (size - len(data))
+        _overlay(image, 0, page.bytes, 0, size, size, 0)
         return image
 
-    def needed_from(self) -> int:
+    def oldest(self) -> int:
         """The tail that the next commit will have."""
         oldest = self.unnamed[0] if self.unnamed else self.snapshot
         oldest = self.head if oldest is None else oldest
@@ -166,38 +161,44 @@ class Journal:
         payload += steps
         for address, data in patches:
             for at in range(0, len(data), _LONGEST_PATCH):
-                run = data[at : at + _LONGEST_PATCH]
-                payload += struct.pack("<BH", len(run), address + at) + run
+                run = data[at : at + _LONGEST_PATCH] if len(data) > _LONGEST_PATCH else data
+                payload += struct.pack(b"<BH", len(run), address + at)
+                payload += run
         return payload
 
-    def leaves_room(self, entries: int, patches: "list[Patch]", snapshot_pages: int) -> bool:
+    def has_room(self, entries: int, patches: "list[Patch]", snapshot_size: int) -> bool:
         """Whether, after such a commit, the ring could still free all that it holds.
 
         That takes a backup and a commit for each dirty page, a snapshot, and a last commit.
         """
         size = self.memory.page
-        pages = {address for address in self.dirty if not self.dirty[address].covered}
+        pages = set()
+        for address in self.dirty:
+            if not self.dirty[address].covered:
+                pages.add(address)
         for address, data in patches:
             for home in range(address - address % size, address + len(data), size):
                 pages.add(home)
-        reserve = 2 * len(pages) + snapshot_pages + 1
-        return self.head + entries + reserve <= self.needed_from() + JOURNAL_PAGES
+        reserve = 2 * len(pages) + (snapshot_size + size - 1) // size + 1
+        return self.head + entries + reserve <= self.oldest() + JOURNAL_PAGES
 
     async def commit(self, payload: "Bytes", patches: "list[Patch]") -> None:
         """Write a payload that `encode` has made from these patches."""
         first = position = self.head
-        tail = self.needed_from()
+        tail = self.oldest()
         lost = self.lost
         for at in range(0, len(payload) or 1, PAYLOAD):
-            part = payload[at : at + PAYLOAD]
+            end = HEADER + min(len(payload) - at, PAYLOAD)
             more = at + PAYLOAD < len(payload)
             gap = 0 if at else first - self.last
             back = min(position - tail, JOURNAL_PAGES - 1)
-            shape = HEADER + len(part) + 2 | (0 if more else LAST) | back << 6 | gap << 12
-            entry = bytearray(struct.pack("<HH", shape, position % POSITIONS | LOST * lost)) + part
-            entry.append(entry_hash(entry, len(entry)))
+            shape = end + 2 | (0 if more else LAST) | back << 6 | gap << 12
             address = self.address(position)
-            entry += struct.pack("<H", crc16(entry, 0, len(entry), address))
+            entry = bytearray(end + 3)
+            struct.pack_into(b"<HH", entry, 0, shape, position % POSITIONS | LOST * lost)
+            copy(entry, HEADER, payload, at, end - HEADER)
+            entry[end] = entry_hash(entry, end)
+            struct.pack_into(b"<H", entry, end + 1, crc16(entry, 0, end + 1, address))
             self._unfinished = address
             await self.memory.write(address, entry, more)
             position += 1
@@ -229,7 +230,7 @@ class Journal:
         self.head += (len(data) + size - 1) // size
         for at in range(0, len(data), size):
             address = self.address(position + at // size)
-            await self._write_page(address, data[at : at + size], b"", between)
+            await self.write(address, data[at : at + size], b"", between)
         return position, len(data), crc16(data, 0, len(data), 0xFFFF)
 
     async def flush(self, page: Page, between: "Between") -> None:
@@ -241,30 +242,22 @@ class Journal:
         image = self.rebuild(page, found)
         if image != found:
             if self.memory.spoils_pages and not page.covered:
-                backup = await self.write_block(self._unpatched(page, found), between)
-                where = struct.pack("<HB", page.address, self.head - page.since)
+                # A backup has 0xFF for what is patched, and at its end those go without saying.
+                rest = bytearray(found)
+                _overlay(rest, 0, page.bytes, 0, size, size, 0xFF)
+                backup = await self.write_block(bytes(rest).rstrip(b"\xff"), between)
+                where = struct.pack(b"<HB", page.address, self.head - page.since)
                 await self.commit(self.encode([]) + self._name(BACKUP, backup) + where, [])
                 if between:
                     await between()
-            await self._write_page(page.address, image, found, between)
+            await self.write(page.address, image, found, between)
         if page.latest == latest:
             del self.dirty[page.address]
 
-    def _unpatched(self, page: Page, found: bytearray) -> bytes:
-        """What a backup must hold. Blank bytes at its end go without saying."""
-        size = len(found)
-        blanks = bytearray(page.bytes)
-        fill(blanks, 0, 0xFF, size)
-        backup = bytearray(found)
-        _overlay(backup, 0, blanks, 0, size, size)
-        return bytes(backup).rstrip(b"\xff")
-
     def _name(self, kind: int, block: "Block") -> bytes:
-        return struct.pack("<BBHH", kind, self.head - block[0], block[1], block[2])
+        return struct.pack(b"<BBHH", kind, self.head - block[0], block[1], block[2])
 
-    async def _write_page(
-        self, address: int, data: "Bytes", found: "Bytes", between: "Between"
-    ) -> None:
+    async def write(self, address: int, data: "Bytes", found: "Bytes", between: "Between") -> None:
         """Write what differs from `found`, and all of it again if the memory fails meanwhile."""
         memory = self.memory
         step = CHUNK if memory.spoils_pages else memory.page
@@ -272,7 +265,8 @@ class Journal:
         while outages != memory.outages:
             outages = memory.outages
             for at in range(0, len(data), step):
-                if data[at : at + step] != found[at : at + step]:
+                count = min(len(data) - at, step)
+                if not found or matching(data, at, found, at, count) < count:
                     await memory.write(address + at, data[at : at + step])
                     if between:
                         await between()

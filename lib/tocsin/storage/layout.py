@@ -26,7 +26,6 @@ PARTS = {
 FLASH_PART = "24c512"  # the files on the flash are laid out like this one
 
 CRC_SIZE = const(2)
-LARGEST = const(32)  # a slot is read in one transfer
 
 # What `examine` finds. MENDED is added when one wrong bit had to be put right.
 BLANK = const(0)
@@ -41,8 +40,8 @@ def tables_start(page: int) -> int:
 
 
 @micropython.viper
-def _zero_bits(slot: ptr8, count: int) -> int:
-    """Counts no further than it must to tell none, one and more apart."""
+def _count(slot: ptr8, count: int) -> int:
+    """The bits that are 0. It counts no further than it must to tell none, one and more apart."""
     zeros = 0
     while count > 0 and zeros < 2:
         count -= 1
@@ -66,7 +65,7 @@ def remainder(slot: bytearray, start: int, count: int, address: int) -> int:
 
 
 def examine(slot: bytearray, count: int, address: int) -> int:
-    zeros = _zero_bits(slot, count)
+    zeros = _count(slot, count)
     if not zeros:
         return BLANK
     wrong = remainder(slot, 0, count, address)

@@ -5,8 +5,9 @@ differences from the live list are committed: nothing queues up, and a change th
 costs nothing.
 """
 
+import struct
+
 from tocsin.core.keylist import KEY, KeyList
-from tocsin.core.ticks import pause
 from tocsin.core.viper import const, micropython, ptr8, ptr16
 
 TYPE_CHECKING = const(False)
@@ -17,17 +18,15 @@ if TYPE_CHECKING:
     from tocsin.storage.table import Table
 
 # A step is a word with one of these actions, and an argument in its low 12 bits.
-APPEND = const(0x8000)  # an item, which leaves its old place if it had one
+_APPEND = const(0x8000)  # an item, which leaves its old place if it had one
 _MOVE = const(0x9000)  # the last item, to a position
 _REMOVE = const(0xA000)  # a key
 _CLEAR = const(0xB000)
 _ACTION = const(0xF000)
 _MOST_STEPS = const(12)  # in one commit: they fill one entry
 
-ANCHOR_SLOT = const(12)  # bytes among the tables, where format 1 said how to find its list
-_MOST_ITEMS = {32: 64, 64: 200, 128: 512}  # that the journal has room for, by the size of a page
+_ANCHOR_SLOT = const(12)  # bytes among the tables, where format 1 said how to find its list
 _LONGEST_ITEM = const(13)  # bits in a snapshot
-_ITEMS_PER_PAUSE = const(16)
 
 
 @micropython.viper
@@ -65,7 +64,7 @@ class _Copy(KeyList):
             self.move_last(step & KEY)
         elif step & KEY >= self.capacity:
             pass
-        elif action == APPEND:
+        elif action == _APPEND:
             self.append(step & ~_ACTION)
         else:
             self.remove(step & KEY)
@@ -74,21 +73,6 @@ class _Copy(KeyList):
         data = bytearray((self.count * _LONGEST_ITEM + 7) // 8)
         return data[: _pack(data, self._words, self.count)]
 
-    async def unpack(self, data: bytearray) -> None:
-        waiting = bits = flags = 0
-        for byte in data:
-            waiting |= byte << bits
-            bits += 8
-            width = _LONGEST_ITEM if waiting & 1 else 10
-            if bits >= width:
-                if waiting & 1:
-                    flags = waiting >> 1 & 0xE00
-                self.apply(APPEND | flags | waiting >> 1 & KEY)
-                waiting >>= width
-                bits -= width
-                if not self.count % _ITEMS_PER_PAUSE:
-                    await pause()
-
 
 class StoredList:
     """`on_restore` is given the stored list once, before any change is written."""
@@ -96,29 +80,30 @@ class StoredList:
     def __init__(
         self, store: "Store", live: KeyList, on_restore: "Callable[[KeyList], None]"
     ) -> None:
-        self.restored = False
+        self.ready = False
         self.stored = _Copy(live.capacity)
         self.tied: Table | None = None  # its records go into the same commit as the next steps
         self.taken = 0  # how often `take` has caught up with the live list
         self.safe = 0  # how many of those times are in the memory
-        self.anchor = store.free
+        self.address = store.free  # of format 1's anchor
         self._store = store
-        self._live = live
+        self.live = live
         self._draft = _Copy(live.capacity)
-        self._on_restore = on_restore
-        self._most = min(live.capacity, _MOST_ITEMS[store.memory.page])  # the oldest are kept
+        self.on_restore = on_restore
+        # The oldest items are kept: as many as the journal has room for, by the size of its pages.
+        self.capacity = min(live.capacity, {32: 64, 64: 200, 128: 512}[store.memory.page])
         self._caught_up = False  # by the steps that were taken last
-        store.free += ANCHOR_SLOT
+        store.free += _ANCHOR_SLOT
         store.stored_list = self
 
     def clear_before(self, table: "Table") -> None:
         """The table is about to change what the items mean. No cut will leave it with old ones."""
-        if self.restored:
+        if self.ready:
             self.tied = table
-            self._live.changed = True
+            self.live.changed = True
 
     def unsaved(self) -> bool:
-        return self._live.changed or self.safe != self.taken
+        return self.live.changed or self.safe != self.taken
 
     def forgive(self) -> None:
         """Acknowledge that part of the stored list was lost."""
@@ -128,57 +113,53 @@ class StoredList:
 
     def due(self) -> int:
         """The value of `safe` at which every change so far is in the memory."""
-        return self.taken + self._live.changed
-
-    async def load(self, snapshot: bytearray, steps: list[int]) -> None:
-        self.stored.clear()
-        await self.stored.unpack(snapshot)
-        for done, step in enumerate(steps):
-            self.stored.apply(step)
-            if not done % _ITEMS_PER_PAUSE:
-                await pause()
+        return self.taken + self.live.changed
 
     def restore(self) -> None:
-        if not self.restored:
-            self._on_restore(self.stored)
-            self.restored = True  # only now, or an exception would cost the list
+        if not self.ready:
+            self.on_restore(self.stored)
+            self.ready = True  # only now, or an exception would cost the list
 
     def snapshot_size(self) -> int:
         """The most bytes that a snapshot can take, before or after the next commit."""
         return (max(self.stored.count, self._draft.count) * _LONGEST_ITEM + 7) // 8
 
-    def take(self, clear: bool) -> bytearray:
+    def take(self, clear: bool) -> bytes:
         """The next steps on the way to the live list. Nothing is final until `saved`."""
-        live = self._live
+        live = self.live
         draft = self._draft
+        if self._caught_up and not (clear or self.unsaved()):
+            return b""
         draft.assign(self.stored)
-        steps: list[int] = []
+        steps = b""
         if clear or live.count < _MOST_STEPS < draft.count - live.count:
-            steps.append(_CLEAR)  # the rest of a short list fits in the same commit
+            steps = struct.pack(b">H", _CLEAR)  # the rest of a short list fits in the same commit
             draft.clear()
-        while (more := self._next_steps()) and len(steps) + len(more) <= _MOST_STEPS:
+        while (more := self._next()) and len(steps) // 2 + len(more) <= _MOST_STEPS:
             for step in more:
-                steps.append(step)
+                steps += struct.pack(b">H", step)
                 draft.apply(step)
         self._caught_up = not more
         if self._caught_up and live.changed:
             live.changed = False
             self.taken += 1
-        return bytearray(step >> shift & 0xFF for step in steps for shift in (8, 0))
+        return steps
 
     def saved(self) -> None:
-        self.stored.assign(self._draft)
+        if self._draft.changed:
+            self.stored.assign(self._draft)
+            self._draft.changed = False
         if self._caught_up:
             self.safe = self.taken
 
-    def _next_steps(self) -> tuple[int, ...]:
+    def _next(self) -> tuple[int, ...]:
         """What to do about the first difference. No step drops an item that is still live."""
-        live = self._live
+        live = self.live
         draft = self._draft
         position = draft.common(live)
         if position == draft.count:
-            wanted = position < min(live.count, self._most)
-            return (APPEND | live.item(position),) if wanted else ()
+            wanted = position < min(live.count, self.capacity)
+            return (_APPEND | live.item(position),) if wanted else ()
         if not live.count:
             return (_CLEAR,)
         item = draft.item(position)
@@ -187,7 +168,7 @@ class StoredList:
         # Of the two items, move the one that is further from its place.
         other = live.item(position)
         if position < draft.position(other & KEY) <= live.position(item & KEY):
-            return (APPEND | item,)
-        if draft.count >= self._most and not draft.has(other & KEY):
+            return (_APPEND | item,)
+        if draft.count >= self.capacity and not draft.has(other & KEY):
             return (_REMOVE | draft.item(draft.count - 1) & KEY,)  # no longer among the oldest
-        return (APPEND | other, _MOVE | position)
+        return (_APPEND | other, _MOVE | position)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from tocsin.core.interfaces import Bytes
+    from tocsin.storage.store import Store
 
     Patch = tuple[int, Bytes]  # an address, and the bytes that belong there
 
@@ -39,9 +40,9 @@ _PATCH_HEADER = const(3)  # bytes, so a shorter gap between two patches saves no
 
 
 @micropython.viper
-def _next_with(states: ptr8, count: int, at: int, mask: int, wanted: int) -> int:
+def _find(states: ptr8, count: int, at: int, mask: int, value: int) -> int:
     for _ in range(count):
-        if states[at] & mask == wanted:
+        if states[at] & mask == value:
             return at
         at += 1
         if at == count:
@@ -51,13 +52,16 @@ def _next_with(states: ptr8, count: int, at: int, mask: int, wanted: int) -> int
 
 class Table:
     def __init__(
-        self, address: int, count: int, size: int, blank: int = 0, places: int = 0
+        self, store: "Store", count: int, size: int, blank: int = 0, capacity: int = 0
     ) -> None:
-        self.address = address
+        """`capacity` is how many records the mirror holds, if not all."""
+        self.address = store.free
         self.count = count
         self.size = size
         self.slot_size = size + layout.CRC_SIZE
-        self.data = bytearray((places or count) * size)  # left as it is where no record is present
+        self.data = bytearray(
+            (capacity or count) * size
+        )  # left as it is where no record is present
         fill(self.data, 0, blank, len(self.data))
         self.atomic = False  # see `Store.table`
         self.changed = False  # set when a value comes or goes, and cleared by the table's user
@@ -70,9 +74,10 @@ class Table:
         self.to_read = 0
         self.fetched = 0  # those to read that somebody is waiting for
         self.to_write = 0
+        self._store = store
         self._states = bytearray(count)
-        self._cursor = 0  # where a search starts; one all round a large table takes a Pico 3 ms
-        self._before: dict[int, bytearray] = {}  # the stored slots of changed atomic records
+        self.cursor = 0  # where a search starts; one all round a large table takes a Pico 3 ms
+        self._stored: dict[int, bytearray] = {}  # the stored slots of changed atomic records
 
     def offset(self, index: int) -> int:
         """Where a record that is present lies in `data`."""
@@ -97,7 +102,7 @@ class Table:
         for index in range(first, first + count):
             state = self._states[index]
             if not state & (_KNOWN | _DAMAGED):
-                self._set(index, state | _TO_READ)
+                self._change(index, state | _TO_READ)
                 known = False
         return known
 
@@ -105,26 +110,26 @@ class Table:
         size = self.size
         if len(source) - start < size:
             raise ValueError("record too short")
-        self._find_place(index, True)
+        self.place(index, True)
         at = self.offset(index)
         state = self._states[index]
         if state & _PRESENT and matching(self.data, at, source, start, size) == size:
             return
         if self.atomic and state == _KNOWN | _PRESENT:
-            self._before[index] = self._slot(index)
+            self._stored[index] = self._slot(index)
         copy(self.data, at, source, start, size)
         # A record that has not been read is read first, as it may have this value already.
         differs = self.atomic or (state & (_KNOWN | _DAMAGED) and not state & _TO_READ)
-        self._set(index, _KNOWN | _PRESENT | _UNSAVED | (_TO_WRITE if differs else _TO_READ))
+        self._change(index, _KNOWN | _PRESENT | _UNSAVED | (_TO_WRITE if differs else _TO_READ))
         self.changed = True
 
     def reject(self, index: int) -> None:
         """A record that makes no sense is damaged, whatever its CRC says."""
-        self._set(index, _DAMAGED)
+        self._change(index, _DAMAGED)
 
     def blank_damaged(self) -> None:
         while self.damaged:
-            self._set(self._next(_DAMAGED, _DAMAGED), _KNOWN | _UNSAVED | _TO_WRITE)
+            self._change(self._next(_DAMAGED, _DAMAGED), _KNOWN | _UNSAVED | _TO_WRITE)
             self.changed = True
 
     # The rest is for the store.
@@ -132,12 +137,12 @@ class Table:
     def slot_address(self, index: int) -> int:
         return self.address + index * self.slot_size
 
-    def unsaved_records(self) -> list[int]:
+    def unsaved_records(self) -> "list[tuple[Table, int]]":
         found = []
-        index = self._cursor
+        index = self.cursor
         for _ in range(self.unsaved):
-            index = _next_with(self._states, self.count, index, _UNSAVED, _UNSAVED)
-            found.append(index)
+            index = _find(self._states, self.count, index, _UNSAVED, _UNSAVED)
+            found.append((self, index))
             index = (index + 1) % self.count
         return found
 
@@ -159,9 +164,9 @@ class Table:
                 self.on_first_read(index, stored)
         same = matching(found, 0, self.data, self.offset(index), self.size) == self.size
         if same and not layout.remainder(found, 0, count, address):
-            self._set(index, _KNOWN | _PRESENT)
+            self._change(index, _KNOWN | _PRESENT)
             return False
-        self._set(index, state & ~_TO_READ | _TO_WRITE)
+        self._change(index, state & ~_TO_READ | _TO_WRITE)
         return not state & _UNSAVED
 
     def take(self, patches: "list[Patch]") -> int:
@@ -169,11 +174,11 @@ class Table:
         index = self._next(_TO_WRITE, _TO_WRITE)
         state = self._states[index]
         slot = self._slot(index)
-        before = self._before.pop(index, None)
+        before = self._stored.pop(index, None)
         address = self.slot_address(index)
         patches += _differences(address, before, slot) if before else [(address, slot)]
-        self._set(index, state & ~_TO_WRITE)
-        self._cursor = (index + 1) % self.count
+        self._change(index, state & ~_TO_WRITE)
+        self.cursor = (index + 1) % self.count
         if state & _UNSAVED and self.on_change:
             self.on_change(index)
         return index
@@ -182,10 +187,11 @@ class Table:
         """What `take` gave is safe. A record that has changed since stays unsaved."""
         state = self._states[index]
         if not state & (_TO_WRITE | _TO_READ):
-            self._set(index, state & ~_UNSAVED)
+            self._change(index, state & ~_UNSAVED)
 
     def _slot(self, index: int) -> bytearray:
-        slot = bytearray(b"\xff" * self.slot_size)
+        slot = bytearray(self.slot_size)
+        fill(slot, 0, 0xFF, self.slot_size)
         if self.present(index):
             copy(slot, 0, self.data, self.offset(index), self.size)
             layout.seal(slot, self.slot_size, self.slot_address(index))
@@ -198,32 +204,36 @@ class Table:
         if verdict == layout.BAD or (before & _AWAY and not verdict & layout.GOOD):
             mending = 0
             doubt = _DAMAGED if before & (_SUSPECT | _DAMAGED) else _SUSPECT | _TO_READ
-            self._set(index, before & _AWAY | doubt)
+            self._change(index, before & _AWAY | doubt)
         elif not verdict & layout.GOOD:
-            self._set(index, _KNOWN | mending)
-        elif self._find_place(index, before & _TO_READ | mending != 0):
+            self._change(index, _KNOWN | mending)
+        elif self.place(index, before & _TO_READ | mending != 0):
             copy(self.data, self.offset(index), found, 0, self.size)
-            self._set(index, _KNOWN | _PRESENT | mending)
+            self._change(index, _KNOWN | _PRESENT | mending)
         else:
-            self._set(index, _AWAY)
+            self._change(index, _AWAY)
         if before and before != self._states[index]:  # unless nobody has asked for it yet
             self.changed = True
         return mending != 0
 
-    def _find_place(self, index: int, needed: bool) -> bool:
-        """Give a record a place in `data`: a free one, or another record's if it is needed."""
+    def place(self, index: int, urgent: bool) -> bool:
+        """Give a record a place in `data`: a free one, or another record's if it is `urgent`."""
         return True
 
-    def _next(self, mask: int, wanted: int) -> int:
-        self._cursor = _next_with(self._states, self.count, self._cursor, mask, wanted)
-        return self._cursor
+    def _next(self, mask: int, value: int) -> int:
+        self.cursor = _find(self._states, self.count, self.cursor, mask, value)
+        return self.cursor
 
-    def _set(self, index: int, state: int) -> None:
+    def _change(self, index: int, state: int) -> None:
         before = self._states[index]
         self._states[index] = state
         flipped = state ^ before
-        if flipped & state & (_TO_READ | _TO_WRITE) and not (self.to_read or self.to_write):
-            self._cursor = index
+        if not flipped:
+            return
+        if flipped & state & (_TO_READ | _TO_WRITE):
+            self._store.idle = False
+            if not (self.to_read or self.to_write):
+                self.cursor = index
         if flipped & _TO_READ:
             self.to_read += 1 if state & _TO_READ else -1
         if flipped & _TO_WRITE:
@@ -245,10 +255,10 @@ class PagedTable(Table):
     saved keeps its place.
     """
 
-    def __init__(self, address: int, count: int, size: int) -> None:
-        super().__init__(address, count, size, places=MIRRORED)
+    def __init__(self, store: "Store", count: int, size: int) -> None:
+        super().__init__(store, count, size, capacity=MIRRORED)
         self._owners = array("H", bytes(2 + 2 * _SHARED))  # from word 1, for `find`; 0 is none
-        self._turn = 0
+        self._position = 0
 
     def offset(self, index: int) -> int:
         if index >= _RESIDENT:
@@ -258,33 +268,33 @@ class PagedTable(Table):
     def has_room(self) -> bool:
         return self.unsaved < _SHARED - _FOR_READING
 
-    def _find_place(self, index: int, needed: bool) -> bool:
+    def place(self, index: int, urgent: bool) -> bool:
         owners = self._owners
         if index < _RESIDENT or find(owners, 0, _SHARED, 0xFFFF, index) >= 0:
             return True
-        if owners[1 + self._turn] and not needed:
+        if owners[1 + self._position] and not urgent:
             return False
         while True:
-            at = 1 + self._turn
-            self._turn = at % _SHARED
+            at = 1 + self._position
+            self._position = at % _SHARED
             state = self._states[owners[at]] if owners[at] else 0
             if not state & (_UNSAVED | _TO_WRITE):
                 if state & _PRESENT:
-                    self._set(owners[at], _AWAY)
+                    self._change(owners[at], _AWAY)
                 owners[at] = index
                 return True
 
 
-def _differences(address: int, before: bytearray, slot: bytearray) -> "list[Patch]":
+def _differences(address: int, stored: bytearray, slot: bytearray) -> "list[Patch]":
     """Only the bytes that change, so that a save of several records is mostly one write."""
     patches: list[Patch] = []
-    start = matching(before, 0, slot, 0, len(slot))
+    start = matching(stored, 0, slot, 0, len(slot))
     while start < len(slot):
         end = start
         same = 0
         while same <= _PATCH_HEADER and end + same < len(slot):
             end += same + 1
-            same = matching(before, end, slot, end, len(slot) - end)
+            same = matching(stored, end, slot, end, len(slot) - end)
         patches.append((address + start, slot[start:end]))
         start = end + same
     return patches

@@ -13,7 +13,7 @@ from tocsin.panels import PANELS
 from tocsin.storage import layout
 from tocsin.storage.convert import journalled_slot
 from tocsin.storage.journal import CHUNK, Journal
-from tocsin.storage.replay import Replay
+from tocsin.storage.opening import Replay
 from tocsin_host.backup.state import StateFolder, open_state
 from tocsin_host.config import Config, make_config
 from tocsin_host.rig import VirtualRig
@@ -155,13 +155,13 @@ def _replayed(image: bytes, part: str) -> tuple[Journal, Replay]:
         return bytearray().join(image[at : at + page_size] for at in starts)[:length]
 
     for page in range(layout.JOURNAL_PAGES):
-        replay.take_mended(page, pages(page, CHUNK).ljust(CHUNK, BLANK))
+        replay.mend(page, pages(page, CHUNK).ljust(CHUNK, BLANK))
     for position, payload in replay.commits():
-        replay.play(position, payload)
+        replay.apply(position, payload)
     if replay.backup:
-        replay.restore_page(pages(*replay.backup[:2]))
+        replay.restore(pages(*replay.backup[:2]))
     if replay.snapshot:
-        replay.take_snapshot(pages(*replay.snapshot[:2]))
+        replay.unpack(pages(*replay.snapshot[:2]))
     return journal, replay
 
 

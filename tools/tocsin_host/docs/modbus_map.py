@@ -97,12 +97,11 @@ def _handlers(panel: str) -> dict[str, str]:
 
 
 def _modules(panel: str) -> Iterator[ast.Module]:
-    other_panels = {f"tocsin.panels.{other}.panel" for other in PANELS if other != panel}
-    names = ["tocsin.app"]
+    names = ["tocsin.app", f"tocsin.panels.{panel}.panel"]
     for name in names:  # which grows
         if tree := _parse(name):
             yield tree
-            names += sorted({*_imports(tree)} - {*names} - other_panels)
+            names += sorted({*_imports(tree)} - {*names})
 
 
 @cache

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import mpy_cross
 
-from tocsin.panels import PANELS
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
 from tocsin_host.files import sources
@@ -68,7 +67,7 @@ def compile_module(path: str, source: str, arch: str) -> bytes:
 
 
 def _unused(config: Config) -> list[str]:
-    """What the firmware imports only for a panel, a protocol or a chip that `config` lacks."""
+    """What the firmware imports only for a protocol or a chip that `config` lacks."""
     board = config["board"]
     drivers = {part.get("driver") for part in board.values() if isinstance(part, dict)}
     wanted = {
@@ -76,7 +75,7 @@ def _unused(config: Config) -> list[str]:
         "tocsin.drivers.ds3231": "clock" in board,
         "tocsin.drivers.flash": "eeprom" not in board,
         "tocsin.drivers.hc165": "74hc165" in drivers,
-    } | {f"tocsin.panels.{name}.panel": name == config["panel"] for name in PANELS}
+    }
     return [name for name, is_wanted in wanted.items() if not is_wanted]
 
 

@@ -22,10 +22,10 @@ _FIXED_SETTING = const(512)  # the number of the event; a message's is its own
 _SPACE = const(0x20)
 
 # The fixed lines, the start of a message never programmed, and what stands for a damaged line.
-_FACTORY = {
-    "it": (b"ALLARMI PRESENTI", b"NESSUN  ALLARME", b"PRESENTE", b"ALLARME ", b"TESTO GUASTO "),
-    "en": (b"ALARMS  PRESENT", b"NO ALARM", b"PRESENT", b"ALARM ", b"TEXT DAMAGED "),
-}
+_ITALIAN = const(
+    (b"ALLARMI PRESENTI", b"NESSUN  ALLARME", b"PRESENTE", b"ALLARME ", b"TESTO GUASTO ")
+)
+_ENGLISH = const((b"ALARMS  PRESENT", b"NO ALARM", b"PRESENT", b"ALARM ", b"TEXT DAMAGED "))
 _UNPROGRAMMED = const(3)
 _DAMAGED = const(4)
 
@@ -36,33 +36,34 @@ def line_of(number: int, row: int) -> int:
 
 
 class Texts:
-    def __init__(self, store: "Store", messages: int, language: str, recorder: "Recorder") -> None:
-        count = line_of(messages, 0)
-        if count > MIRRORED:
-            self.table = store.add(PagedTable(store.free, count, WIDTH))
+    def __init__(self, store: "Store", count: int, language: str, recorder: "Recorder") -> None:
+        """`count` is the number of messages."""
+        lines = line_of(count, 0)
+        if lines > MIRRORED:
+            self.table = store.add(PagedTable(store, lines, WIDTH))
         else:
-            self.table = store.table(count, WIDTH)
-        self._factory = _FACTORY[language]
-        self._padded = bytearray(WIDTH)
-        self._recorder = recorder
-        self._retyped = -1  # a line whose change has been logged, and which is still being typed
-        self.table.on_change = self._log_change
+            self.table = store.table(lines, WIDTH)
+        self._factory = {"it": _ITALIAN, "en": _ENGLISH}[language]
+        self._line = bytearray(WIDTH)
+        self.recorder = recorder
+        self.typed = -1  # a line whose change has been logged, and which is still being typed
+        self.table.on_change = self.on_change
 
     def store(self, line: int, source: "Bytes", start: int, count: int) -> bool:
         """False if the EEPROM has no place for the line, or has failed and too many are waiting."""
         if line >= self.table.count or not self.table.has_room():
             return False
-        self._retyped = -1
-        pad(self._padded, 0, source, start, count)
-        self.table.put(line, self._padded)
+        self.typed = -1
+        pad(self._line, 0, source, start, count)
+        self.table.put(line, self._line)
         return True
 
     def retype(self, line: int, text: "Bytes", first: bool) -> None:
         """Store a line after each key. Only the `first` of a series is logged as a change."""
         if self.store(line, text, 0, WIDTH):
-            self._retyped = line
+            self.typed = line
             if first:
-                self._log_setting(line)
+                self._record(line)
 
     def programmed(self, number: int) -> bool:
         """Whether a message has a text. One that has not been read yet counts as having none."""
@@ -92,14 +93,14 @@ class Texts:
         if text and line >= FIXED:
             write_decimal(target, at + len(text), 3, (line - FIXED) // LINES)
 
-    def _log_change(self, line: int) -> None:
+    def on_change(self, line: int) -> None:
         """Most lines are not in RAM, so only the store's comparison shows whether one is new."""
-        if line != self._retyped:
-            self._log_setting(line)
+        if line != self.typed:
+            self._record(line)
 
-    def _log_setting(self, line: int) -> None:
+    def _record(self, line: int) -> None:
         subject = _FIXED_SETTING if line < FIXED else (line - FIXED) // LINES
-        self._recorder.record(events.SETTING, subject)
+        self.recorder.record(events.SETTING, subject)
 
 
 @micropython.viper
