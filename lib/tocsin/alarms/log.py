@@ -194,7 +194,7 @@ class Log:
         address = self._address + search.position * SLOT
         answered = journal.read(address, slot, SLOT)
         if answered and search.take(slot, layout.examine(slot, SLOT, address)):
-            self._resume()
+            self.resume()
         return True
 
     def recall(self, journal: "Journal", slot: bytearray) -> bool:
@@ -218,7 +218,7 @@ class Log:
         if self._position >= self.oldest():
             return False
         if self.episodes.unsettled:
-            self._insert_owed()
+            self.insert()
         return self.queued > 0
 
     def take(self, size: int) -> "bytes | bytearray":
@@ -262,7 +262,7 @@ class Log:
         )
         self.queued += 1
 
-    def _resume(self) -> None:
+    def resume(self) -> None:
         """The record has the last lap completed: up to three behind the two bits in the layout."""
         search = self._search
         data = self._record.data
@@ -280,7 +280,7 @@ class Log:
         """Whether the next event is the power-up, which goes ahead of those that are owed."""
         return self.queued > 0 and self.buffer[1] >> 2 == POWER_UP and self.batch == 1
 
-    def _insert_owed(self) -> None:
+    def insert(self) -> None:
         """Put what earlier boots have left out of the log ahead of this boot's own alarms."""
         queue = self.buffer
         at = self._ahead or int(self.queued > 0 and queue[1] >> 2 == POWER_UP)

@@ -166,7 +166,7 @@ class Recorder:
             log.reader.tick()
         if log.queued <= QUEUE:
             if self.throttle.missed:
-                self._tell_missed(seconds, ms)
+                self.report(seconds, ms)
             if self.calendar:
                 self.calendar.review()
         if self.flash:
@@ -176,7 +176,7 @@ class Recorder:
         if self.calendar:
             self.calendar.tick()
 
-    def _tell_missed(self, seconds: int, ms: int) -> None:
+    def report(self, seconds: int, ms: int) -> None:
         """Soon at first, and ever more rarely for as long as events go on being missed."""
         throttle = self.throttle
         count = min(throttle.missed, COUNTED - 1)

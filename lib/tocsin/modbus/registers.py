@@ -1,4 +1,4 @@
-"""The registers that every panel offers, and the making of a port's server."""
+"""The registers that the panels share, and the making of a port's server."""
 
 from array import array
 
@@ -10,6 +10,7 @@ from tocsin.modbus.server import ACCESS, Server
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from tocsin.alarms.engine import Engine
     from tocsin.core.interfaces import Component, Config, Panel, Port
     from tocsin.modbus import events
     from tocsin.panels import Device
@@ -18,6 +19,22 @@ if TYPE_CHECKING:
 _MAP_VERSION = const(1)
 _STATUS = const(16)
 _SPACE = const(0x20)
+
+
+class AlarmRegisters:
+    """The alarm list. Each panel that has one offers this among its `registers()`."""
+
+    def __init__(self, engine: "Engine") -> None:
+        self.order = engine.order
+
+    def read_list(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        self.order.put_keys(data, at, offset, count)
+        return DONE
+
+    def read_standing(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """One for each alarm number from 0: 1 while that alarm stands."""
+        self.order.put_presence(data, at, offset, count)
+        return DONE
 
 
 class Registers:
@@ -37,7 +54,7 @@ class Registers:
         self._links: list[ModbusLink] = []
         self._state = array("H", bytes(2 * _STATUS))
         for at, value in enumerate(
-            (_MAP_VERSION, device.NUMBERS[device.name], screen.columns, screen.rows)
+            (_MAP_VERSION, device.PANELS[device.name], screen.columns, screen.rows)
         ):
             self._state[12 + at] = value
 
@@ -155,6 +172,7 @@ class Registers:
         return self._load().write_clock(data, at, offset, count)
 
     def _load(self) -> "events.EventRegisters":
+        """Few masters ask for the log or the clock, so the first that does waits for the code."""
         if not self.events:
             from tocsin.modbus.events import EventRegisters
 

@@ -23,7 +23,7 @@ PANELS = {"visual16x2": 1, "visual16": 2, "qtp03": 3, "tly": 4, "pw20i": 5}
 class Device:
     """What a panel is given to work with."""
 
-    NUMBERS = PANELS  # of all the panels
+    PANELS = PANELS  # for the layers below this one
 
     def __init__(self, config: "Config", wiring: "Wiring") -> None:
         columns, rows = config["display"].split("x")
@@ -69,6 +69,6 @@ def create_panel(name: str, device: "Device") -> "Panel":
     """Import that panel alone. A build holds no other."""
     if name not in PANELS:
         raise ValueError("unknown panel")
-    module: Any = __import__("tocsin.panels." + name + ".panel", None, None, ("create",))
+    module: Any = __import__("tocsin.panels.%s.panel" % name, None, None, ("create",))
     panel: Panel = module.create(device)
     return panel

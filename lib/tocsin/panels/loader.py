@@ -9,6 +9,7 @@ import asyncio
 import os
 from binascii import crc32, unhexlify
 
+from tocsin import unload
 from tocsin.core.ticks import pause, reported
 from tocsin.core.viper import const
 from tocsin.panels import open_link
@@ -74,6 +75,7 @@ class Loader:
     def __init__(
         self, path: str, panel: "Panel", device: "Device", server: "Server", health: "Health"
     ) -> None:
+        unload(__name__)  # it is needed once
         self._path = path
         self._port = _StepPort()
         self._link = open_link(panel, self._port, {"address": 1})

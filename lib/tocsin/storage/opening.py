@@ -138,13 +138,13 @@ def _check(data: bytearray, crc: int) -> int:
     return 2
 
 
-def _position(entry: bytearray) -> int:
-    return (entry[2] | entry[3] << 8) & ~LOST
+def _position(data: bytearray) -> int:
+    return (data[2] | data[3] << 8) & ~LOST
 
 
-def _back(entry: bytearray) -> int:
+def _back(data: bytearray) -> int:
     """How far the tail is behind the entry."""
-    return (entry[0] | entry[1] << 8) >> 6 & 0x3F
+    return (data[0] | data[1] << 8) >> 6 & 0x3F
 
 
 def _may_be_at(header: bytearray, position: int) -> bool:
@@ -166,7 +166,7 @@ class Replay:
         self._taken: list[tuple[int, bytearray]] = []  # each with its commit's position
         self.entries: dict[int, bytearray] = {}  # by position
         self.damaged: list[int] = []  # the positions of those that had a wrong bit
-        self._unpaused = 0  # bytes on the bus
+        self._sent = 0  # bytes on the bus since the last pause
         self._near = -1  # a position that has been found; all the others are close to it
 
     async def load(self) -> None:
@@ -218,15 +218,15 @@ class Replay:
         found = []
         payload = None  # of the commit whose end has been seen
         while position >= journal.tail:
-            entry = entries.get(position)
-            gap = entry[1] >> 4 if entry else 0  # only a commit's first entry has one
-            if not entry:
+            data = entries.get(position)
+            gap = data[1] >> 4 if data else 0  # only a commit's first entry has one
+            if not data:
                 journal.lost = True
                 payload = None
-            elif entry[0] & LAST:
-                payload = entry[HEADER:-3]
+            elif data[0] & LAST:
+                payload = data[HEADER:-3]
             elif payload is not None:
-                payload = entry[HEADER:-3] + payload
+                payload = data[HEADER:-3] + payload
             if gap and payload is not None:
                 found.append((position, payload))
                 payload = None
@@ -325,12 +325,12 @@ class Replay:
         """As `read_raw`, but short reads share a pause: there are 44 and more."""
         memory = self.journal.memory
         data = bytearray(max(count, 0))
-        if self._unpaused + count > CHUNK:
-            self._unpaused = 0
+        if self._sent + count > CHUNK:
+            self._sent = 0
             await pause()
         while data and not memory.read(address, data, count):
             await pause(memory.rest_ms)
-        self._unpaused += count + 4
+        self._sent += count + 4
         return data
 
     async def block(self, block: "Block") -> bytearray:

@@ -77,7 +77,7 @@ class Table:
         self._store = store
         self._states = bytearray(count)
         self.cursor = 0  # where a search starts; one all round a large table takes a Pico 3 ms
-        self._stored: dict[int, bytearray] = {}  # the stored slots of changed atomic records
+        self.stored: dict[int, bytearray] = {}  # the stored slots of changed atomic records
 
     def offset(self, index: int) -> int:
         """Where a record that is present lies in `data`."""
@@ -116,7 +116,7 @@ class Table:
         if state & _PRESENT and matching(self.data, at, source, start, size) == size:
             return
         if self.atomic and state == _KNOWN | _PRESENT:
-            self._stored[index] = self._slot(index)
+            self.stored[index] = self._slot(index)
         copy(self.data, at, source, start, size)
         # A record that has not been read is read first, as it may have this value already.
         differs = self.atomic or (state & (_KNOWN | _DAMAGED) and not state & _TO_READ)
@@ -174,7 +174,7 @@ class Table:
         index = self._next(_TO_WRITE, _TO_WRITE)
         state = self._states[index]
         slot = self._slot(index)
-        before = self._stored.pop(index, None)
+        before = self.stored.pop(index, None)
         address = self.slot_address(index)
         patches += _differences(address, before, slot) if before else [(address, slot)]
         self._change(index, state & ~_TO_WRITE)

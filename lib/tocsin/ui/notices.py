@@ -107,7 +107,7 @@ class Notices:
                 return _OTHER_FORMAT[self._english] % version
             if owner == ours[4]:
                 return _OTHER_PART[self._english] % (size * 32)
-            for name, number in self._device.NUMBERS.items():
+            for name, number in self._device.PANELS.items():
                 if number == owner:
                     return _OTHER_PANEL[self._english] % name.upper()
         return _UNKNOWN_DATA[self._english]

@@ -86,8 +86,12 @@ def _blocks(wanted: int) -> Iterator[_Block]:
 def _handlers(panel: str) -> dict[str, str]:
     """The docstring of each. Of two handlers with one name, only one need have it."""
     found: dict[str, str] = {}
-    for tree in _modules(panel):
-        for node in ast.walk(tree):
+    nodes = [node for tree in _modules(panel) for node in ast.walk(tree)]
+    used = {node.id for node in nodes if isinstance(node, ast.Name)}
+    for provider in (node for node in nodes if isinstance(node, ast.ClassDef)):
+        if provider.name.endswith("Registers") and provider.name not in used:
+            continue  # it only shares a module with one that the panel uses
+        for node in provider.body:
             if (
                 isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef)
                 and len(node.args.args) == _HANDLER_ARGUMENTS

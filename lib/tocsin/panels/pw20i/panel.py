@@ -110,7 +110,7 @@ class Pw20i:
         return link
 
     def registers(self) -> tuple[object, ...]:
-        from tocsin.modbus.alarms import AlarmRegisters
+        from tocsin.modbus.registers import AlarmRegisters
 
         return (AlarmRegisters(self._cell.engine), self._cell.signals)
 

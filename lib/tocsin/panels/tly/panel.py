@@ -6,7 +6,6 @@ from tocsin.io.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET
 from tocsin.panels.tly.archive import Archive
 from tocsin.panels.tly.controller import Controller
 from tocsin.panels.tly.parameters import FBD, OUT1, OUT2, OUT3, OUT4, SPAT, USRB
-from tocsin.panels.tly.registers import TlyRegisters
 from tocsin.panels.tly.server import LoaderLink, TlyLink, TlyServer
 from tocsin.panels.tly.settings import Settings
 from tocsin.panels.tly.view import View
@@ -62,6 +61,8 @@ class Tly:
         return TlyLink(server, port, settings, self.device.wiring)
 
     def registers(self) -> tuple[object, ...]:
+        from tocsin.panels.tly.registers import TlyRegisters
+
         return (TlyRegisters(self), self.controller.signals)
 
     def on_input(self, index: int, inputs: "Debouncer") -> None:

@@ -1,8 +1,8 @@
 """The TLY's part of the common Modbus map."""
 
 from tocsin.core.viper import const
-from tocsin.modbus.alarms import AlarmRegisters
 from tocsin.modbus.frames import DONE, bit, put_mask
+from tocsin.modbus.registers import AlarmRegisters
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

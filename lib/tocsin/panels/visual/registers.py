@@ -4,8 +4,8 @@ from tocsin.alarms.engine import CONTACT, SEQUENCE, SHELVED
 from tocsin.core.buffers import copy, fill
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const
-from tocsin.modbus.alarms import AlarmRegisters
 from tocsin.modbus.frames import BAD_ADDRESS, BAD_VALUE, DONE, FAILURE, LATER, bit, put_mask, word
+from tocsin.modbus.registers import AlarmRegisters
 from tocsin.panels.visual.parameters import MODE, TYPES
 from tocsin.panels.visual.texts import WIDTH
 

@@ -43,7 +43,7 @@ class Texts:
             self.table = store.add(PagedTable(store, lines, WIDTH))
         else:
             self.table = store.table(lines, WIDTH)
-        self._factory = {"it": _ITALIAN, "en": _ENGLISH}[language]
+        self.texts = {"it": _ITALIAN, "en": _ENGLISH}[language]
         self._line = bytearray(WIDTH)
         self.recorder = recorder
         self.typed = -1  # a line whose change has been logged, and which is still being typed
@@ -84,11 +84,11 @@ class Texts:
             copy(target, at, table.data, table.offset(line), WIDTH)
             return
         if has_place and table.is_damaged(line):
-            text = self._factory[_DAMAGED]
+            text = self.texts[_DAMAGED]
         elif line < FIXED:
-            text = self._factory[line]
+            text = self.texts[line]
         else:
-            text = b"" if (line - FIXED) % LINES else self._factory[_UNPROGRAMMED]
+            text = b"" if (line - FIXED) % LINES else self.texts[_UNPROGRAMMED]
         pad(target, at, text, 0, len(text))
         if text and line >= FIXED:
             write_decimal(target, at + len(text), 3, (line - FIXED) // LINES)
