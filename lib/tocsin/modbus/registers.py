@@ -57,6 +57,8 @@ class Registers:
             (_MAP_VERSION, device.PANELS[device.name], screen.columns, screen.rows)
         ):
             self._state[12 + at] = value
+        if device.recorder.calendar:  # a clock chip is fitted for the sake of the log's readers
+            self._load()
 
     def server(self, access: str) -> Server:
         return Server(self.providers, ACCESS.index(access), self._device.name)
