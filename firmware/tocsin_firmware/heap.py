@@ -8,7 +8,7 @@ millisecond. Filling the holes with garbage moves the start of the search to the
 
 import time
 
-from tocsin.core.ticks import pause
+from tocsin.core.ticks import pause, slow_turn
 from tocsin.core.viper import const
 
 _BLOCK = const(16)  # bytes
@@ -38,7 +38,7 @@ async def _fill_holes() -> bool:
             if id(object()) - first == (_BATCH + 1) * _BLOCK:
                 return True
             reached = first
-            await pause()
+            await slow_turn()
         reached = 0
     return False
 

@@ -70,7 +70,8 @@ def cells_drawn_before_the_reply(master):
     master.read_input_registers(0)
     rig.start_trace()
     rig.send(b"\x1b!D\x00\x03")
-    rig.run(5)  # for the screen to be drawn in RAM
+    while "#" not in rig.state()["lines"][0]:
+        rig.run(0.5)
     rig.send(framed("04 0000 0001"), "rs485")
     rig.run(100)
     trace = rig.trace()

@@ -213,6 +213,7 @@ def test_nothing_is_logged_into_foreign_data_until_it_has_been_erased(start_virt
     assert rig.eeprom() == image
     rig.set_pass_us(2000)
     Operator(rig).hold("RESET", "MUTE", ms=5200)
+    rig.set_pass_us(1000)
     rig.run(2500)
     story = [event for event in reader.story() if event[0] != MUTE]
     assert story == [(POWER_UP, 0), (FAULT, 4), (FAULT_OVER, 4)]

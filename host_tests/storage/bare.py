@@ -18,6 +18,7 @@ _QUIET_MS = 70  # after which the store has begun whatever it had put off
 class _Sleep:
     def __init__(self, ms):
         self.ms = ms
+        self.quick_turns = 0  # as a turnstile
 
     def __await__(self):
         yield self.ms
@@ -25,12 +26,12 @@ class _Sleep:
 
 def resume(coroutine):
     """Run a coroutine of the firmware's up to its next pause, and return that pause's ms."""
-    real = ticks.asyncio, ticks._sleep_ms
-    ticks.asyncio, ticks._sleep_ms = _ONE_TASK, _Sleep
+    real = ticks.asyncio, ticks._sleep_ms, ticks.turnstile
+    ticks.asyncio, ticks._sleep_ms, ticks.turnstile = _ONE_TASK, _Sleep, _Sleep(0)
     try:
         return coroutine.send(None)
     finally:
-        ticks.asyncio, ticks._sleep_ms = real
+        ticks.asyncio, ticks._sleep_ms, ticks.turnstile = real
         ticks.reported.pop(None, None)
 
 

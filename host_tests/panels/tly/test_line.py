@@ -71,7 +71,7 @@ def test_nothing_is_allocated_while_it_regulates_and_answers_reads(make_rig):
     room.set(FiL=1, Unit=1, dP=0, SP1=30, HAL=50, StCL=2359, dF1=5, dLo=1, tAL=1, diF=6, FOA=-1)
     room.set(Fbd=3, CLOF=-20, tonE=1).save().write(tly.DEFROST)
     assert room.feel(170).words(tly.STATE, 2) == [2, tly.E1]
-    rig.run(300)  # for the event log, whose writes allocate
+    rig.run(600)  # for the store, whose writes allocate
     rig.lock_heap(True)
     assert room.words(tly.STATE, 2) == [2, tly.E1]
     assert room.words(0x800, 3) == list(b"TLY")

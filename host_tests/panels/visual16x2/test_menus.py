@@ -79,6 +79,7 @@ def test_a_forgotten_menu_closes_after_10_minutes(make_virtual_rig):
     panel.rig.set_pass_us(20_000)
     panel.rig.run(595_000)
     assert panel.lines()[0] == "TEST INGRESSI:"
+    panel.rig.set_pass_us(2000)
     panel.rig.run(10_000)
     assert panel.lines() == counter(1)
 

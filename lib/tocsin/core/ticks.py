@@ -8,14 +8,20 @@ allocate. Stop looking at a moment once its wait is over, or the wrap will bring
 
 import asyncio
 from array import array
+from collections import deque
 
 from tocsin.core.viper import const, micropython, ptr16
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
+    from typing import Any
 
 WRAP = const(0x3FFFFFFF)  # as a mask
+
+_SLOW_TASKS = const(12)  # at most
+_PORTS = const(2)
+_LONGEST_HOLD = const(6)  # rounds, of which a Pico makes one in about 1.5 ms
 
 # MicroPython's `sleep_ms` allocates nothing. CPython lacks it.
 _sleep_ms: "Callable[[int], Awaitable[None]]" = getattr(
@@ -29,7 +35,75 @@ reported: "dict[object, bool]" = {}
 def pause(ms: int = 0) -> "Awaitable[None]":
     """Await this to let the other tasks run. It also reports the task to the supervisor."""
     reported[asyncio.current_task()] = True
+    if not ms and turnstile.quick_turns:
+        turnstile.quick_turns -= 1
     return _sleep_ms(ms)
+
+
+def slow_turn() -> "Awaitable[None]":
+    """Await this before work that takes milliseconds, such as a transfer on the bus.
+
+    The tasks that do so go one at a time, and between two of them the quick tasks have a turn.
+    Those are the ones that pause for 0 ms, such as the links.
+    """
+    reported[asyncio.current_task()] = True
+    turn: Awaitable[None] = turnstile
+    return turn
+
+
+def hold_slow_tasks(rounds: int = 1) -> None:
+    """Let no slow turn begin for so many rounds of quick ones, because something is nearly due."""
+    if rounds > turnstile.held:
+        turnstile.held = rounds
+
+
+class Turnstile:
+    """Lets the slow tasks through in the order of their coming.
+
+    It is an iterator like the one behind `sleep_ms`, because `asyncio.Lock` allocates at each use.
+    A task must not be cancelled while it waits here.
+    """
+
+    def __init__(self) -> None:
+        self.held = 0  # rounds
+        self.quick_turns = 0  # that are owed since the last slow one
+        self.first: object = None  # the only waiting task that is in asyncio's queue
+        self._behind: deque[object] = deque((), _SLOW_TASKS)  # noqa: RUF037  no keywords
+        self._rounds = 0  # for which the first has been held
+        self._passed = StopIteration()
+
+    def __iter__(self) -> "Turnstile":
+        return self
+
+    def __next__(self) -> None:
+        task = asyncio.current_task()
+        if self.first and task is not self.first:
+            self._behind.append(task)
+        elif self.held and self._rounds < _LONGEST_HOLD:
+            self.held -= 1
+            self._rounds += 1
+            self._put_first(task)
+        elif self.quick_turns and not self.first:
+            self._put_first(task)
+        else:
+            self.quick_turns = _PORTS
+            self._rounds = 0
+            self.first = None
+            if self._behind:
+                self._put_first(self._behind.popleft())
+            self._passed.__traceback__ = None
+            raise self._passed
+
+    def _put_first(self, task: object) -> None:
+        self.first = task
+        self.resume(task)
+
+    def resume(self, task: object) -> None:
+        """Queue a task behind all that are due."""
+        asyncio.core._task_queue.push(task)  # type: ignore[attr-defined,unused-ignore]
+
+
+turnstile: "Any" = Turnstile()
 
 
 def elapsed(now: int, since: int) -> int:

@@ -5,7 +5,7 @@ one and a worn cell alike.
 """
 
 from tocsin.core.buffers import copy, matching
-from tocsin.core.ticks import pause
+from tocsin.core.ticks import pause, slow_turn
 from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
@@ -48,8 +48,10 @@ class Eeprom:
         if count > min(_LONGEST, self.page - address % self.page):
             raise ValueError("transfer too long")
         while True:
+            await slow_turn()
             if self._send(address, data):
                 await pause(_WRITE_CYCLE_MS)
+                await slow_turn()
                 while not self._read(address, count):
                     await pause(self.rest_ms)
                 if matching(self._frame, 0, data, 0, count) == count:
@@ -57,7 +59,6 @@ class Eeprom:
                 self._note(False)
             await pause(self.rest_ms)
         self._note(True)
-        await pause()
 
     def _send(self, address: int, data: "Bytes") -> bool:
         frame = self._frame

@@ -6,7 +6,7 @@ sweep that rewrites every cell and glyph. On a sound display neither changes a d
 """
 
 from tocsin.core.buffers import copy
-from tocsin.core.ticks import elapsed, pause
+from tocsin.core.ticks import elapsed, pause, slow_turn
 from tocsin.core.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
@@ -96,9 +96,10 @@ class Hd44780:
             # In step or not, three 3s leave the display in 8-bit mode, and a 2 in step in 4-bit.
             wires.nibble(3)
             await pause(_WAKE_MS)  # out of step, that may also have completed a Home
+            await slow_turn()
             for nibble in (3, 3, 2):
                 wires.nibble(nibble)
-            await pause()
+            await slow_turn()
             for instruction in (_FUNCTION_SET, _ENTRY_MODE, _HOME):
                 self._instruct(instruction)
             self._address = self._style = self._dimming = _UNKNOWN
@@ -108,45 +109,43 @@ class Hd44780:
             healed_at = self._ticks_ms()
             at = 0
             while at < len(self._shown):
-                busy = True
                 if elapsed(self._ticks_ms(), healed_at) >= heal_ms:
-                    healed_at = self._ticks_ms()
+                    await slow_turn()
                     at = self._send(at, True)
                     self._place_cursor()
+                    healed_at = self._ticks_ms()
+                elif self.screen.changed:
+                    await slow_turn()
+                    self._draw()
                 else:
-                    busy = self.screen.changed and self._draw()
-                await pause(0 if busy else _IDLE_MS)
+                    await pause(_IDLE_MS)
             heal_ms = _HEAL_MS
             self.failed = False
 
-    def _draw(self) -> bool:
+    def _draw(self) -> None:
         screen = self.screen
         if screen.style != self._style:
             self._style = screen.style
             self._instruct(_DISPLAY_ON | screen.style)
-            return True
-        if self._dimmable and screen.dimming != self._dimming:
+        elif self._dimmable and screen.dimming != self._dimming:
             # A fluorescent display takes the byte after a function set as its brightness.
             self._level[0] = self._dimming = screen.dimming
             self._wires.send(_FUNCTION_SET, self._level, 0, 1)
             self._address = _UNKNOWN
-            return True
-        at = _next_change(self._shown, screen.image, self._next, len(screen.image))
-        if at >= 0:
+        elif (at := _next_change(self._shown, screen.image, self._next, len(screen.image))) >= 0:
             self._next = self._send(at, False)
-            return True
-        screen.changed = False
-        self._next = 0
-        return self._place_cursor()
+        else:
+            screen.changed = False
+            self._next = 0
+            self._place_cursor()
 
-    def _place_cursor(self) -> bool:
+    def _place_cursor(self) -> None:
         screen = self.screen
-        address = _address_of(screen.cursor, screen.columns, screen.cells)
-        if not screen.style or address == self._address:
-            return False
-        self._instruct(address)
-        self._address = address
-        return True
+        if screen.style:
+            address = _address_of(screen.cursor, screen.columns, screen.cells)
+            if address != self._address:
+                self._instruct(address)
+                self._address = address
 
     def _send(self, at: int, unchanged_too: bool) -> int:
         """Send a run, which stays inside one row or inside the glyphs. Returns where it ends."""
@@ -198,16 +197,17 @@ class Backpack:
     def __init__(self, bus: "I2c", address: int) -> None:
         self._bus = bus
         self._address = address
-        self._frame = bytearray(6 + 4 * _LONG_RUN)
+        self._frame = bytearray(7 + 4 * _LONG_RUN)
         view = memoryview(self._frame)
-        self._views = [view[:count] for count in range(len(view) + 1)]  # slicing allocates
+        # Slicing allocates, so there is a view for a nibble and one for each number of bytes.
+        self._views = [view[: 2 + 4 * count if count else 4] for count in range(_LONG_RUN + 2)]
         self._instruction = bytearray(1)
 
     def nibble(self, value: int) -> None:
         self._frame[0] = 0xFF ^ _E  # a PCF8574 wakes with every pin high: let E fall alone
         self._instruction[0] = value << 4
         _strobes(self._frame, 1, self._instruction, 0, 1, _BACKLIGHT)
-        self._bus.writeto(self._address, self._views[4])
+        self._bus.writeto(self._address, self._views[0])
 
     def send(self, instruction: int, data: "Bytes", start: int, count: int) -> None:
         if count > _LONG_RUN:
@@ -218,4 +218,5 @@ class Backpack:
             length = _strobes(self._frame, 0, self._instruction, 0, 1, _BACKLIGHT)
         if count:
             length = _strobes(self._frame, length, data, start, count, _BACKLIGHT | _RS)
-        self._bus.writeto(self._address, self._views[length])
+        self._frame[length] = self._frame[length - 1]  # a view may be one byte longer
+        self._bus.writeto(self._address, self._views[length >> 2])

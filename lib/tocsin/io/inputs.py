@@ -7,7 +7,7 @@ A burst of edges is dated by its first, so a bouncing contact keeps its place am
 
 from array import array
 
-from tocsin.core.ticks import pause
+from tocsin.core.ticks import hold_slow_tasks, pause
 from tocsin.core.viper import const, micropython, ptr32
 
 TYPE_CHECKING = const(False)
@@ -19,10 +19,9 @@ if TYPE_CHECKING:
 
 INPUTS = const(16)
 
-# What `settle` returns when it has no input to report.
 NONE = const(-1)
-NEARLY = const(-2)  # one is about to come to rest
-_NEARLY_US = const(3200)
+_FAR_US = const(10_000)  # the watcher may sleep while no input comes to rest sooner
+_NEAR_US = const(2500)  # a slow task's turn could make the relay late from then on
 
 # The state is one array, which viper reads at full speed. `note` alone writes _NEWEST and _HEAD.
 _NEWEST = const(0)  # the levels of the last sample queued
@@ -63,7 +62,7 @@ def note(state: ptr32, mask: int, closed: int, now_us: int) -> int:
 
 @micropython.viper
 def settle(state: ptr32, now_us: int) -> int:
-    """The index of the next input that has come to rest."""
+    """The index of the next input that has come to rest, or else minus the µs until one may."""
     head = state[_HEAD]  # samples that come meanwhile wait, so that chatter cannot keep us here
     while True:
         tail = state[_TAIL]
@@ -74,7 +73,7 @@ def settle(state: ptr32, now_us: int) -> int:
         # Of the inputs at rest by that moment, report the one that has been so the longest.
         restless = state[_RESTLESS]
         found = NONE
-        longest = state[_HOLD] - _NEARLY_US
+        longest = state[_HOLD] - _FAR_US
         index = 0
         while restless >> index:
             if (restless >> index) & 1:
@@ -91,7 +90,7 @@ def settle(state: ptr32, now_us: int) -> int:
             state[_LEVELS] = state[_LEVELS] ^ change
             return found
         if tail == head:
-            return NEARLY if found >= 0 else NONE
+            return longest - state[_HOLD]
 
         edges = state[_RAW] ^ state[_QUEUE_LEVELS + tail]
         state[_RAW] = state[_RAW] ^ edges
@@ -164,15 +163,17 @@ class InputWatcher:
                 self._unreported = index
                 self._on_input(index, debouncer)
                 self._unreported = NONE
-            else:
-                await pause(0 if index == NEARLY else inputs.pause_ms)
+                continue
+            if index > -_NEAR_US:
+                hold_slow_tasks()
+            await pause(0 if index > -_FAR_US else inputs.pause_ms)
 
 
 class StampedInputs:
     """Give each pin its `handler` as a hard interrupt on both edges."""
 
     failed = False
-    pause_ms = _NEARLY_US // 1000
+    pause_ms = 5
 
     def __init__(self, contacts: "Contacts", ticks_us: "Clock") -> None:
         self.debouncer = Debouncer(_STAMPED_HOLD_US)

@@ -5,7 +5,7 @@ has moved on, and a reply would collide with another frame or pass for the answe
 """
 
 from tocsin.core.buffers import matching
-from tocsin.core.ticks import WRAP, elapsed, pause
+from tocsin.core.ticks import WRAP, elapsed, hold_slow_tasks, pause
 from tocsin.core.viper import const
 from tocsin.modbus.frames import BROADCAST, LATER, Scanner, is_write, request_length, seal
 
@@ -28,6 +28,9 @@ if TYPE_CHECKING:
 
 _SHORTEST_SILENCE_US = const(1750)
 _SPIN_US = const(1200)  # a shorter wait is not worth letting the other tasks run
+_SLOW_TURN_US = const(4500)
+_WORK_US = const(2000)  # that a reply takes to make
+_READ = const(8)  # bytes in a request to read, and no other that is answered at once has more
 _STALE_US = const(100_000)
 _HOLD_UP_US = const(10_000)  # no master sends again sooner than this
 _CHUNK = const(120)  # an ESP32 hands a long frame over in pieces of this size
@@ -43,6 +46,7 @@ class ModbusLink:
     ) -> None:
         self.scanner = Scanner(settings["address"])
         self.requests = self.exceptions = 0  # in 16 bits
+        self._address = settings["address"]
         self._server = server
         self._port = port
         self._ticks_us = wiring.ticks_us
@@ -59,18 +63,18 @@ class ModbusLink:
         self._reply_size = self._sent_at = 0
         self._echo_at = _NO_ECHO  # where in the scanner's line one would begin
         self._unsent = self._just_sent = False
-        self._before_transfer = wiring.before_transfer
         self._echoes = False  # the transceiver is known to
         port.drops_echo = False  # it could take the start of the next request for one
 
     async def run(self) -> None:
         server, scanner, port = self._server, self.scanner, self._port
         self._unsent = False
-        self._before_transfer[self] = self._watch_line
         while True:
-            await pause()
             size = self._listen()
             if not size:
+                if self._unscanned and self._is_nearly_asked():
+                    hold_slow_tasks()
+                await pause()
                 continue
             self.requests = self.requests + 1 & 0xFFFF
             asked_at = self._heard_at
@@ -88,28 +92,32 @@ class ModbusLink:
                 stale = True
             scanner.drop(0, size)
             if stale or not length:
+                await pause()
                 continue
 
             self.exceptions = self.exceptions + (server.reply[1] >> 7) & 0xFFFF
             self._reply_size = seal(server.reply, length)
             self._unsent = True
-            self._send_within(_SPIN_US)
+            self._send_if_due()
             while self._unsent:
                 await pause()
                 if self._take():
-                    self._send_within(_SPIN_US)
+                    self._send_if_due()
                 else:  # the line does not pause
                     scanner.drop(0, scanner.length())
                     self._unsent = False
-            while port.sending():
+            sending = True
+            while sending:
                 await pause()
                 self._take()
+                sending = port.sending()
             self._heard_at = self._ticks_us()  # a request that is waiting needs a silence too
 
-    def _watch_line(self, transfer_us: int) -> None:
-        """Keep a long transfer on the bus from stretching the silence at either of its ends."""
-        if transfer_us > _SPIN_US and self._take():
-            self._send_within(transfer_us)
+    def _is_nearly_asked(self) -> bool:
+        """Whether a request to us is coming in, and its reply may soon be due."""
+        missing = _READ - self.scanner.length()
+        ours = 0 <= missing < _READ and self.scanner.line[0] == self._address
+        return ours and missing * self._character_us + self._silence_us < _SLOW_TURN_US + _WORK_US
 
     def _take(self) -> bool:
         """Hand the port's bytes to the scanner. False if that has no room for them all."""
@@ -159,11 +167,13 @@ class ModbusLink:
         """One byte after a request may be a glitch, as the master lets go of the line."""
         return self.scanner.length() > size + 1
 
-    def _send_within(self, us: int) -> None:
-        """Send the reply at the end of the silence, if that comes within this time."""
+    def _send_if_due(self) -> None:
+        """Send the reply at the end of the silence, if that is about to come."""
         ticks_us, heard_at, silence_us = self._ticks_us, self._heard_at, self._silence_us
-        due = self._unsent and elapsed(ticks_us(), heard_at) + us >= silence_us
-        if not (due and self._port.has_room(self._reply_size)):
+        left_us = silence_us - elapsed(ticks_us(), heard_at)
+        if left_us > _SPIN_US or not self._port.has_room(self._reply_size):
+            if 0 < left_us < _SLOW_TURN_US:
+                hold_slow_tasks()
             return
         while (ticks_us() - heard_at) & WRAP < silence_us:
             pass

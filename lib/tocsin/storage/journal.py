@@ -15,7 +15,7 @@ docs/storage.md has the bytes.
 import struct
 
 from tocsin.core.buffers import copy, crc16, fill, matching
-from tocsin.core.ticks import pause
+from tocsin.core.ticks import pause, slow_turn
 from tocsin.core.viper import const, micropython, ptr8
 from tocsin.storage.layout import JOURNAL, JOURNAL_PAGES
 
@@ -118,10 +118,12 @@ class Journal:
         done = 0
         while done < count:
             run = min(count - done, CHUNK)
+            await slow_turn()
             if self.memory.read(address + done, chunk, run):
                 done = copy(data, done, chunk, 0, run)
-            await pause(self.memory.rest_ms)
-            if between and not self.memory.rest_ms:
+            if self.memory.rest_ms:
+                await pause(self.memory.rest_ms)
+            elif between:
                 await between()
         return data
 

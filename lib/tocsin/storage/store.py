@@ -6,7 +6,7 @@ Reads are plain calls, so that they allocate nothing.
 """
 
 from tocsin import unload
-from tocsin.core.ticks import elapsed, pause
+from tocsin.core.ticks import elapsed, pause, slow_turn
 from tocsin.core.viper import const
 from tocsin.storage import layout
 from tocsin.storage.journal import CHUNK, PAYLOAD, Journal
@@ -148,14 +148,15 @@ class Store:
                 wait_ms = 0
             changed = self.changed()
             if self.read(changed):
-                await pause(memory.rest_ms)
+                await self._rest()
             elif changed and (self._turn_is_over() or not self._has_housekeeping()):
                 await self.commit(True)
             elif self._has_housekeeping():
                 await self._keep_house()
             elif log and log.recall(journal, self._slot):
-                await pause(memory.rest_ms)
+                await self._rest()
             elif elapsed(ticks_ms(), scrubbed_at) >= wait_ms:
+                await slow_turn()
                 scrubbed_at, wait_ms = ticks_ms(), next(scrub)
                 await pause(memory.rest_ms)
             else:
@@ -171,6 +172,10 @@ class Store:
                     await pause(step_ms)
                     if (stored and stored.live.changed) or elapsed(ticks_ms(), now_ms) >= left_ms:
                         break
+
+    def _rest(self) -> "Awaitable[None]":
+        """After a read, which another may follow."""
+        return pause(self.memory.rest_ms) if self.memory.rest_ms else slow_turn()
 
     def claim(self) -> None:
         """Have the labels written with the next commit."""
@@ -345,7 +350,7 @@ class Store:
     async def serve(self) -> None:
         """Housekeeping is long, so between its transfers comes whatever somebody waits for."""
         while self.read(changed := self.changed()):
-            await pause(self.memory.rest_ms)
+            await self._rest()
         if changed and self._turn_is_over():
             await self.commit(True, True)
 

@@ -1,6 +1,7 @@
 """The test stand: a build on the emulated Pico, with a load that goes on while it is measured."""
 
 import random
+import struct
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
@@ -18,12 +19,28 @@ _SLICE_MS = 0.5
 _PATIENCE_MS = 5000
 _SETTLE_MS = 150  # longer than a reply or a redraw takes
 _CHATTER_MS = (2, 3, 5)  # between two edges
+_COLLECTION_MS = 35  # longer than a garbage collection takes
+_STATIC_WORDS = 0x2400  # at the start of the RAM, which hold MicroPython's own variables
+_RAM = range(0x2000_0000, 0x2004_2000)
 
 Load = Iterator[None]  # has a turn in every slice
 
 
 def pico(panel: str, settings: Mapping[str, object], board: str = "pico") -> Config:
     return make_config(board, panel, "20x4", settings)
+
+
+def _find_allocation_count(ram: bytes) -> int:
+    """Where MicroPython counts the blocks that it has allocated since its last collection.
+
+    Its `mp_state_mem_t` starts with the place and the size of a table, and the place of the next.
+    Further on, the count comes just before a threshold that is turned off.
+    """
+    words = struct.unpack_from(f"<{_STATIC_WORDS}I", ram)
+    for at, (table, size, after) in enumerate(zip(words, words[1:], words[2:], strict=False)):
+        if table in _RAM and size > 1000 and after - table - size in (0, 1):
+            return 4 * (words.index(0xFFFF_FFFF, at) - 1)
+    raise RuntimeError("the garbage collector's state was not found")
 
 
 class Stand:
@@ -45,6 +62,8 @@ class Stand:
         self.loads: list[Load] = []
         self.events: dict[str, list[tuple[float, Any]]] = defaultdict(list)  # times are in ms
         self._random = random.Random(1)
+        self._allocated_at: int | None = None  # where in the RAM that count of blocks is
+        self._allocated = 0
         self.rig.start_trace()
         self.rig.power(True)
 
@@ -56,6 +75,7 @@ class Stand:
         """Run until the panel is in service."""
         self.run_until(lambda: self.events["healthy"] and self.events["healthy"][-1][1])
         self.run(_SETTLE_MS)
+        self._allocated_at = _find_allocation_count(bytes(self.rig.chip().sram))
         return self
 
     def run(self, ms: float) -> None:
@@ -66,6 +86,18 @@ class Stand:
             self.rig.run(min(_SLICE_MS, end - self.now))
             for time_us, what, value in self.rig.trace():
                 self.events[what].append((time_us / 1000, value))
+            self._note_collection()
+
+    def _note_collection(self) -> None:
+        if at := self._allocated_at:
+            allocated = int.from_bytes(bytes(self.rig.chip().sram[at : at + 4]), "little")
+            if allocated < self._allocated:
+                self.events["collection"].append((self.now, None))
+            self._allocated = allocated
+
+    def collected(self, begin: float, end: float) -> bool:
+        """Whether a garbage collection fell between these two times."""
+        return any(begin - _COLLECTION_MS < at <= end for at, _ in self.events["collection"])
 
     def run_until(self, condition: Callable[[], object]) -> None:
         end = self.now + _PATIENCE_MS

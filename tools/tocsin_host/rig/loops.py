@@ -8,11 +8,12 @@ board, tasks that are due in the same millisecond take turns.
 import asyncio
 import sys
 
+from tocsin.core import ticks
 from tocsin_host.rig.processor import Halted
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
     from contextvars import Context
     from typing import Any
 
@@ -44,6 +45,7 @@ class MicroPythonLoop:
         core.ticks_add = lambda ticks, delta: ticks + delta
         self._core = core
         self._coroutines: list[Any] = []
+        processor.turnstile = ticks.Turnstile()
         self._ticks = lambda: processor.now_ms()  # noqa: PLW0108  a bound method would allocate
         self._enter()
         asyncio.create_task(main)
@@ -64,6 +66,7 @@ class MicroPythonLoop:
     def _enter(self) -> None:
         self._core._task_queue = self
         self._core.ticks = self._ticks
+        ticks.turnstile = self._processor.turnstile
 
     def _turn(self, task: "Any") -> None:
         self._enter()
@@ -76,12 +79,33 @@ class MicroPythonLoop:
 
 if sys.implementation.name != "micropython":
 
+    class CPythonTurnstile(ticks.Turnstile):
+        """Here a task that leaves the queue needs a future to wait for."""
+
+        def __init__(self) -> None:
+            super().__init__()
+            self._futures: dict[object, asyncio.Future[None]] = {}
+
+        def __await__(self) -> "Iterator[object]":
+            task = asyncio.current_task()
+            for _ in self:
+                if task is self.first:
+                    yield
+                else:
+                    self._futures[task] = asyncio.get_running_loop().create_future()
+                    yield from self._futures[task]
+
+        def resume(self, task: object) -> None:
+            if task in self._futures:
+                self._futures.pop(task).set_result(None)
+
     class CPythonLoop(asyncio.AbstractEventLoop):  # type: ignore[misc,unused-ignore]
         """As much of an event loop as tasks and sleeps need."""
 
         def __init__(self, processor: "Processor", main: "Main") -> None:
             self._processor = processor
             self._tasks: list[asyncio.Task[None]] = []
+            processor.turnstile = CPythonTurnstile()
             self._woken: list[Callable[[], object]] | None = None  # by the timer that is ending
             self.create_task(main)
 
@@ -128,6 +152,7 @@ if sys.implementation.name != "micropython":
         def _turn(self, callback: "Any", *args: "Any") -> None:
             outer = asyncio._get_running_loop()
             asyncio._set_running_loop(self)
+            ticks.turnstile = self._processor.turnstile
             try:
                 self._processor.call(lambda _: callback(*args), None)
             finally:

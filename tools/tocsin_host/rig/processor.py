@@ -57,6 +57,7 @@ class Processor:
         self.alive = True
         self.lock_heap = False
         self.end_tasks: Callable[[], None] = lambda: None
+        self.turnstile: Any = None  # the slow tasks', which no other processor shares
         self.idle_since = self.clock.now
         self._watchdog_us = 0  # its time-out, or 0 while it is stopped
         self._fed_at = 0

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 PASS_US = 400
+_MOST_TURNSTILE_PASSES = 30
 RESTART_US = 22_000  # from a reset to `main.py`
 LONGEST_SKIP_MS = 480_000  # under half the period of `ticks_us`, where later looks like earlier
 
@@ -66,6 +67,9 @@ class VirtualRig(Rig):
             self._run_until(end)
         while processor.alive and processor.has_task_due_before(end):
             self._run_until(processor.next_turn() + self._pass_us)
+        for _ in range(_MOST_TURNSTILE_PASSES):  # a slow task may only have lined up for its turn
+            if processor.alive and processor.turnstile.first:
+                self._run_until(processor.next_turn() + self._pass_us)
 
     def lock_heap(self, on: bool) -> None:
         """A boot always has its heap: the lock applies to tasks and interrupt handlers."""

@@ -6,7 +6,7 @@ listen and to talk.
 """
 
 from tocsin.alarms.events import ALL, RESET
-from tocsin.core.ticks import pause
+from tocsin.core.ticks import hold_slow_tasks, pause
 from tocsin.core.viper import const
 from tocsin.panels.pw20i import scanner as syntax
 from tocsin.panels.pw20i.cell import EXECUTION_ERROR
@@ -61,9 +61,18 @@ class CellLink:
             output.start(ENDLESS, True)
 
     async def run(self) -> None:
-        scanner = self._scanner
+        scanner, fields = self._scanner, self._scanner.fields
+        behind = False
         while True:
-            self._catch_up()
+            if self._wire.receive():
+                self._listen()
+                if not scanner.waiting:
+                    hold_slow_tasks()  # for the rest of the command
+            # A setting is answered before the measuring has caught up, but not twice in a row.
+            behind = not behind and scanner.waiting > 0 and not self.output.left
+            if not behind:
+                self._cell.measure()
+                self._wire.receive()  # that can take as long as a whole command
             turns = _COMMANDS_PER_TURN
             while turns and (scanner.waiting or self.line_changed or self._has_bytes()):
                 turns -= 1
@@ -73,6 +82,8 @@ class CellLink:
                 if not (scanner.waiting and self._may_run()):
                     continue
                 scanner.parse()
+                if behind and (fields[QUERY] or fields[SELECTS] >= 0 or not fields[COUNT]):
+                    self._cell.measure()
                 while self._awaits_value():
                     await self._pause()
                 result = self._run()
@@ -90,15 +101,11 @@ class CellLink:
 
     def _pause(self) -> "Awaitable[None]":
         """For a command that waits. Meanwhile the cell measures, listens and sends."""
-        self._catch_up()
-        self._transmit()
-        return pause()
-
-    def _catch_up(self) -> None:
-        """The line comes first, so that an XOFF holds back the values that are formed now."""
-        if self._wire.receive():
+        if self._wire.receive():  # first, so that an XOFF holds back the values that are formed now
             self._listen()
         self._cell.measure()
+        self._transmit()
+        return pause()
 
     def _has_bytes(self) -> bool:
         return self._wire.port.start < self._wire.port.end

@@ -1,6 +1,6 @@
 """The TLY: joins its control law to the keys, the pins, the display and the line."""
 
-from tocsin.core.ticks import elapsed, pause
+from tocsin.core.ticks import elapsed, pause, slow_turn
 from tocsin.core.viper import const
 from tocsin.io.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET
 from tocsin.panels.tly.archive import Archive
@@ -44,7 +44,9 @@ class Tly:
 
     async def run(self) -> None:
         while True:
+            await slow_turn()
             self.step()
+            await slow_turn()
             self._view.draw()
             await pause(_STEP_MS)
 

@@ -5,7 +5,7 @@ It replies after three characters of silence, and allows a gap of 20 ms inside a
 
 from tocsin.alarms.events import SETTING
 from tocsin.core.buffers import copy, crc16
-from tocsin.core.ticks import pause
+from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
 from tocsin.modbus.frames import (
     BAD_ADDRESS,
@@ -33,7 +33,7 @@ _WRITE = const(6)
 _REQUEST = const(8)  # bytes, of either
 _MOST_WORDS = const(4)
 _NO_WORD = const(0x10000)
-_SAVE_WAIT_US = const(15_000)  # of the 20 ms within which the manual promises a reply
+_SAVE_WAIT_US = const(17_500)  # of the 20 ms within which the manual promises a reply
 _COMMANDS = (
     words.START_CYCLE,
     words.START_DEFROST,
@@ -184,15 +184,17 @@ class TlyLink(ModbusLink):
         self, server: "TlyServer", port: "Port", settings: "Config", wiring: "Wiring"
     ) -> None:
         super().__init__(server, port, settings, wiring)
-        self._address = settings["address"]
         # A UART hands a byte over before its stop bits have ended.
         self._usual_silence_us = self._character_us * 13 // 4
         self._is_saving = server.is_saving
 
-    def _send_within(self, us: int) -> None:
+    def _send_if_due(self) -> None:
         """The reply to a save waits until the parameters are safe, or as long as it may."""
-        self._silence_us = max(self._usual_silence_us, _SAVE_WAIT_US if self._is_saving() else 0)
-        ModbusLink._send_within(self, us)
+        self._silence_us = self._usual_silence_us
+        if self._is_saving():
+            unseen_us = elapsed(self._heard_at, self._came_after)  # for which it may have waited
+            self._silence_us = max(self._silence_us, _SAVE_WAIT_US - unseen_us)
+        ModbusLink._send_if_due(self)
 
     def _end_of_frame_us(self) -> int:
         """Only half a request gets the long gap: any other frame would be answered too late."""

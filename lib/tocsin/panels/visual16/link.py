@@ -1,11 +1,11 @@
 """Carries out a host's commands in their order. One with a value out of range does nothing.
 
-A reply waits out the manual's fixed pause, while later commands are carried out. Both ends of that
-pause are also looked out for before each transfer on the bus, which would otherwise stretch it.
+A reply waits out the manual's fixed pause, while later commands are carried out. The slow tasks
+are held at both ends of that pause, which they would otherwise stretch.
 """
 
 from tocsin.core.buffers import write_decimal
-from tocsin.core.ticks import elapsed, pause
+from tocsin.core.ticks import elapsed, hold_slow_tasks, pause
 from tocsin.core.viper import const
 from tocsin.panels.visual.annunciator import spell_contacts
 from tocsin.panels.visual.commands import Commands
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 _PLACES = const(32)
 _PAUSE_US = const(20_000)
-_NO_REQUEST = const(-1)
+_NEAR_US = const(6500)  # a slow task's turn could delay a reply that is due so soon
+_SPIN_US = const(1200)  # a shorter wait is not worth letting the other tasks run
 _FIRST_PARAMETERS = {
     frames.SET_MODE: MODE,
     frames.SET_VIEW: VIEW,
@@ -36,7 +37,6 @@ class DollarLink:
         self._scanner = frames.Scanner(panel.device.settings["charset"] == "latin1")
         self._ticks_us = panel.device.wiring.ticks_us
         self._replies = _Replies(port, self._ticks_us)
-        self._asked_at = _NO_REQUEST  # of the one that the scanner holds
         self._commands = commands = Commands(panel)
         self._actions = {
             frames.STORE_TEXT: self._store_text,
@@ -47,26 +47,16 @@ class DollarLink:
         }
 
     async def run(self) -> None:
-        before_transfer = self._panel.device.wiring.before_transfer
-        before_transfer[self] = self._watch_line
-        try:
-            while True:
-                await pause()
-                self._watch_line(0)
-                asked_at, self._asked_at = self._asked_at, _NO_REQUEST
-                if asked_at != _NO_REQUEST:
-                    self._carry_out(self._scanner.command, asked_at)
-        finally:
-            del before_transfer[self]
-
-    def _watch_line(self, away_us: int) -> None:
-        """`away_us` is how long it will be until the next look."""
-        port, replies = self._port, self._replies
-        replies.send_due(away_us)
-        if self._asked_at != _NO_REQUEST:
-            return
-        if port.receive() and replies.waiting < _PLACES and self._scanner.scan(port):
-            self._asked_at = self._ticks_us()
+        port, scanner, replies = self._port, self._scanner, self._replies
+        while True:
+            await pause()
+            if replies.waiting:
+                replies.send_if_due()
+            if port.receive() and replies.waiting < _PLACES:
+                if scanner.scan(port):
+                    self._carry_out(scanner.command, self._ticks_us())
+                elif scanner.is_in_poll():
+                    hold_slow_tasks(4)  # until the next byte
 
     def _carry_out(self, command: int, asked_at: int) -> None:
         request = self._scanner
@@ -119,16 +109,18 @@ class _Replies:
         self._asked_at[place] = asked_at
         self.waiting += 1
 
-    def send_due(self, within_us: int) -> None:
-        """Send the oldest reply at the end of its pause, if that comes within this time."""
+    def send_if_due(self) -> None:
+        """Send the oldest reply at the end of its pause, if that is about to come."""
         place = self._oldest
-        due = self.waiting and self._waited_us() + within_us >= _PAUSE_US
-        if due and self._port.has_room(self._lengths[place]):
+        left_us = _PAUSE_US - self._waited_us()
+        if left_us <= _SPIN_US and self._port.has_room(self._lengths[place]):
             while self._waited_us() < _PAUSE_US:
                 pass
             self._port.send(self._buffers[place], self._lengths[place])
             self._oldest = (place + 1) % _PLACES
             self.waiting -= 1
+        elif 0 < left_us < _NEAR_US:
+            hold_slow_tasks()
 
     def _waited_us(self) -> int:
         return elapsed(self._ticks_us(), self._asked_at[self._oldest])

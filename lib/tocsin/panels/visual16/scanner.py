@@ -155,6 +155,12 @@ class Scanner:
         paired = length == line[_FIRST_END]
         return paired and self._parse_argument(2, length) and self._parse_value()
 
+    def is_in_poll(self) -> bool:
+        """Whether the command so far may be a read, which has one letter."""
+        length = self.line[_LENGTH]
+        letter = self.line[1]
+        return length == 1 or (length == 2 and (letter == READ_INPUTS or letter == READ_ALARMS))
+
     def _parse_argument(self, at: int, end: int) -> bool:
         self.text = at + 1
         self.size = end - self.text

@@ -1,7 +1,7 @@
 """Carries out a host's commands, one at a time. An OK is sent once its change is in the EEPROM."""
 
 from tocsin.core.buffers import write_decimal
-from tocsin.core.ticks import elapsed, pause
+from tocsin.core.ticks import elapsed, hold_slow_tasks, pause
 from tocsin.core.viper import const
 from tocsin.io.inputs import INPUTS
 from tocsin.panels.visual.annunciator import spell_contacts
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from tocsin.panels.visual.panel import VisualPanel
 
 _POSITIONS = const(64)
-_NO_REQUEST = const(-1)
 _OK = const(4)  # bytes: `&`, the command's letter and `OK`
 
 
@@ -27,7 +26,6 @@ class PercentLink:
         self._store = panel.device.store
         self._ticks_us = panel.device.wiring.ticks_us
         self._delay_us = 1000 * panel.device.settings.get("reply_delay_ms", 0)
-        self._asked_at = _NO_REQUEST  # of the one that is being served
         self._reply = bytearray(b"&" * frames.LONGEST_REPLY)
         self._commands = commands = Commands(panel)
         self._actions = {
@@ -45,46 +43,30 @@ class PercentLink:
         return self._scanner.rejected
 
     async def run(self) -> None:
-        before_transfer = self._panel.device.wiring.before_transfer
-        before_transfer[self] = self._watch_line
-        try:
-            while True:
-                await pause()
-                self._watch_line(0)
-                if self._asked_at == _NO_REQUEST:
-                    continue
-                command = self._scanner.command
-                size = self._carry_out(command)
-                if size and (command == frames.RAISE or command == frames.RESET):
-                    await self._store.saved()  # the alarm has come or gone, even if that fails
-                elif size and command in frames.STORING and not await self._store.saved():
-                    size = 0
-                while size and not self._may_reply():
-                    await pause()
-                self._finish(size)
-        finally:
-            self._asked_at = _NO_REQUEST
-            del before_transfer[self]
-
-    def _watch_line(self, _: int) -> None:
-        """Find the next request. A poll changes nothing, so it need not wait for this task."""
         port, scanner = self._port, self._scanner
-        if self._asked_at == _NO_REQUEST and port.receive() and scanner.scan(port):
-            self._asked_at = self._ticks_us()
+        while True:
+            await pause()
+            if not port.receive():
+                continue
+            if not scanner.scan(port):
+                if scanner.is_in_poll():
+                    hold_slow_tasks()
+                continue
+            asked_at = self._ticks_us()
             command = scanner.command
-            if (
-                command == frames.READ_INPUTS or command == frames.READ_ALARM
-            ) and self._may_reply():
-                self._finish(self._carry_out(command))
+            size = self._carry_out(command)
+            if size and (command == frames.RAISE or command == frames.RESET):
+                await self._store.saved()  # the alarm has come or gone, even if that fails
+            elif size and command in frames.STORING and not await self._store.saved():
+                size = 0
+            if size:
+                while not self._may_reply(asked_at):
+                    await pause()
+                port.send(self._reply, frames.seal(self._reply, size))
 
-    def _may_reply(self) -> bool:
-        early = self._delay_us and elapsed(self._ticks_us(), self._asked_at) < self._delay_us
+    def _may_reply(self, asked_at: int) -> bool:
+        early = self._delay_us and elapsed(self._ticks_us(), asked_at) < self._delay_us
         return not early and self._port.has_room(frames.LONGEST_REPLY)
-
-    def _finish(self, size: int) -> None:
-        if size:
-            self._port.send(self._reply, frames.seal(self._reply, size))
-        self._asked_at = _NO_REQUEST
 
     def _carry_out(self, command: int) -> int:
         """Returns the length of the reply without its BCC, or 0 if a value is out of range."""

@@ -155,6 +155,17 @@ class Scanner:
         self.reject()
         return False
 
+    def is_in_poll(self) -> bool:
+        """Whether the line so far is a read that lacks no more than its BCC and its CR."""
+        line = self.line
+        length = line[_LENGTH]
+        if length < 2:
+            return False
+        at = 4 if line[1] <= 0x39 else 1  # behind the address
+        return (line[at] == READ_INPUTS and length > at) or (
+            line[at] == READ_ALARM and length > at + 2
+        )
+
     def reject(self) -> None:
         self.rejected = (self.rejected + 1) & 0xFFFF
 
