@@ -112,7 +112,8 @@ class Recorder:
         self.calendar: calendar.Calendar | None = None
         self.episodes = Episodes()
         self.flash = False
-        self._flushed_at = self._sent_at = 0  # in seconds
+        self._since = 0  # the second in which the queue was last empty
+        self._sent_at = 0  # that of the last MISSED event
         self._pause_s = 1
 
     def attach(self, store: "Store", flash: bool, chip: "ClockChip | None") -> None:
@@ -171,8 +172,8 @@ class Recorder:
                 self.calendar.review()
         if self.flash:
             if not log.queued:
-                self._flushed_at = seconds
-            log.waits = seconds - self._flushed_at < _BATCH_S and log.queued < QUEUE // 2
+                self._since = seconds
+            log.waits = seconds - self._since < _BATCH_S and log.queued < QUEUE // 2
         if self.calendar:
             self.calendar.tick()
 

@@ -38,12 +38,12 @@ class AlarmRegisters:
 
 
 class Registers:
-    """`panel_links` are those that speak the panel's own protocol."""
+    """The `links` that it is given speak the panel's own protocol."""
 
     def __init__(
-        self, panel: "Panel", device: "Device", health: "Health", panel_links: "list[Component]"
+        self, panel: "Panel", device: "Device", health: "Health", links: "list[Component]"
     ) -> None:
-        self._panel_links = panel_links
+        self._panel_links = links
         self._device = device
         self._panel = panel
         screen = device.screen
@@ -51,7 +51,7 @@ class Registers:
         self.debouncer = device.wiring.inputs.debouncer
         self.providers = panel.registers() + (self,)
         self.events: events.EventRegisters | None = None
-        self._links: list[ModbusLink] = []
+        self.links: list[ModbusLink] = []  # those that speak Modbus
         self._state = array("H", bytes(2 * _STATUS))
         for at, value in enumerate(
             (_MAP_VERSION, device.PANELS[device.name], screen.columns, screen.rows)
@@ -65,8 +65,8 @@ class Registers:
 
     def link(self, port: "Port", settings: "Config") -> ModbusLink:
         server = self.server(settings.get("access", "operate"))
-        self._links.append(ModbusLink(server, port, settings, self._device.wiring))
-        return self._links[-1]
+        self.links.append(ModbusLink(server, port, settings, self._device.wiring))
+        return self.links[-1]
 
     def read_contacts(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """Inputs 1 to 16, debounced: 1 for closed."""
@@ -187,7 +187,7 @@ class Registers:
     def _count(self) -> None:
         """Add up the links' counters."""
         requests = damaged = exceptions = rejected = 0
-        for link in self._links:
+        for link in self.links:
             requests += link.requests
             damaged += link.scanner.damaged()
             exceptions += link.exceptions

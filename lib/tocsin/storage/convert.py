@@ -27,7 +27,7 @@ _NO_STEP = const(0xFFFF)
 _TO_NEW_STEP = const(0x7000)  # added to a step of format 1
 
 
-async def erase(journal: "Journal") -> None:
+async def clear(journal: "Journal") -> None:
     """Blank the memory. The labels go last, so a cut leaves it foreign and never half ours."""
     memory = journal.memory
     blank = b"\xff" * CHUNK

@@ -28,7 +28,7 @@ FLASH_PART = "24c512"  # the files on the flash are laid out like this one
 CRC_SIZE = const(2)
 
 # What `examine` finds. MENDED is added when one wrong bit had to be put right.
-BLANK = const(0)
+_BLANK = const(0)
 GOOD = const(1)
 BAD = const(2)
 MENDED = const(4)
@@ -67,11 +67,11 @@ def remainder(slot: bytearray, start: int, count: int, address: int) -> int:
 def examine(slot: bytearray, count: int, address: int) -> int:
     zeros = _count(slot, count)
     if not zeros:
-        return BLANK
+        return _BLANK
     wrong = remainder(slot, 0, count, address)
     if not wrong:
         return GOOD
     if zeros == 1:
         fill(slot, 0, 0xFF, count)
-        return BLANK | MENDED
+        return _BLANK | MENDED
     return GOOD | MENDED if mend(slot, count, wrong) else BAD

@@ -38,7 +38,7 @@ _ERASING_MS = const(50)  # between two looks at whether the operator has given f
 _APPEND = const(0x8000)  # the step that puts an item last
 
 
-async def open_store(store: "Store") -> None:
+async def load(store: "Store") -> None:
     """If it raises, it can be called again."""
     label, stored = store.label, store.stored_list
     journal = store.journal = Journal(store.memory)
@@ -65,7 +65,7 @@ async def open_store(store: "Store") -> None:
             await _restore(stored, bytearray(), steps)
         else:
             journal = store.journal = Journal(store.memory)
-            await convert.erase(journal)
+            await convert.clear(journal)
             store.foreign = None
             store.erasing = False
     if found == label:

@@ -36,10 +36,10 @@ class Store:
     """Make the tables, the list and the log first, and then start `run`."""
 
     def __init__(self, memory: "Memory", panel: int, ticks_ms: "Clock") -> None:
-        from tocsin.storage.opening import open_store
+        from tocsin.storage.opening import load
 
         unload("tocsin.storage.opening")
-        self._open: Callable[[Store], Awaitable[None]] | None = open_store  # until it has run
+        self._open: Callable[[Store], Awaitable[None]] | None = load  # until it has run
         self.memory = memory
         self.label = b"TOC" + bytes((layout.FORMAT, panel, memory.size >> 12))
         self.foreign: bytes | None = None  # the label found if it is not ours; empty if unreadable
@@ -174,8 +174,9 @@ class Store:
                         break
 
     def _rest(self) -> "Awaitable[None]":
-        """After a read, which another may follow."""
-        return pause(self.memory.rest_ms) if self.memory.rest_ms else slow_turn()
+        """After a read, which another may follow. A commit waits for a turn of its own."""
+        rest_ms = self.memory.rest_ms
+        return pause(rest_ms) if rest_ms or self.changed() else slow_turn()
 
     def claim(self) -> None:
         """Have the labels written with the next commit."""

@@ -83,7 +83,7 @@ class StoredList:
         self.ready = False
         self.stored = _Copy(live.capacity)
         self.tied: Table | None = None  # its records go into the same commit as the next steps
-        self.taken = 0  # how often `take` has caught up with the live list
+        self._taken = 0  # how often `take` has caught up with the live list
         self.safe = 0  # how many of those times are in the memory
         self.address = store.free  # of format 1's anchor
         self._store = store
@@ -103,7 +103,7 @@ class StoredList:
             self.live.changed = True
 
     def unsaved(self) -> bool:
-        return self.live.changed or self.safe != self.taken
+        return self.live.changed or self.safe != self._taken
 
     def forgive(self) -> None:
         """Acknowledge that part of the stored list was lost."""
@@ -113,7 +113,7 @@ class StoredList:
 
     def due(self) -> int:
         """The value of `safe` at which every change so far is in the memory."""
-        return self.taken + self.live.changed
+        return self._taken + self.live.changed
 
     def restore(self) -> None:
         if not self.ready:
@@ -142,7 +142,7 @@ class StoredList:
         self._caught_up = not more
         if self._caught_up and live.changed:
             live.changed = False
-            self.taken += 1
+            self._taken += 1
         return steps
 
     def saved(self) -> None:
@@ -150,7 +150,7 @@ class StoredList:
             self.stored.assign(self._draft)
             self._draft.changed = False
         if self._caught_up:
-            self.safe = self.taken
+            self.safe = self._taken
 
     def _next(self) -> tuple[int, ...]:
         """What to do about the first difference. No step drops an item that is still live."""

@@ -34,7 +34,6 @@ _AWAY = const(0x80)  # the memory has a value for it, and the mirror has no room
 _RESIDENT = const(71)  # a VISUAL panel's fixed lines and ON/OFF messages
 _SHARED = const(128)
 _FOR_READING = const(32)  # shared places that unsaved records may not fill
-MIRRORED = const(199)  # resident and shared
 
 _PATCH_HEADER = const(3)  # bytes, so a shorter gap between two patches saves nothing
 
@@ -128,6 +127,7 @@ class Table:
         self._change(index, _DAMAGED)
 
     def blank_damaged(self) -> None:
+        """Make the damaged records blank."""
         while self.damaged:
             self._change(self._next(_DAMAGED, _DAMAGED), _KNOWN | _UNSAVED | _TO_WRITE)
             self.changed = True
@@ -138,6 +138,7 @@ class Table:
         return self.address + index * self.slot_size
 
     def unsaved_records(self) -> "list[tuple[Table, int]]":
+        """The records that are not yet safe."""
         found = []
         index = self.cursor
         for _ in range(self.unsaved):
@@ -147,6 +148,7 @@ class Table:
         return found
 
     def next_to_read(self) -> int:
+        """The record to read next. Those that somebody waits for go first."""
         return self._next(_TO_READ | _UNSAVED if self.fetched else _TO_READ, _TO_READ)
 
     def reconcile(self, index: int, found: bytearray) -> bool:
@@ -249,14 +251,14 @@ class Table:
 
 
 class PagedTable(Table):
-    """A table too large to mirror whole: its first records stay in RAM, and the rest take turns.
+    """A table that may be too large to mirror: its first records stay, and the rest take turns.
 
     A record that gives up its place is read again when it is next fetched. One that is not yet
     saved keeps its place.
     """
 
     def __init__(self, store: "Store", count: int, size: int) -> None:
-        super().__init__(store, count, size, capacity=MIRRORED)
+        super().__init__(store, count, size, capacity=min(count, _RESIDENT + _SHARED))
         self._owners = array("H", bytes(2 + 2 * _SHARED))  # from word 1, for `find`; 0 is none
         self._position = 0
 

@@ -3,7 +3,7 @@
 from tocsin.alarms import events
 from tocsin.core.buffers import copy, write_decimal
 from tocsin.core.viper import const, micropython, ptr8
-from tocsin.storage.table import MIRRORED, PagedTable
+from tocsin.storage.table import PagedTable
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -38,11 +38,7 @@ def line_of(number: int, row: int) -> int:
 class Texts:
     def __init__(self, store: "Store", count: int, language: str, recorder: "Recorder") -> None:
         """`count` is the number of messages."""
-        lines = line_of(count, 0)
-        if lines > MIRRORED:
-            self.table = store.add(PagedTable(store, lines, WIDTH))
-        else:
-            self.table = store.table(lines, WIDTH)
+        self.table = store.add(PagedTable(store, line_of(count, 0), WIDTH))
         self.texts = {"it": _ITALIAN, "en": _ENGLISH}[language]
         self._line = bytearray(WIDTH)
         self.recorder = recorder
