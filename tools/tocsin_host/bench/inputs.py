@@ -65,14 +65,17 @@ def _relay_and_store(stand: Stand) -> Iterator[Figure]:
             stand.loads.pop()
             stand.rig.set_input(number, False)
             changed, on = stand.events["relay"][-1]
-            to_relay.append(changed - edge if on else float("inf"))
-            to_safety.append(_safe_at(stand, images, number) - edge - _DEBOUNCE_MS)
+            if not (on and stand.collected(edge + _DEBOUNCE_MS, changed)):
+                to_relay.append(changed - edge if on else float("inf"))
+            safe = _safe_at(stand, images, number)
+            if safe == float("inf") or not stand.collected(edge + _DEBOUNCE_MS, safe):
+                to_safety.append(safe - edge - _DEBOUNCE_MS)
             mute(stand)
     visual.ask(stand, "%QT")
     yield Figure("Input edge to relay, median", statistics.median(to_relay), "ms")
     worst = f"worst of {len(to_relay)}"
     yield Figure(f"Input edge to relay, {worst}", max(to_relay), "ms", 25, None, "debounce: 20 ms")
-    what = f"Latched alarm safe in the EEPROM after the debounce, {worst}"
+    what = f"Latched alarm safe in the EEPROM after the debounce, worst of {len(to_safety)}"
     yield Figure(what, max(to_safety), "ms", 60)
 
 

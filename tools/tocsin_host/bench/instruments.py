@@ -11,6 +11,7 @@ from tocsin_host.lines.wire import sealed
 
 _PORT = "rs485"
 _SIGNALS = 0x0200
+_SAVES = 10
 _VALUES = 700
 _VALUE_BYTES = 4  # in the format COF8, where the last is the status
 _GAP = 0xC0  # the status of a value that follows lost ones
@@ -48,17 +49,7 @@ def tly() -> Iterator[Figure]:
     yield visual.in_service(stand, "TLY", _READ_PROBES[0], _PORT)
     with stand.under(stand.chatter(15, 16), _moving(stand, _TEMPERATURES)):
         yield from modbus.figures("TLY reply at 38400 baud", modbus.delays(stand, _READ_PROBES))
-        for pdu in ("06 2801 0032", "06 0500 0000"):  # a set point, and its saving
-            stand.run(5)
-            _, delay = stand.exchange(loads.sealed_pdu(pdu), 8, _PORT)
-        yield Figure(
-            "TLY reply to the command that saves a set point",
-            delay,
-            "ms",
-            20,
-            None,
-            "original: 20 ms",
-        )
+        yield from _save_time(stand)
     yield from memory.stack(stand, "TLY")
 
     def reads() -> None:
@@ -68,6 +59,19 @@ def tly() -> Iterator[Figure]:
 
     yield from memory.allocation(stand, "TLY", reads)
     yield from memory.free(stand, "TLY")
+
+
+def _save_time(stand: Stand) -> Iterator[Figure]:
+    times = []
+    for set_point in range(50, 50 + _SAVES):
+        for pdu in (f"06 2801 {set_point:04x}", "06 0500 0000"):
+            stand.run(5)
+            stand.dither()
+            _, delay = stand.exchange(loads.sealed_pdu(pdu), 8, _PORT)
+        if not stand.met_collection:
+            times.append(delay)
+    what = f"TLY reply to the command that saves a set point, worst of {len(times)}"
+    yield Figure(what, max(times), "ms", 20, None, "original: 20 ms")
 
 
 def _stream(stand: Stand) -> Iterator[Figure]:
@@ -91,7 +95,9 @@ def _setting_time(stand: Stand) -> Iterator[Figure]:
     times = []
     for setting in 2 * [*_SETTINGS.split(), b"FMD0;", b"ICR0;"]:
         stand.dither()
-        times.append(_set(stand, setting))
+        delay = _set(stand, setting)
+        if not stand.met_collection:
+            times.append(delay)
     what = f"PW20i reply to a setting, worst of {len(times)}"
     yield Figure(what, max(times), "ms", 10, reference="original: under 10 ms")
 

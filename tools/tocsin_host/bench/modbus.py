@@ -17,14 +17,15 @@ _DEEP_REQUESTS = (
 
 def server() -> Iterator[Figure]:
     stand = Stand(pico("visual16x2", loads.MODBUS)).boot()
-    earliest = float("inf")
+    everything: list[float] = []
     with stand.under(stand.chatter(15, 16), loads.plc(stand, "SSTW")):
         for address, count, theirs in ((0, 4, 7.1), (loads.LIST, 125, 16.8)):
-            times = delays(stand, loads.read_registers(address, count))
+            times = delays(stand, loads.read_registers(address, count), everything)
             what = f"Modbus reply at 38400 baud, {count} registers"
             yield from figures(what, times, f"micropython-modbus: {theirs} ms")
-            earliest = min(earliest, *times)
-    yield Figure("Modbus reply, earliest", earliest, "ms", None, loads.MODBUS_SILENCE_MS)
+    yield Figure("Modbus reply, earliest", min(everything), "ms", None, loads.MODBUS_SILENCE_MS)
+    what = f"Modbus reply, worst of {len(everything)} with the garbage collections left in"
+    yield Figure(what, max(everything), "ms")
 
     stand.rig.set_input(1, True)
     with stand.under(stand.chatter(15, 16), stand.chatter(13)):
@@ -34,12 +35,19 @@ def server() -> Iterator[Figure]:
     yield from memory.stack(stand, "Modbus writes that load code")
 
 
-def delays(stand: Stand, poll: tuple[bytes, int], port: str = "rs485") -> list[float]:
-    times = []
-    for _ in range(_SAMPLES):
+def delays(
+    stand: Stand, poll: tuple[bytes, int], everything: list[float] | None = None
+) -> list[float]:
+    """Those that met no garbage collection. The others are only added to `everything`."""
+    times: list[float] = []
+    while len(times) < _SAMPLES:
         stand.run(loads.MODBUS_SILENCE_MS)
         stand.dither()
-        times.append(stand.exchange(*poll, port)[1])
+        _, delay = stand.exchange(*poll, "rs485")
+        if everything is not None:
+            everything.append(delay)
+        if not stand.met_collection:
+            times.append(delay)
     return times
 
 

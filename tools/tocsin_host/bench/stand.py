@@ -64,6 +64,7 @@ class Stand:
         self._random = random.Random(1)
         self._allocated_at: int | None = None  # where in the RAM that count of blocks is
         self._allocated = 0
+        self.met_collection = False  # the last exchange's reply had to wait for one
         self.rig.start_trace()
         self.rig.power(True)
 
@@ -119,6 +120,7 @@ class Stand:
         self.rig.send(request, port)
         self.run_until(lambda: len(sent) >= before + length)
         delay = sent[before][0] - self.events[f"{port}.rx"][-1][0]
+        self.met_collection = self.collected(sent[before][0] - delay, sent[before][0])
         self.run(1.5)  # the last byte has only begun
         return bytes(byte for _, byte in sent[before:]), delay
 

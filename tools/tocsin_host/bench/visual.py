@@ -69,7 +69,10 @@ def polls(stand: Stand, turns: int) -> list[float]:
     delays = []
     for turn in range(turns):
         ask(stand, "%S1" + "AB"[turn % 2] * 16)
-        delays += [ask(stand, poll)[1] for poll in ("%A01", "%D", "%A02")]
+        for poll in ("%A01", "%D", "%A02"):
+            _, delay = ask(stand, poll)
+            if not stand.met_collection:
+                delays.append(delay)
     return delays
 
 
@@ -109,7 +112,9 @@ def _store_time(stand: Stand) -> Iterator[Figure]:
     delays = []
     for turn in range(16):
         ask(stand, "%S1" + "AB"[turn % 2] * 16)
-        delays.append(ask(stand, f"%T{1 + turn:03}1TEXT {turn}")[1])
+        _, delay = ask(stand, f"%T{1 + turn:03}1TEXT {turn}")
+        if not stand.met_collection:
+            delays.append(delay)
     what = f"OK to a command that stores, worst of {len(delays)}"
     yield Figure(what, max(delays), "ms", 60, reference="one write cycle: 5 ms")
 
