@@ -1,7 +1,7 @@
 """The I2C bus: stock `machine.I2C`, with care for what a blocking transfer holds up.
 
-No transfer is started on a bus that is stuck. What cannot wait for one is done just before it,
-such as letting go of an RS-485 line and sampling polled inputs.
+No transfer is started on a bus that is stuck. Two things cannot wait for one, and are done just
+before it: sampling polled inputs, and letting go of an RS-485 line.
 """
 
 import time
@@ -76,7 +76,7 @@ class Bus:
         us = (count + _OVERHEAD_BYTES) * self._byte_us
         for owner in self._before_transfer:
             self._before_transfer[owner](us)
-        for name in self.half_duplex_ports:  # last, as one of those may have sent a reply
+        for name in self.half_duplex_ports:
             self.half_duplex_ports[name].release_within(us)
 
     def _note(self, error: OSError) -> None:

@@ -13,7 +13,7 @@ from tocsin.core.viper import const
 
 _BLOCK = const(16)  # bytes
 _BATCH = const(96)  # blocks, which take a Pico 2 ms
-_CHECK_MS = const(50)
+_CHECK_MS = const(43)  # unlike the other periods, so that the turns seldom fall into one round
 _SLOW_US = const(80)
 
 

@@ -26,12 +26,12 @@ def bus(make_virtual_rig):
     def send(text, ms=30):
         return [host.send(text, ms) for host in hosts]
 
-    assert send(';S98;ADR1,"0021";ADR2,"4273";TDD1;', 500) == [b"", b""]
+    assert send(';S98;ADR1,"0021";ADR2,"4273";TDD1;', 150) == [b"", b""]
     return send
 
 
 def test_the_example_of_a_bus_scan(bus):
-    found = {address: bus(f";S{address:02};X;", 10) for address in (0, 1, 2, 31, 98, 99)}
+    found = {address: bus(f";S{address:02};X;", 7) for address in (0, 1, 2, 31, 98, 99)}
     assert {address: it for address, it in found.items() if any(it)} == (
         {1: [REFUSED, b""], 2: [b"", REFUSED]}
     )

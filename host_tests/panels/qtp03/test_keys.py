@@ -6,8 +6,8 @@ from panels.qtp03.host import BEL, esc, store
 
 
 def about(*ms):
-    """The firmware keeps time in ticks of 10 ms, and a transfer can delay one by 5."""
-    return pytest.approx(list(ms), abs=15)
+    """The firmware keeps time in ticks of a little over 10 ms."""
+    return pytest.approx(list(ms), abs=13)
 
 
 def spans(events):
@@ -85,8 +85,8 @@ def test_a_disabled_key_neither_clicks_nor_hides_a_lower_one(terminal):
 
 def test_a_key_is_not_lost_behind_long_replies(terminal):
     terminal.send(store(0, "-" * 20))
-    terminal.rig.set_input(1, True, after_ms=20)
-    terminal.rig.set_input(1, False, after_ms=70)
+    terminal.rig.set_input(1, True, after_ms=30)
+    terminal.rig.set_input(1, False, after_ms=80)
     sent = terminal.send(esc("!E", 0) * 12, esc("n") * 16, ms=300)
     assert sent == b"-" * 240 + bytes([96]) * 16 + b"1"
 

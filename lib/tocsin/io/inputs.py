@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 INPUTS = const(16)
 
 NONE = const(-1)
-_FAR_US = const(10_000)  # the watcher may sleep while no input comes to rest sooner
-_NEAR_US = const(2500)  # a slow task's turn could make the relay late from then on
+_FAR_US = const(11_000)  # the watcher may sleep while no input comes to rest sooner
+_NEAR_US = const(4500)  # a slow task's turn could make the relay late from then on
 
 # The state is one array, which viper reads at full speed. `note` alone writes _NEWEST and _HEAD.
 _NEWEST = const(0)  # the levels of the last sample queued

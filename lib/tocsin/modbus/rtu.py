@@ -70,10 +70,8 @@ class ModbusLink:
         server, scanner, port = self._server, self.scanner, self._port
         self._unsent = False
         while True:
-            size = self._listen()
+            size = self._listen() or (self._unscanned and self._expect_rest())
             if not size:
-                if self._unscanned and self._is_nearly_asked():
-                    hold_slow_tasks()
                 await pause()
                 continue
             self.requests = self.requests + 1 & 0xFFFF
@@ -113,11 +111,28 @@ class ModbusLink:
                 sending = port.sending()
             self._heard_at = self._ticks_us()  # a request that is waiting needs a silence too
 
-    def _is_nearly_asked(self) -> bool:
-        """Whether a request to us is coming in, and its reply may soon be due."""
+    def _expect_rest(self) -> int:
+        """Be ready for a request to us that is coming in. Returns its size if it is now whole."""
         missing = _READ - self.scanner.length()
-        ours = 0 <= missing < _READ and self.scanner.line[0] == self._address
-        return ours and missing * self._character_us + self._silence_us < _SLOW_TURN_US + _WORK_US
+        if not (0 <= missing < _READ and self.scanner.line[0] == self._address):
+            return 0
+        missing_us = missing * self._character_us
+        if 0 < missing_us <= _SPIN_US:
+            self._spin(missing_us)
+            if size := self._listen():
+                return size
+        quiet_us = elapsed(self._looked_at, self._heard_at)
+        ended = quiet_us > 2 * self._character_us  # so it is a short one, which a silence settles
+        due_us = self._gap_us - quiet_us if ended else missing_us + self._silence_us - _WORK_US
+        if -_WORK_US < due_us < _SLOW_TURN_US:
+            hold_slow_tasks()
+        return 0
+
+    def _spin(self, us: int) -> None:
+        """Until so long after the last bytes came."""
+        ticks_us, heard_at = self._ticks_us, self._heard_at
+        while (ticks_us() - heard_at) & WRAP < us:
+            pass
 
     def _take(self) -> bool:
         """Hand the port's bytes to the scanner. False if that has no room for them all."""
@@ -169,18 +184,16 @@ class ModbusLink:
 
     def _send_if_due(self) -> None:
         """Send the reply at the end of the silence, if that is about to come."""
-        ticks_us, heard_at, silence_us = self._ticks_us, self._heard_at, self._silence_us
-        left_us = silence_us - elapsed(ticks_us(), heard_at)
+        left_us = self._silence_us - elapsed(self._ticks_us(), self._heard_at)
         if left_us > _SPIN_US or not self._port.has_room(self._reply_size):
             if 0 < left_us < _SLOW_TURN_US:
                 hold_slow_tasks()
             return
-        while (ticks_us() - heard_at) & WRAP < silence_us:
-            pass
+        self._spin(self._silence_us)
         if self._port.receive():
             return
         self._port.send(self._server.reply, self._reply_size)
-        self._sent_at = ticks_us()
+        self._sent_at = self._ticks_us()
         self._echo_at = self.scanner.length()
         self._just_sent = True
         self._unsent = False

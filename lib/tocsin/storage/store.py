@@ -157,8 +157,9 @@ class Store:
                 await self._rest()
             elif elapsed(ticks_ms(), scrubbed_at) >= wait_ms:
                 await slow_turn()
-                scrubbed_at, wait_ms = ticks_ms(), next(scrub)
-                await pause(memory.rest_ms)
+                if not self.changed():  # meanwhile
+                    scrubbed_at, wait_ms = ticks_ms(), next(scrub)
+                    await pause(memory.rest_ms)
             else:
                 # Most turns end in this loop, so it looks at as little as it can.
                 now_ms = ticks_ms()

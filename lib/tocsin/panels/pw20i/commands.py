@@ -118,7 +118,7 @@ class Commands:
             self._handlers[name] = (lambda: DONE, 0)
 
     async def run(self) -> int:
-        """Carry out the command in the scanner's fields."""
+        """Carry out the command in the scanner's fields. The caller then reconfigures the chain."""
         name = self._fields[NAME]
         if name == _TDD:
             return await self._transfer()
@@ -132,9 +132,9 @@ class Commands:
         result = self._refusal(traits) or handler()
         if result != DONE:
             return result
-        self._cell.chain.reconfigure()
         if not saves:
             return DONE
+        self._cell.chain.reconfigure()
         counts = (legal != 0 and traits & _COUNTED != 0) or legal != self._values[v.LFT]
         self._memory.save(traits & _RECORD, counts)
         self._cell.check()

@@ -87,7 +87,8 @@ class CellLink:
                 while self._awaits_value():
                     await self._pause()
                 result = self._run()
-                if result == _SETTING:
+                setting = result == _SETTING
+                if setting:
                     result = await self._set()
                 scanner.drop()
                 if self._stop_in:
@@ -96,6 +97,8 @@ class CellLink:
                     await self._pause()
                 if result != SILENT:
                     self._tell(result)
+                if setting and result == DONE:
+                    self._reconfigure()
             self._transmit()
             await pause()
 
@@ -106,6 +109,13 @@ class CellLink:
         self._cell.measure()
         self._transmit()
         return pause()
+
+    def _reconfigure(self) -> None:
+        """That takes a seventh of the time within which a setting is answered, so it comes last."""
+        if not self._has_bytes():
+            self._transmit()
+        self._cell.chain.reconfigure()
+        self._wire.receive()  # which lets go of an RS-485 line
 
     def _has_bytes(self) -> bool:
         return self._wire.port.start < self._wire.port.end

@@ -8,7 +8,7 @@ The original has four wires, and a Tocsin board may have two. On two wires:
 """
 
 from tocsin.core.buffers import copy
-from tocsin.core.ticks import elapsed
+from tocsin.core.ticks import elapsed, hold_slow_tasks
 from tocsin.core.viper import const
 from tocsin.panels.pw20i.values import AS_BUILT
 
@@ -71,6 +71,8 @@ class Wire:
             self._heard_at = -1
         if self._heard_at < 0 or not self.has_room():
             self.send_now()
+        elif self.count:
+            hold_slow_tasks()
 
     def set_line(self, baud: int, parity: int) -> bool:
         """Change the line. False if that must wait for what is still to be sent."""
