@@ -26,6 +26,7 @@ def test_alarms_return_unacknowledged_in_order_with_their_first_out(plant, memor
     plant.power_cycle()
     assert plant.listed() == ([3, 2, 1, 9] if memory == "S" else [3, 2, 1])
     assert (plant.having("horn"), plant.having("first")) == ([1, 2, 3], [2])
+    plant.rig.run(150)  # for the log to be read back
     assert (plant.having("delaying"), plant.events()) == ([], [("off", 9)] * (memory == "N"))
 
 
