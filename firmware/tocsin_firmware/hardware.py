@@ -5,14 +5,14 @@ import time
 from machine import UART, Pin, disable_irq, enable_irq
 
 from tocsin.core.viper import const
-from tocsin.drivers.pins import ExpanderContacts, Output, PinContacts
+from tocsin.drivers.pins import Output, PinContacts
 from tocsin.io import serial
-from tocsin.io.inputs import StampedInputs
+from tocsin.io.inputs import INPUTS, Edge, Inputs, Row
 from tocsin_firmware.bus import Bus
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
     from typing import Any
 
     from tocsin.core.interfaces import (
@@ -21,15 +21,21 @@ if TYPE_CHECKING:
         ClockChip,
         Config,
         Contacts,
-        Inputs,
         LcdWires,
         Memory,
         Port,
+        Switch,
     )
+    from tocsin.io.switches import Switches
     from tocsin.modbus.signals import Signals
 
 _PARITIES = {"none": None, "even": 0, "odd": 1}
 _LONGEST_START_MS = const(5000)  # later than this, the ticks have run on through a soft reset
+_BOTH_EDGES = Pin.IRQ_RISING | Pin.IRQ_FALLING
+_HOLD_US = const(18_500)  # a pulse of 20 ms must be taken, whatever the stamps' error
+_STAMPED_SAMPLES = const(128)
+_POLL_US = const(700)
+_RAREST_POLL_US = const(7000)
 
 
 class Hardware:
@@ -38,19 +44,27 @@ class Hardware:
     def __init__(self, config: "Config", root: str) -> None:
         board = config["board"]
         self.chip: str = board["chip"]
+        self.root = root
         self._board = board
         self._release_serial: Callable[[], None] = lambda: None
         self.ticks_us: Clock = time.ticks_us
         self.ticks_ms: Clock = time.ticks_ms
         self.started_us = _boot_tick(time.ticks_ms(), time.ticks_us())
-        self.relay = _output(board["relay"])
-        self.buzzer = _output(board.get("buzzer"))
-        self.healthy = _output(board.get("healthy"))
         self.before_transfer: BeforeTransfer = {}
         self.bus = Bus(board, self.before_transfer) if "i2c" in board else None
-        self._handlers: list[Callable[[Pin], None]] = []  # of the inputs that interrupt
+        self.outputs: Switches | None = None
+        if "outputs" in board:
+            from tocsin_firmware.banks import open_outputs
+
+            self.outputs = open_outputs(_banks(board["outputs"]), self.bus)
+        self.relay = self._output(board["relay"])
+        self.buzzer = self._output(board.get("buzzer"))
+        self.healthy = self._output(board.get("healthy"))
+        self._interrupts: list[tuple[Pin, Callable[[Pin], None], int]] = []  # with their triggers
         self._hooked = 0  # the last of them
-        self.inputs = self._inputs(board["inputs"], board["chip"].startswith("rp"))
+        self.inputs = self._inputs(_banks(board["inputs"]))
+        for _ in self._interrupts:
+            self._hook_next()
         self.free_lines()  # also that of a port that is off
         self.ports: dict[str, Port] = {}
         for name, settings in config["ports"].items():
@@ -59,17 +73,26 @@ class Hardware:
 
         from tocsin.io.keys import Keypad
 
-        self.keypad = Keypad(self._contacts(board["keys"]) if "keys" in board else None)
+        self.keypad = Keypad(self._contacts(board["keys"])[0] if "keys" in board else None)
         self.lcd = self._lcd(board["lcd"])
         self.memory = self._memory(board.get("eeprom"), root)
         self.clock_chip = self._clock_chip() if "clock" in board else None
 
     def recover(self) -> None:
-        """Free a stuck bus, and hook a lost interrupt again. Call it several times a second."""
+        """Mend a stuck bus, a lost interrupt and the outputs. Call it several times a second."""
         if self.bus:
             self.bus.recover()
-        if self._handlers:
+        if self._interrupts:
             self._hook_next()
+        if self.outputs:
+            self.outputs.refresh()
+
+    def stop(self) -> None:
+        """Drop what says that all is well, before the board is left to mpremote."""
+        self.healthy.set(False)
+        if self.outputs:
+            self.outputs.stop()
+        self.free_lines()
 
     def free_lines(self) -> None:
         """Turn every RS-485 driver off, or it could block a shared line for good."""
@@ -78,7 +101,7 @@ class Hardware:
                 Pin(self._board[name]["enable"], Pin.OUT, value=0)
 
     def output_line(self, index: int) -> Output | None:
-        section = self._board["inputs"]
+        section = _banks(self._board["inputs"])[0]
         if section["driver"] != "gpio" or _active(section) or index >= len(section["pins"]):
             return None
         try:
@@ -124,44 +147,73 @@ class Hardware:
             uart.irq(handler, UART.IRQ_RXIDLE, hard=True)
         return port
 
-    def _contacts(self, section: "Config") -> "Contacts":
+    def _output(self, section: "Config | None") -> "Switch":
+        if not section:
+            return Output(None, 1)
+        if self.outputs and "output" in section:
+            return self.outputs.take(section["output"] - 1)
         active = _active(section)
-        if section["driver"] == "gpio":
-            return PinContacts(_input_pins(section), active)
-        if section["driver"] == "74hc165":
-            from tocsin.drivers.hc165 import ShiftedContacts
+        return Output(Pin(section["pin"], Pin.OUT, value=active ^ 1), active)
 
-            load = Pin(section["load"], Pin.OUT, value=1)
-            clock = Pin(section["clock"], Pin.OUT, value=0)
-            data = Pin(section["data"], Pin.IN, _pull(active))
-            return ShiftedContacts(load, clock, data, section["count"], active)
+    def _contacts(self, section: "Config") -> "Sequence[Contacts]":
+        """A bank, in rows of up to 16."""
+        active, driver = _active(section), section["driver"]
+        if driver == "gpio":
+            return [PinContacts(pins, active) for pins in _split(_input_pins(section), INPUTS)]
+        if driver == "74hc165":
+            from tocsin_firmware.banks import open_chain
+
+            return open_chain(section).rows
+        from tocsin.drivers.expanders import ExpanderContacts, ports_of
+
         assert self.bus
-        return ExpanderContacts(self.bus, section["addresses"], active)
+        rows = _split(section["addresses"], 2 // ports_of(driver))
+        return [ExpanderContacts(self.bus, driver, addresses, active) for addresses in rows]
 
-    def _inputs(self, section: "Config", hard_interrupts: bool) -> "Inputs":
-        if not (hard_interrupts and section["driver"] == "gpio"):
-            from tocsin.io.polled import PolledInputs
+    def _inputs(self, banks: "list[Config]") -> Inputs:
+        """Only an rp2 has hard interrupts. What they cannot sample is polled."""
+        rows: list[Row] = []
+        on_bus = sum(len(bank.get("addresses", ())) for bank in banks) + 1 >> 1
+        for bank in banks:
+            if self.chip.startswith("rp") and bank["driver"] == "gpio":
+                rows += self._stamped_rows(bank)
+            elif self.chip.startswith("rp") and bank["driver"] == "74hc165":
+                from tocsin_firmware.banks import sample_chain
 
-            polled = PolledInputs(self._contacts(section), time.ticks_us)
-            self.before_transfer[polled] = polled.poll_before
-            return polled
-        active = _active(section)
-        pins = _input_pins(section)
-        stamped = StampedInputs(PinContacts(pins, active), time.ticks_us)
-        self._pins = pins
-        self._handlers = [stamped.handler(index, active) for index in range(len(pins))]
-        for _ in pins:
-            self._hook_next()
-        return stamped
+                load, sampler = sample_chain(bank)
+                self._interrupts.append((load, sampler.take, Pin.IRQ_RISING))
+                rows += sampler.rows
+            else:
+                from tocsin.io.polled import PolledRow
+
+                # The more chips there are, the more of the bus is to be left to the others.
+                slowing = on_bus * on_bus if "addresses" in bank else 1
+                for contacts in self._contacts(bank):
+                    row = PolledRow(
+                        contacts, min(_POLL_US * slowing, _RAREST_POLL_US), time.ticks_us
+                    )
+                    self.before_transfer[row] = row.poll_before
+                    rows.append(row)
+        return Inputs(rows)
+
+    def _stamped_rows(self, bank: "Config") -> list[Row]:
+        rows, active = [], _active(bank)
+        for pins in _split(_input_pins(bank), INPUTS):
+            row = Row(len(pins), _HOLD_US, _STAMPED_SAMPLES, time.ticks_us)
+            row.begin(PinContacts(pins, active).read(), self.ticks_us())
+            for index, pin in enumerate(pins):
+                self._interrupts.append((pin, Edge(row, index, active).take, _BOTH_EDGES))
+            rows.append(row)
+        return rows
 
     def _hook_next(self) -> None:
         """In turn and for ever: MicroPython unhooks a handler that finds the stack full."""
-        self._hooked = index = (self._hooked + 1) % len(self._pins)
-        pin = self._pins[index]
-        handler = self._handlers[index]
+        self._hooked = (self._hooked + 1) % len(self._interrupts)
+        pin, handler, trigger = self._interrupts[self._hooked]
         state = disable_irq()
-        pin.irq(handler, Pin.IRQ_RISING | Pin.IRQ_FALLING, hard=True)
-        handler(pin)  # in case it has changed unseen
+        pin.irq(handler, trigger, hard=True)
+        if trigger == _BOTH_EDGES:
+            handler(pin)  # in case it has changed unseen
         enable_irq(state)
 
     def _lcd(self, section: "Config") -> "LcdWires":
@@ -216,11 +268,12 @@ def _input_pins(section: "Config") -> list[Pin]:
     return pins
 
 
-def _output(section: "Config | None") -> Output:
-    if not section:
-        return Output(None, 1)
-    active = _active(section)
-    return Output(Pin(section["pin"], Pin.OUT, value=active ^ 1), active)
+def _banks(section: "Config | list[Config]") -> "list[Config]":
+    return section if isinstance(section, list) else [section]
+
+
+def _split(items: "list[Any]", size: int) -> "list[list[Any]]":
+    return [items[at : at + size] for at in range(0, len(items), size)]
 
 
 def _uart(wiring: "Config", settings: "Config", rp2: bool) -> UART:

@@ -75,8 +75,7 @@ class Supervisor:
 
     def stop(self) -> None:
         self._watchdog.stop()
-        self._hardware.healthy.set(False)
-        self._hardware.free_lines()
+        self._hardware.stop()
 
     def _start(self, component: "Component") -> None:
         asyncio.create_task(self._keep_running(component))

@@ -92,11 +92,11 @@ def test_other_forms_pass(name, changes):
         ("pico", "chip", "rp2400", "is not known. Use rp2040,"),
         ("pico", "relay.pin", "22", "relay.pin: must be a whole number"),
         ("pico", "relay.pin", True, "relay.pin: must be a whole number"),
-        ("pico", "inputs.pins", [], "has 0 entries, but takes 1 to 16."),
+        ("pico", "inputs.pins", [], "has 0 entries, but takes 1 to 128."),
         ("pico", "inputs.pins", 6, "must be a list"),
         ("pico", "keys.addresses", [0x20, 0x21], "has 2 entries, but takes 1."),
-        ("esp32", "inputs.count", 17, "from 1 to 16"),
-        ("pico", "version", 2, "reads board files of version 1, not 2."),
+        ("esp32", "inputs.count", 129, "from 1 to 128"),
+        ("pico", "version", 3, "reads board files of version 1 and 2, not 3."),
     ],
 )
 def test_a_mistake_is_named(name, place, value, message):

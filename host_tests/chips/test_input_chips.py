@@ -1,7 +1,7 @@
 """The PCF8574 and 74HC165 models against their data sheets."""
 
+from tocsin_host.chips.expanders import PCF8574
 from tocsin_host.chips.hc165 import HC165Chain
-from tocsin_host.chips.pcf8574 import PCF8574
 
 
 def test_a_pcf8574_pin_is_an_input_only_while_written_high():

@@ -17,7 +17,7 @@ from tocsin_host.rig.standins import machine, time
 TIMEOUTS_MS = {"pico": 2000, "esp32": 5000}
 NOTICE = ["WATCHDOG RESTART", "see restart.txt"]
 HUNG = "The tasks stood still"
-TASKS = ["InputWatcher", "PercentLink", "ModbusLink", "App", "Hd44780", "Store", "Health"]
+TASKS = ["Inputs", "PercentLink", "ModbusLink", "App", "Hd44780", "Store", "Health"]
 
 
 class Saboteur:
@@ -204,7 +204,7 @@ def test_a_task_that_spins(panel, saboteur, task):
 @pytest.mark.parametrize(
     ("task", "unhealthy_ms", "latched", "reason"),
     [
-        ("InputWatcher", 700, [9, 4], "The task of InputWatcher stopped."),
+        ("Inputs", 700, [9, 4], "The task of Inputs stopped."),
         ("App", 700, [9, 4, 2], "The task of App stopped."),
         ("Supervisor", 5060, [9, 4, 2], HUNG),
     ],

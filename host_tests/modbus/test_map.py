@@ -32,7 +32,7 @@ def test_a_panel_offers_the_blocks_that_the_page_says(start_virtual, panel):
     page = modbus_map.pages()["modbus-map.md"]
     for space, first, _, name, _ in BLOCKS:
         try:
-            offered = bool(master.ask(f"{space:02X} {first:04X} 0001"))
+            offered = bool(master.ask(f"{space:02X} {first:04X} {8 if name == 'lines' else 1:04X}"))
         except Refused as refusal:
             offered = refusal.code != 2
         assert offered == bool(re.search(rf"\(#{name}\) \| (All|[^|]*`{panel}`)", page)), name

@@ -96,8 +96,13 @@ class Plant(Bare):
             settings={"mode": MODES[self.mode]},
             fallback={},
             awaits_input_types=False,
+            wiring=SimpleNamespace(inputs=SimpleNamespace(count=16)),
         )
-        self.rules = Annunciator(device, numbers, range(512), lambda: None)
+        self.rules = Annunciator(device, numbers, range(512), self._restore)
+
+    def _restore(self):
+        self.rules.follow_record()
+        self.rules.restore()
 
     def wait(self, ms):
         super().wait(ms // 2)

@@ -3,7 +3,6 @@
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const
 from tocsin.drivers.hd44780 import Hd44780
-from tocsin.io.inputs import InputWatcher
 from tocsin.io.keys import RESET, RIGHT
 from tocsin.panels import Device, create_panel, open_link
 from tocsin.ui.health import Health
@@ -13,7 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from tocsin.core.interfaces import Component, Config, Port, Wiring
-    from tocsin.io.inputs import Debouncer
+    from tocsin.io.inputs import Inputs
     from tocsin.io.keys import Keys
     from tocsin.modbus import registers
     from tocsin.ui import history, notices
@@ -41,7 +40,8 @@ class App:
         self._panel_links: list[Component] = []
         # Edges and bytes wait in their queues for the stored settings that give them a meaning.
         self._waiting = device.to_start
-        self._waiting += (InputWatcher(wiring.inputs, self._on_input), self.health)
+        self._waiting += (wiring.inputs, self.health)
+        wiring.inputs.on_input = self._on_input
         for name, port in wiring.ports.items():
             self._waiting.append(self._link(port, config["ports"][name], config))
 
@@ -62,6 +62,9 @@ class App:
             wiring.inputs.poll()
             await pause(1)
         while True:
+            while self.device.preparations:
+                await self.device.preparations[0]()
+                self.device.preparations.pop(0)
             now_ms = wiring.ticks_ms()
             wiring.keypad.scan(now_ms)
             self._panel.tick(now_ms, self._share_keys(now_ms, wiring.keypad.keys))
@@ -72,7 +75,7 @@ class App:
                 self._start_task(self._waiting.pop(0))
             await pause(_TICK_MS)
 
-    def _on_input(self, index: int, inputs: "Debouncer") -> None:
+    def _on_input(self, index: int, inputs: "Inputs") -> None:
         self._panel.on_input(index, inputs)
         self._set_outputs()
 

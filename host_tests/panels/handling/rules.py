@@ -93,6 +93,12 @@ class Window:
             return self._acknowledge()
         return replace(self, muted=self.unacknowledged or self.ringback)
 
+    def _resound(self):
+        if not self.abnormal:
+            return self
+        later = self.later and not self.acknowledged
+        return replace(self, acknowledged=False, muted=False, quiet=False, later=later)
+
     def _reset(self):
         return self._off() if self.acknowledged and not (self.abnormal or self.first) else self
 

@@ -20,6 +20,7 @@ EVENTS = {
     "acknowledge": isa.ACKNOWLEDGE,
     "reset": isa.RESET,
     "first-out reset": isa.FIRST_RESET,
+    "resound": isa.RESOUND,
 }
 LAMPS = {
     "dark": "........",

@@ -1,72 +1,95 @@
-"""What takes time, between a source and the engine: delays, the end of shelving, and chatter."""
+"""What lies between a source and the engine: delays, inhibits, the end of shelving, and chatter."""
 
 from tocsin.alarms import events
-from tocsin.alarms.engine import UNSURE
+from tocsin.alarms.engine import CONDITION, HELD, HOST, SCHEDULED, UNSURE
 from tocsin.alarms.events import NOW
+from tocsin.alarms.schedule import REPORT_CHATTER, SHELVE_CHATTER, SWITCHES
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.alarms.engine import Engine
+    from tocsin.alarms.schedule import Schedule
     from tocsin.core.interfaces import Clock
 
 _NONE = const(-1)
+_OLDEST_STAMP_MS = const(0xFFFF)  # after a longer delay, an event bears the time of its end
 
 
 class Timers:
-    """One for each point that needs it, in the ticks of a clock."""
+    """Any number of them, each with a key. Looking for one that has ended takes one step."""
 
-    def __init__(self, clock: "Clock") -> None:
+    def __init__(self, ticks_ms: "Clock") -> None:
         self.running: dict[int, tuple[int, int]] = {}  # when each began, and its length
-        self._clock = clock
+        self._queue: list[int] = []  # the keys, in the order of their ends
+        self._ticks_ms = ticks_ms
 
-    def start(self, number: int, length: int) -> None:
+    def start(self, key: int, ms: int) -> None:
         """One that is running keeps its beginning."""
-        began = self.running[number][0] if number in self.running else self._clock()
-        self.running[number] = (began, length)
+        running, queue = self.running, self._queue
+        if key in running and running[key][1] == ms:
+            return
+        began = running[key][0] if key in running else self._ticks_ms()
+        self.stop(key)
+        running[key] = (began, ms)
+        now = self._ticks_ms()
+        at = len(queue)
+        while at and self._left(queue[at - 1], now) > self._left(key, now):
+            at -= 1
+        queue.insert(at, key)
 
-    def stop(self, number: int) -> None:
-        self.running.pop(number, None)
+    def stop(self, key: int) -> None:
+        if self.running.pop(key, None):
+            self._queue.remove(key)
 
     def take_ended(self) -> int:
-        """Stop and return the point whose time ran out first, or _NONE."""
-        found = longest = _NONE
-        now = self._clock() if self.running else 0
-        for number in self.running:
-            began, length = self.running[number]
-            over = elapsed(now, began) - length
-            if over > longest or (over == longest and number < found):
-                found, longest = number, over
-        self.stop(found)
-        return found
+        """Stop and return the one whose time ran out first, or _NONE."""
+        if not self._queue or self._left(self._queue[0], self._ticks_ms()) >= 0:
+            return _NONE
+        key = self._queue[0]
+        self.stop(key)
+        return key
+
+    def _left(self, key: int, now: int) -> int:
+        began, ms = self.running[key]
+        return ms - elapsed(now, began)
 
 
 class Conditioner:
-    def __init__(self, engine: "Engine", ticks_us: "Clock", ticks_ms: "Clock") -> None:
+    def __init__(
+        self, engine: "Engine", schedule: "Schedule", ticks_us: "Clock", ticks_ms: "Clock"
+    ) -> None:
         self.shelving_ms = self.chatter_period_ms = self.chatter_limit = 0
         self.chattering: set[int] = set()  # its count reached the limit in this period or the last
-        self.delays = Timers(ticks_us)
         self.shelf = Timers(ticks_ms)
         self._engine = engine
+        self._schedule = schedule
         self._ticks_us = ticks_us
-        self._delays_ms: dict[int, tuple[int, int]] = {}  # off and on
-        self._delayed: dict[int, tuple[int, bool, int, int]] = {}  # the rest of what was reported
-        self._watched: dict[int, bool] = {}  # for chatter; whether that shelves it
+        self._delays = Timers(ticks_ms)  # a key is a point's number, and in its low bits a source
+        self._delayed: dict[int, tuple[bool, int, int]] = {}  # the rest of what was reported
         self._periods = Timers(ticks_ms)  # one begins with an alarm, or after a full one
         self._counts: dict[int, int] = {}  # of alarms in the period
+        self._inhibitions: dict[int, list[int]] = {}
         engine.on_event.append(self._count_alarm)
+        engine.on_change.append(self._follow_inhibitor)
 
-    def configure(self, number: int, off_ms: int, on_ms: int, watched: bool, shelves: bool) -> None:
-        self._delays_ms[number] = (off_ms, on_ms)
-        if watched:
-            self._watched[number] = shelves
-        else:
-            self._watched.pop(number, None)
-            self._forget_chatter(number)
+    def configure(self, schedule: "Schedule") -> None:
+        self._schedule = schedule
+        before, self._inhibitions = self._inhibitions, schedule.inhibitions()
+        kept = {number for numbers in self._inhibitions.values() for number in numbers}
+        for by in before:
+            for number in before[by]:
+                if number not in kept:
+                    self._engine.inhibit(number, by, False)
+        for by in self._inhibitions:
+            self._follow_inhibitor(by, False)
+        for number in list(self._counts):
+            if not schedule.option(number, SWITCHES) & (REPORT_CHATTER | SHELVE_CHATTER):
+                self._forget_chatter(number)
 
     def report(self, number: int, source: int, abnormal: bool, at_us: int, since_us: int) -> None:
-        """As `Engine.report`. An alarm that is back after a power cut has had its delay.
+        """As `Engine.report`, also for a HOST. An alarm that is back after a cut has had its delay.
 
         The condition has been steady from `since_us`. That measures a change which is over by the
         time it is reported, as are those that came during the start.
@@ -74,22 +97,33 @@ class Conditioner:
         self._end_delays()
         if at_us == NOW:
             since_us = self._ticks_us()
-        if number in self.delays.running:
-            _, awaited, _, began_us = self._delayed[number]
-            length_us = self.delays.running[number][1]
-            if abnormal != awaited and elapsed(since_us, began_us) >= length_us:
-                self.delays.stop(number)
-                self._end_delay(number)
+        key = number << 4 | source
+        if key in self._delayed:
+            awaited, _, began_us = self._delayed[key]
+            waited_ms = elapsed(since_us, began_us) // 1000
+            if abnormal != awaited and waited_ms >= self._delays.running[key][1]:
+                self._end_delay(key)
         causes = self._engine.causes[number]
-        delay_ms = self._delays_ms[number][abnormal] if number in self._delays_ms else 0
+        delay_ms = self._schedule.delay_ms(number, abnormal)
         if delay_ms and abnormal != (causes & source != 0) and not causes & UNSURE:
-            if number not in self.delays.running:
+            self._delays.start(key, delay_ms)
+            if key not in self._delayed:
                 stamp = since_us if at_us == NOW else at_us
-                self._delayed[number] = (source, abnormal, stamp, since_us)
-            self.delays.start(number, 1000 * delay_ms)
+                stamp = NOW if delay_ms > _OLDEST_STAMP_MS else stamp
+                self._delayed[key] = (abnormal, stamp, since_us)
         else:
-            self.delays.stop(number)
-            self._engine.report(number, source, abnormal, at_us)
+            self._stop_delay(key)
+            self._pass_on(key, abnormal, at_us, False)
+
+    def call_off(self, source: int, numbers: range) -> None:
+        """End the delays that are running for a source, without effect."""
+        for key in list(self._delayed):
+            if key & 0xF == source and key >> 4 in numbers:
+                self._stop_delay(key)
+
+    def is_delaying(self, number: int) -> bool:
+        delayed, key = self._delayed, number << 4
+        return key | 1 in delayed or key | 2 in delayed or key | HOST in delayed
 
     def shelve(self, number: int) -> None:
         """Shelving again does not add to the time."""
@@ -119,19 +153,42 @@ class Conditioner:
         return True
 
     def _end_delays(self) -> None:
-        while (number := self.delays.take_ended()) != _NONE:
-            self._end_delay(number)
+        while (key := self._delays.take_ended()) != _NONE:
+            self._end_delay(key)
 
-    def _end_delay(self, number: int) -> None:
-        source, abnormal, at_us, _ = self._delayed.pop(number)
-        self._engine.report(number, source, abnormal, at_us, True)
+    def _end_delay(self, key: int) -> None:
+        abnormal, at_us, _ = self._delayed[key]
+        self._stop_delay(key)
+        self._pass_on(key, abnormal, at_us, True)
+
+    def _stop_delay(self, key: int) -> None:
+        self._delayed.pop(key, None)
+        self._delays.stop(key)
+
+    def _pass_on(self, key: int, abnormal: bool, at_us: int, late: bool) -> None:
+        if key & 0xF != HOST:
+            self._engine.report(key >> 4, key & 0xF, abnormal, at_us, late)
+        elif abnormal:
+            self._engine.hold(key >> 4, HOST, NOW if late else at_us)
+        else:
+            self._engine.reset(key >> 4)
+
+    def _follow_inhibitor(self, number: int, trips: bool) -> None:
+        """Its own shelving or inhibit makes no difference."""
+        for other in self._inhibitions.get(number, ()):
+            abnormal = self._engine.causes[number] & (CONDITION | HELD) != 0
+            self._engine.inhibit(other, number, abnormal)
 
     def _end_shelving(self, number: int) -> None:
         self._forget_chatter(number)  # or it would be shelved again unheard
         self._engine.shelve(number, False)
 
     def _count_alarm(self, kind: int, number: int, at_us: int) -> None:
-        if kind != events.ALARM_ON or number not in self._watched:
+        commanded = kind == events.COMMANDED and self._engine.options[number] & SCHEDULED
+        if not (commanded or kind == events.ALARM_ON):
+            return
+        switches = self._schedule.option(number, SWITCHES)
+        if not switches & (REPORT_CHATTER | SHELVE_CHATTER):
             return
         if number not in self._periods.running:
             self._periods.start(number, self.chatter_period_ms)
@@ -141,7 +198,7 @@ class Conditioner:
         if number not in self.chattering:
             self.chattering.add(number)
             self._engine.tell(events.CHATTER, number, NOW)
-        if self._watched[number]:
+        if switches & SHELVE_CHATTER:
             self.shelve(number)
 
     def _forget_chatter(self, number: int) -> None:

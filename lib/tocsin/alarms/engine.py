@@ -28,12 +28,15 @@ HELD = const(0x0C)
 # Kept with them, among a point's causes.
 SHELVED = const(0x10)
 UNSURE = const(0x20)  # it has come back after a power cut, and its source has not reported yet
+INHIBITED = const(0x40)
+_SUPPRESSED = const(0x50)  # shelved or inhibited
 
 # A point's options are its sequence, or 0 for the VISUAL panels' own rule, plus these.
 SEQUENCE = const(0x0F)
-NO_LOCK_IN = const(0x10)  # ISA option 4
-MUTE_HORN_ONLY = const(0x20)  # ISA option 1
+MUTE_HORN_ONLY = const(0x10)  # ISA option 1
+NO_LOCK_IN = const(0x20)  # ISA option 4
 INAUDIBLE = const(0x40)
+SCHEDULED = const(0x80)  # what is held can be suppressed too, and first-out is logged
 
 _STATE = const(0x0F)
 _SILENCED = const(0x10)  # by option 1
@@ -54,20 +57,32 @@ class Engine:
         self._states = bytearray(count)
         self._groups = bytearray(count)
         self._stamps = array("i", [NOW] * count)  # when a point tripped, while that is recent
-        self._swept = 0
+        self._swept = self._latest = 0  # a position; the point with the latest stamp
+        self._firsts = [0] * 8  # the point that was last first out, in each group
         self._unfinished = -1  # the point whose causes have changed, until its state has followed
 
     def number(self, position: int) -> int:
         return self.order.item(position) & KEY
+
+    def standing(self) -> list[int]:
+        """Newest first, since the end of the list is the quickest to change."""
+        return [self.number(position) for position in range(self.order.count - 1, -1, -1)]
 
     def state(self, number: int) -> int:
         return self._states[number] & _STATE
 
     def meaning(self, number: int) -> int:
         """The bits that `sequences.LOOKS` gives its state, less a horn that is not heard."""
-        state = self._states[number]
-        meaning = LOOKS[state & _STATE][1]
-        return meaning & ~HORN if state & _SILENCED or self.options[number] & INAUDIBLE else meaning
+        meaning = LOOKS[self._states[number] & _STATE][1]
+        return meaning if self.is_heard(number) else meaning & ~HORN
+
+    def is_heard(self, number: int) -> bool:
+        """False if the point makes no sound, whatever its state."""
+        return not (self._states[number] & _SILENCED or self.options[number] & INAUDIBLE)
+
+    def lamp(self, number: int) -> int:
+        """The pattern of a standing alarm's lamp. One without a sequence is lit steadily."""
+        return LOOKS[self.state(number)][0] if self._sequence(number) else sequences.STEADY
 
     # Sources
 
@@ -89,7 +104,7 @@ class Engine:
                 self.tell(events.LASTED if abnormal else events.LAPSED, number, at_us)
         elif not (causes & CONDITION and before & CONDITION):
             self.tell(events.ALARM_ON if abnormal else events.ALARM_OFF, number, at_us)
-        trips = abnormal and not self.causes[number] & SHELVED and not before & UNSURE
+        trips = abnormal and not self.causes[number] & _SUPPRESSED and not before & UNSURE
         self._follow(number, trips, NOW if late else at_us)
         self._unfinished = -1
 
@@ -99,20 +114,23 @@ class Engine:
         In a sequence, though, this is like a second contact, and trips one that is back to normal.
         """
         self._finish()
-        if self.order.has(number) and (self._is_abnormal(number) or not self._sequence(number)):
+        stands = self.order.has(number)
+        if self.causes[number] & source or (
+            stands and (self._is_abnormal(number) or not self._sequence(number))
+        ):
             return
         self.causes[number] |= source
         self._unfinished = number
         self.tell(events.COMMANDED, number, at_us)
-        self._finish()
+        self._follow(number, True, at_us if self.options[number] & SCHEDULED else NOW)
+        self._unfinished = -1
 
     # Operators
 
-    def acknowledge(self, mute: bool, at_us: int = NOW) -> None:
-        """Acknowledge all. To `mute` is the same, except that it only silences under option 1."""
+    def acknowledge(self, mute: bool, at_us: int = NOW, which: int = ALL) -> None:
+        """To `mute` is the same, except that it only silences under option 1."""
         acknowledged = quietened = False
-        for position in range(self.order.count - 1, -1, -1):
-            number = self.number(position)
+        for number in self.standing() if which == ALL else (which,):
             if mute and self.options[number] & MUTE_HORN_ONLY:
                 quietened |= self._silence(number)
             elif self._sequence(number):
@@ -121,9 +139,22 @@ class Engine:
                 quietened |= self.meaning(number) & HORN != 0
                 self._step(number, sequences.ACKNOWLEDGE)
         if acknowledged or (quietened and not mute):
-            self.tell(events.ACKNOWLEDGE, ALL, at_us)
+            self.tell(events.ACKNOWLEDGE, which, at_us)
         if quietened and mute:
             self.tell(events.MUTE, ALL, at_us)
+
+    def silence(self) -> None:
+        """Stop every sound, and acknowledge nothing."""
+        for number in self.standing():
+            self._silence(number)
+        self.tell(events.MUTE, ALL, NOW)
+
+    def resound(self) -> None:
+        """What was silenced sounds again, and so does what is acknowledged but still abnormal."""
+        for number in self.standing():
+            if not self.options[number] & INAUDIBLE:
+                self._enter(number, self._following(number, sequences.RESOUND))
+                self._changed(number, False)
 
     def reset(self, number: int, at_us: int = NOW) -> None:
         """`number` may be ALL, or FIRST_OUT for a first-out reset."""
@@ -131,33 +162,56 @@ class Engine:
         if number < self.order.capacity:
             changed = self._reset(number)
         else:
-            for position in range(self.order.count - 1, -1, -1):
+            for each in self.standing():
                 if number == ALL:
-                    changed |= self._reset(self.number(position))
+                    changed |= self._reset(each)
                 else:
-                    changed |= self._step(self.number(position), sequences.FIRST_RESET)
+                    changed |= self._step(each, sequences.FIRST_RESET)
         if changed:
             self.tell(events.RESET, number, at_us)
 
     def shelve(self, number: int, shelved: bool) -> None:
-        """A shelved point's condition raises no alarm. A host still can."""
+        """A shelved point's condition raises no alarm. Unless it is SCHEDULED, a host can."""
         if shelved == (self.causes[number] & SHELVED != 0):
             return
         self.causes[number] ^= SHELVED
         self.tell(events.SHELVE if shelved else events.UNSHELVE, number, NOW)
-        if shelved and not self.causes[number] & HELD:
+        if shelved and not self._is_abnormal(number):
             self._drop(number)
         self._follow(number, False, NOW)
+
+    def inhibit(self, number: int, by: int, inhibited: bool) -> None:
+        """An inhibited point counts as normal. If it is abnormal at the end, that is a new alarm.
+
+        An alarm that is locked in stays, since it may be the cause of what inhibits it. One that
+        tripped no sooner than the point `by` goes: it was only reported sooner.
+        """
+        if inhibited == (self.causes[number] & INHIBITED != 0):
+            return
+        self.causes[number] ^= INHIBITED
+        self.tell(events.INHIBIT if inhibited else events.UNINHIBIT, number, NOW)
+        stamp = self._stamps[number]
+        if inhibited:
+            needless = NOW != stamp == self._stamps[by] or self._tripped_after(
+                number, self._stamps[by]
+            )
+        else:
+            needless = self._is_abnormal(number) and not self.meaning(number) & FIRST_OUT
+        if needless:
+            self._drop(number)
+        self._follow(number, True, NOW)
 
     # Settings
 
     def configure(self, number: int, options: int, group: int = 0) -> None:
         """An alarm that stands starts a new sequence unacknowledged, but leaves one as it is."""
         changed = options ^ self.options[number]
-        self._groups[number] = group
-        if not changed:
+        if not changed and group == self._groups[number]:
             return
+        self._groups[number] = group
         meaning = self.meaning(number)
+        if meaning & FIRST_OUT:
+            self._firsts[group] = number
         self._count_sound(number, -1)
         self.options[number] = options
         self._count_sound(number, 1)
@@ -172,8 +226,7 @@ class Engine:
         """Without memory, the alarms whose conditions are over go at once."""
         if latching != self.latching:
             self.latching = latching
-            for position in range(self.order.count - 1, -1, -1):
-                number = self.number(position)
+            for number in self.standing():
                 if not (latching or self._sequence(number) or self._is_abnormal(number)):
                     self._drop(number)
                 self._changed(number, False)
@@ -184,8 +237,7 @@ class Engine:
         for number in range(self.order.capacity):
             if self.causes[number] & CONTACT:
                 self.report(number, CONTACT, False, NOW)
-        for position in range(self.order.count - 1, -1, -1):
-            number = self.number(position)
+        for number in self.standing():
             self.causes[number] &= ~HELD
             stays = self.causes[number] & INSTRUMENT != 0
             if not stays:
@@ -196,8 +248,13 @@ class Engine:
 
     # Power cuts and time
 
-    def restore(self, number: int, position: int, causes: int, first: bool) -> None:
-        """Bring an alarm back at a position in the list, unacknowledged."""
+    def restore(self, number: int, position: int, causes: int, meaning: int) -> None:
+        """Bring an alarm back at a position in the list. Of `meaning`, two bits count."""
+        if self.causes[number] & SHELVED and self.options[number] & SCHEDULED:
+            self.causes[number] |= causes & HELD
+            self._changed(number, False)
+            return
+        first = meaning & FIRST_OUT != 0
         known = self.state(number) != OFF
         self.order.append(number)
         self.order.move_last(position)
@@ -205,6 +262,8 @@ class Engine:
             self.causes[number] |= causes
             self._stamps[number] = NOW
             self._adopt(number, first)
+            if not meaning & sequences.UNACKNOWLEDGED:
+                self._move(number, sequences.ACKNOWLEDGE)
             if causes & (HELD | UNSURE):
                 self.tell(events.RETURNED, number, NOW)
         elif first and not self.meaning(number) & FIRST_OUT:  # the EEPROM has come late
@@ -229,7 +288,9 @@ class Engine:
 
     def _is_abnormal(self, number: int) -> bool:
         causes = self.causes[number]
-        return causes & (HELD if causes & SHELVED else HELD | CONDITION) != 0
+        if causes & _SUPPRESSED:
+            return causes & HELD != 0 and not self.options[number] & SCHEDULED
+        return causes & (HELD | CONDITION) != 0
 
     def _finish(self) -> None:
         """An exception, such as of a full heap, must not leave an alarm half raised."""
@@ -254,10 +315,13 @@ class Engine:
     def _arrive(self, number: int, at_us: int) -> bool:
         """A contact that bounces is reported late, but its first edge decides its place."""
         position = self.order.count
-        for other in range(max(position - _MOST_OVERTAKERS, 0), position if at_us != NOW else 0):
-            if self._tripped_after(self.number(other), at_us):
-                position = other
-                break
+        if self._latest == number or self._tripped_after(self._latest, at_us):
+            for other in range(max(position - _MOST_OVERTAKERS, 0), position):
+                if self._tripped_after(self.number(other), at_us):
+                    position = other
+                    break
+        if position == self.order.count and at_us != NOW:
+            self._latest = number
         first = self._first_out(number)
         if first >= 0 and self._tripped_after(first, at_us):
             self._step(first, sequences.OVERTAKEN)
@@ -265,10 +329,14 @@ class Engine:
         self._stamps[number] = at_us
         self.order.append(number)
         self.order.move_last(position)
-        if first < 0:
-            return self._step(number, sequences.ABNORMAL)
-        muted = self._states[first] & _SILENCED
-        return self._step(number, sequences.FOLLOWS_MUTED if muted else sequences.FOLLOWS)
+        event = sequences.ABNORMAL
+        if first >= 0:
+            muted = self._states[first] & _SILENCED
+            event = sequences.FOLLOWS_MUTED if muted else sequences.FOLLOWS
+        self._step(number, event)
+        if self.options[number] & SCHEDULED and self.meaning(number) & FIRST_OUT:
+            self.tell(events.FIRST, number, at_us)
+        return True
 
     def _tripped_after(self, number: int, at_us: int) -> bool:
         stamp = self._stamps[number]
@@ -277,10 +345,9 @@ class Engine:
     def _first_out(self, number: int) -> int:
         """The point that is first out in this one's group, or -1."""
         if self._sequence(number) >= sequences.FIRST_OUT_FROM:
-            for position in range(self.order.count):
-                other = self.number(position)
-                if self.meaning(other) & FIRST_OUT and self._groups[other] == self._groups[number]:
-                    return other
+            other = self._firsts[self._groups[number]]
+            if self.meaning(other) & FIRST_OUT and self._groups[other] == self._groups[number]:
+                return other
         return -1
 
     def _adopt(self, number: int, first: bool) -> None:
@@ -292,9 +359,9 @@ class Engine:
         self._enter(number, self._following(number, event))
 
     def _reset(self, number: int) -> bool:
-        if not self.order.has(number):
-            return False
         held = self.causes[number] & HELD != 0
+        if not (held or self.order.has(number)):
+            return False
         self.causes[number] &= ~HELD
         moved = False
         if not self._is_abnormal(number):
@@ -313,7 +380,7 @@ class Engine:
     def _following(self, number: int, event: int) -> int:
         options = self.options[number]
         sequence = options & SEQUENCE or (
-            sequences.MEMORY if self.latching else sequences.NO_MEMORY
+            sequences.MEMORY if self.latching and not options & NO_LOCK_IN else sequences.NO_MEMORY
         )
         return following(sequence, options & NO_LOCK_IN, self._states[number] & _STATE, event)
 
@@ -348,6 +415,8 @@ class Engine:
         self._count_sound(number, -1)
         self._states[number] = state
         self._count_sound(number, 1)
+        if LOOKS[state & _STATE][1] & FIRST_OUT:
+            self._firsts[self._groups[number]] = number
 
     def _count_sound(self, number: int, step: int) -> None:
         state = self._states[number]

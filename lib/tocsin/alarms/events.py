@@ -26,6 +26,10 @@ CALENDAR = const(16)  # the recorder's own, like the three before it
 TRIPPED = const(17)  # an ALARM_OFF
 COMMANDED = const(18)  # a RESET
 
+INHIBIT = const(19)
+UNINHIBIT = const(20)
+FIRST = const(21)  # the point is first out in its group
+
 # The engine tells of these too, and none is stored. They concern an alarm from before a power cut.
 RETURNED = const(32)  # it is back in the list
 LASTED = const(33)  # its condition has been found still abnormal

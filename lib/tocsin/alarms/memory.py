@@ -6,8 +6,8 @@ however often it is reset and raised again. So no alarm ever waits to be stored.
 cut can bring a pinned alarm back after its reset.
 """
 
-from tocsin.alarms.engine import HELD, HOST, INAUDIBLE, INSTRUMENT, SEQUENCE, UNSURE
-from tocsin.alarms.sequences import FIRST_OUT
+from tocsin.alarms.engine import HELD, HOST, INAUDIBLE, INSTRUMENT, SCHEDULED, SEQUENCE, UNSURE
+from tocsin.alarms.sequences import FIRST_OUT, RINGING, UNACKNOWLEDGED
 from tocsin.core.keylist import KEY, KeyList
 from tocsin.core.ticks import RateLimiter
 from tocsin.core.viper import const
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from tocsin.storage.store import Store
 
 # The flags of a stored alarm.
-_AUDIBLE = const(0x200)
+_AUDIBLE = const(0x200)  # for a SCHEDULED point with a sequence: it is to sound again
 _HELD = const(0x400)
 _FIRST = const(0x800)
 
@@ -35,40 +35,51 @@ _PINNED = const(4)
 
 
 class AlarmMemory:
-    """`on_restore` is given the stored list, and passes it to `restore` once the settings apply."""
+    """`on_read` is told when the stored list has been read. `restore` is then due."""
 
     def __init__(
-        self, engine: "Engine", store: "Store", on_restore: "Callable[[KeyList], None]", now_ms: int
+        self, engine: "Engine", store: "Store", on_read: "Callable[[], None]", now_ms: int
     ) -> None:
         self.watched: set[int] = set()  # by an instrument; these are kept also without memory
         self._engine = engine
         self._kept = KeyList(engine.order.capacity)
-        self.stored = StoredList(store, self._kept, on_restore)
+        self.stored = StoredList(store, self._kept, self._take_stored)
+        self._on_read = on_read
+        self._saved: list[int] = []  # the items that wait for `restore`
         self._marks = bytearray(engine.order.capacity)
         self._repeats = RateLimiter(1, _REPEAT_MS, now_ms)
         self._pinned: list[int] = []
         self._inputs_reset = 0  # periods for which what a host raises again is chatter too
         engine.on_change.append(self._follow)
 
-    def restore(self, saved: KeyList, contacts: range) -> None:
-        """Put the alarms from before the cut ahead of any since. `contacts` are yet to report."""
+    def restore(self, prepare: "Callable[[int, bool], bool]") -> None:
+        """Put the alarms from before the cut ahead of any since.
+
+        `prepare` gives a point its options, and says whether it has a contact that will report.
+        """
         engine = self._engine
         position = 0
-        for item in [saved.item(at) for at in range(saved.count)]:
+        for item in self._saved:
             number = item & KEY
-            if not self._survives(number):
+            has_contact = prepare(number, item & _AUDIBLE != 0)
+            self._kept.remove(number)
+            if not self._survives(number, item & _HELD != 0):
                 continue
-            if not (engine.order.has(number) or engine.options[number] & SEQUENCE):
-                engine.configure(number, 0 if item & _AUDIBLE else INAUDIBLE)
             causes = HOST if item & _HELD else 0
             if number in self.watched:
                 causes |= INSTRUMENT | UNSURE  # only an answer ends its condition
-            elif number in contacts:
+            elif has_contact:
                 causes |= UNSURE
-            self._kept.remove(number)
+            meaning = FIRST_OUT if item & _FIRST else 0
+            if item & _AUDIBLE or not self._keeps_acknowledgement(number):
+                meaning |= UNACKNOWLEDGED
             self._marks[number] |= _STANDING
-            engine.restore(number, position, causes, item & _FIRST != 0)
+            engine.restore(number, position, causes, meaning)
             position += engine.order.has(number)
+        self._saved = []
+
+    def restoring(self) -> bool:
+        return len(self._saved) > 0
 
     def note_reset_by_input(self) -> None:
         self._inputs_reset = 2  # the present period may be about to end
@@ -81,13 +92,25 @@ class AlarmMemory:
             while self._pinned:
                 self._unpin(self._pinned[-1])
 
-    def _survives(self, number: int) -> bool:
-        engine = self._engine
-        return engine.latching or engine.options[number] & SEQUENCE != 0 or number in self.watched
+    def _take_stored(self, stored: KeyList) -> None:
+        """The items stay in the list that is kept, or the store would drop them meanwhile."""
+        self._saved = [stored.item(at) for at in range(stored.count)]
+        for position, item in enumerate(self._saved):
+            self._kept.append(item)
+            self._kept.move_last(position)
+        self._on_read()
+
+    def _survives(self, number: int, held: bool) -> bool:
+        options = self._engine.options[number] & (SEQUENCE | SCHEDULED if held else SEQUENCE)
+        return self._engine.latching or options != 0 or number in self.watched
+
+    def _keeps_acknowledgement(self, number: int) -> bool:
+        return self._engine.options[number] & (SCHEDULED | SEQUENCE) > SCHEDULED
 
     def _follow(self, number: int, trips: bool) -> None:
         marks = self._marks
-        if self._engine.order.has(number) and self._survives(number):
+        held = self._engine.causes[number] & HELD != 0  # even while it is shelved or inhibited
+        if (held or self._engine.order.has(number)) and self._survives(number, held):
             if not marks[number] & _STANDING:
                 marks[number] |= _STANDING
                 self._count_arrival(number)
@@ -116,7 +139,10 @@ class AlarmMemory:
 
     def _keep(self, number: int) -> None:
         engine, kept = self._engine, self._kept
-        item = number | (0 if engine.options[number] & INAUDIBLE else _AUDIBLE)
+        audible = not engine.options[number] & INAUDIBLE
+        if self._keeps_acknowledgement(number):
+            audible = engine.meaning(number) & (UNACKNOWLEDGED | RINGING) != 0
+        item = number | (_AUDIBLE if audible else 0)
         item |= _HELD if engine.causes[number] & HELD else 0
         item |= _FIRST if engine.meaning(number) & FIRST_OUT else 0
         place = kept.position(number)
@@ -133,7 +159,7 @@ class AlarmMemory:
     def _place_of(self, number: int) -> int:
         """A new alarm goes before the next one whose place in the stored list is true."""
         engine, kept = self._engine, self._kept
-        for position in range(engine.order.position(number) + 1, engine.order.count):
+        for position in range(engine.order.position(number) + 1 or KEY, engine.order.count):
             later = engine.number(position)
             if kept.has(later) and not self._marks[later] & _PINNED:
                 return kept.position(later)

@@ -38,7 +38,8 @@ NORMAL = const(5)
 ACKNOWLEDGE = const(6)
 RESET = const(7)
 FIRST_RESET = const(8)
-EVENTS = const(9)
+RESOUND = const(9)  # the alarm has been quiet for as long as it may
+EVENTS = const(10)
 
 # A lamp has a bit for each quarter of a second.
 DARK = const(0b00000000)
@@ -88,6 +89,7 @@ _BASIC = (
     ALARM_GONE,      ABNORMAL,      ALARM,
     ALARM_GONE,      ACKNOWLEDGE,   _END,
     ACKED,           NORMAL,        _END,
+    ACKED,           RESOUND,       ALARM,
     ACKED_GONE,      ABNORMAL,      ACKED,
     ACKED_GONE,      RESET,         OFF,
     RINGBACK,        ABNORMAL,      ALARM,
@@ -113,6 +115,7 @@ _NO_NEW_HORN = (
     OFF,             FOLLOWS_MUTED, QUIET,
     QUIET,           NORMAL,        QUIET_GONE,
     QUIET,           ACKNOWLEDGE,   ACKED,
+    QUIET,           RESOUND,       LATER,
     QUIET_GONE,      ABNORMAL,      QUIET,
     QUIET_GONE,      ACKNOWLEDGE,   _END,
 )
@@ -128,6 +131,7 @@ _F3 = (
     LEAD_GONE,       FIRST_RESET,   ALARM_GONE,
     LEAD_ACKED,      NORMAL,        LEAD_ACKED_GONE,
     LEAD_ACKED,      FIRST_RESET,   ACKED,
+    LEAD_ACKED,      RESOUND,       LEAD,
     LEAD_ACKED_GONE, ABNORMAL,      LEAD_ACKED,
     LEAD_ACKED_GONE, FIRST_RESET,   _END,
 )
@@ -168,7 +172,7 @@ MEMORY = const(10)
 NO_MEMORY = const(11)
 _ORIGINALS = (("memory", ACKED_GONE, (_SOUNDS_AGAIN,)), ("none", OFF, (_SOUNDS_AGAIN, _NO_LOCK_IN)))
 
-_tables: dict[int, dict[int, int]] = {}  # made when first needed
+_tables: dict[int, bytearray] = {}  # made when first needed
 
 
 def following(sequence: int, option_4: int, state: int, event: int) -> int:
@@ -176,14 +180,15 @@ def following(sequence: int, option_4: int, state: int, event: int) -> int:
     key = -sequence if option_4 else sequence
     if key not in _tables:
         _tables[key] = _tabulate(sequence, option_4)
-    return _tables[key].get(state * EVENTS + event, state)
+    return _tables[key][state * EVENTS + event] ^ state
 
 
-def _tabulate(sequence: int, option_4: int) -> dict[int, int]:
+def _tabulate(sequence: int, option_4: int) -> bytearray:
+    """For each state and event, the bits of the state that change."""
     _, end, additions = (SEQUENCES + _ORIGINALS)[sequence - 1]
-    table = {}
+    table = bytearray(len(LOOKS) * EVENTS)
     for rows in (_BASIC,) + additions + ((_NO_LOCK_IN,) if option_4 else ()):
         for at in range(0, len(rows), 3):
             state, event, target = rows[at : at + 3]
-            table[state * EVENTS + event] = end if target == _END else target
+            table[state * EVENTS + event] = state ^ (end if target == _END else target)
     return table

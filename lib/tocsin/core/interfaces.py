@@ -8,8 +8,9 @@ from typing import Any, Protocol, overload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from tocsin.io.inputs import Debouncer
+    from tocsin.io.inputs import Inputs
     from tocsin.io.keys import Keypad, Keys
+    from tocsin.io.switches import Switches
     from tocsin.modbus.signals import Signals
 
 Clock = Callable[[], Any]  # ticks of 30 bits, in ms or µs as the name says; opaque to the stubs
@@ -42,20 +43,21 @@ class Uart(Protocol):
 class Contacts(Protocol):
     """A row of inputs or keys."""
 
+    count: int  # up to 16
+
     def read(self) -> int:
         """One bit for each contact, set if it is closed. Raises OSError if the chip is silent."""
 
 
-class Inputs(Protocol):
-    """The inputs, on their way to the debouncer."""
+class Spi(Protocol):
+    def readinto(self, buffer: Any, write: int, /) -> Any: ...
 
-    debouncer: Debouncer
-    pause_ms: int  # for which they may be left alone
-    failed: bool
 
-    @property
-    def poll(self) -> Clock:
-        """Returns the time in µs up to which the debouncer has been told of every edge."""
+class OutputDriver(Protocol):
+    count: int
+
+    def write(self, levels: bytearray, afresh: bool) -> None:
+        """A bit for each pin. `afresh` also sets the chip up. Raises OSError if it is silent."""
 
 
 class LcdWires(Protocol):
@@ -123,6 +125,7 @@ class Switch(Protocol):
 class Wiring(Protocol):
     """The drivers of one board."""
 
+    root: str  # of the file system
     started_us: int  # the tick at which this boot began
     ports: dict[str, Port]  # those that are in use
     before_transfer: BeforeTransfer  # by owner; each is told for how many µs the bus will block
@@ -141,6 +144,8 @@ class Wiring(Protocol):
     def memory(self) -> Memory: ...
     @property
     def clock_chip(self) -> ClockChip | None: ...
+    @property
+    def outputs(self) -> Switches | None: ...
     @property
     def relay(self) -> Switch: ...
     @property
@@ -179,7 +184,7 @@ class Panel(Protocol):
     def registers(self) -> tuple[object, ...]:
         """Objects with the panel's own handlers for the Modbus map."""
 
-    def on_input(self, index: int, inputs: Debouncer) -> None:
+    def on_input(self, index: int, inputs: Inputs) -> None:
         """An input has come to rest, at a new level or at its old one."""
 
     def tick(self, now_ms: int, keys: Keys) -> None:

@@ -1,30 +1,49 @@
-"""A chain of 74HC165s, as `Contacts`."""
+"""A chain of 74HC165s, shifted in through a software SPI with its clock idling high.
+
+The chips cannot say that they are there. So a board may tie the last one's serial input to the
+level of a closed contact, and one byte more then reads as closed only while the chain is whole.
+"""
 
 from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.core.interfaces import Pin
+    from tocsin.core.interfaces import Pin, Spi
 
 
-class ShiftedContacts:
-    """The first bit is there before the first clock."""
-
-    def __init__(self, load: "Pin", clock: "Pin", data: "Pin", count: int, active: int) -> None:
+class Chain:
+    def __init__(self, load: "Pin", spi: "Spi", count: int, active: int, checked: bool) -> None:
+        chips = count + 7 >> 3
+        self.rows = [ChainContacts(self, at, min(count - 8 * at, 16)) for at in range(0, chips, 2)]
+        self.data = bytearray(chips + 1)
+        self.idle = 0 if active else 0xFF
+        self.end = chips if checked else 0  # where the byte from the last serial input lands
+        self._shifted = memoryview(self.data)[: chips + checked]
         self._load = load
-        self._clock = clock
-        self._data = data
-        self._count = count
-        self._active = active
+        self._spi = spi
 
-    def read(self) -> int:
-        clock = self._clock
+    def read(self) -> None:
         self._load.value(0)
         self._load.value(1)
-        closed = 0
-        for index in range(self._count):
-            if self._data.value() == self._active:
-                closed |= 1 << index
-            clock.value(1)
-            clock.value(0)
-        return closed
+        self.shift()
+
+    def shift(self) -> None:
+        self._spi.readinto(self._shifted, 0xFF)  # the SPI's unused output is on the clock's pin
+
+
+class ChainContacts:
+    """16 of a chain's contacts. Reading the first 16 reads the chain for the others too."""
+
+    def __init__(self, chain: Chain, at: int, count: int) -> None:
+        self.count = count
+        self._chain = chain
+        self._at = at
+
+    def read(self) -> int:
+        chain, at = self._chain, self._at
+        if not at:
+            chain.read()
+        if chain.end and chain.data[chain.end] ^ chain.idle != 0xFF:
+            raise OSError
+        closed = chain.data[at] ^ chain.idle | (chain.data[at + 1] ^ chain.idle) << 8
+        return closed & (1 << self.count) - 1

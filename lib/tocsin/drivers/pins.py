@@ -1,4 +1,4 @@
-"""Rows of contacts, for inputs and keys alike, and on/off outputs."""
+"""The processor's own pins, as a row of contacts and as an on/off output."""
 
 from tocsin.core.viper import const
 
@@ -6,13 +6,12 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from tocsin.core.interfaces import I2c, Pin
-
-_RELEASE_EVERY = const(256)  # reads
+    from tocsin.core.interfaces import Pin
 
 
 class PinContacts:
     def __init__(self, pins: "Sequence[Pin]", active: int) -> None:
+        self.count = len(pins)
         self._pins = pins
         self._active = active
 
@@ -23,28 +22,6 @@ class PinContacts:
             if pin.value() == self._active:
                 closed |= bit
             bit <<= 1
-        return closed
-
-
-class ExpanderContacts:
-    """PCF8574s. A pin is an input while its latch holds a 1, so that is written now and then."""
-
-    def __init__(self, i2c: "I2c", addresses: "Sequence[int]", active: int) -> None:
-        self._i2c = i2c
-        self._addresses = addresses
-        self._invert = 0 if active else 0xFF
-        self._byte = bytearray(1)
-        self._reads = 0
-
-    def read(self) -> int:
-        closed = shift = 0
-        for address in self._addresses:
-            if not self._reads:
-                self._i2c.writeto(address, b"\xff")
-            self._i2c.readfrom_into(address, self._byte)
-            closed |= (self._byte[0] ^ self._invert) << shift
-            shift += 8
-        self._reads = (self._reads + 1) % _RELEASE_EVERY
         return closed
 
 

@@ -1,41 +1,42 @@
-"""Debounces 16 contacts from time-stamped samples, so that no result depends on when it is asked.
+"""Debounces the contacts from time-stamped samples, so that no result depends on when it is asked.
 
-`note` queues a sample, and may be called from a hard interrupt. `settle` works through
-the queue and reports each input as it comes to rest: it has then kept one level for the hold time.
-A burst of edges is dated by its first, so a bouncing contact keeps its place among the others.
+The contacts come in rows of up to 16. `note` queues a row's sample, and may be called from a hard
+interrupt. `settle` works through the queue and reports each input as it comes to rest: it has then
+kept one level for the hold time. A burst of edges is dated by its first, so a bouncing contact
+keeps its place among the others.
 """
 
 from array import array
 
-from tocsin.core.ticks import hold_slow_tasks, pause
+from tocsin.core.ticks import WRAP, hold_slow_tasks, pause
 from tocsin.core.viper import const, micropython, ptr32
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from array import array
     from collections.abc import Callable
 
-    from tocsin.core.interfaces import Clock, Contacts, Inputs, Pin
+    from tocsin.core.interfaces import Clock, Pin
 
-INPUTS = const(16)
+INPUTS = const(16)  # in a row, and on the original panels
 
-NONE = const(-1)
+_NONE = const(-1)
 _FAR_US = const(11_000)  # the watcher may sleep while no input comes to rest sooner
 _NEAR_US = const(4500)  # a slow task's turn could make the relay late from then on
+_REPORTS_PER_TURN = const(4)
 
-# The state is one array, which viper reads at full speed. `note` alone writes _NEWEST and _HEAD.
-_NEWEST = const(0)  # the levels of the last sample queued
+# A row's state is one array, which viper reads at full speed. Masks have a bit for each input, and
+# a set level means closed. `note` alone writes NEWEST and _HEAD.
+NEWEST = const(0)  # the levels of the last sample queued
 _HEAD = const(1)
 _TAIL = const(2)
 _HOLD = const(3)
 _RAW = const(4)  # the levels of the last sample taken from the queue
-_LEVELS = const(5)
-_RESTLESS = const(6)
+LEVELS = const(5)
+RESTLESS = const(6)
+_QUEUE_MASK = const(7)
 _FIRST_EDGE = const(8)  # one for each input, like the next
 _LAST_EDGE = const(24)
-_QUEUE_TIME = const(40)
-_QUEUE_LEVELS = const(168)
-_QUEUE = const(128)
+_QUEUE = const(40)  # a sample is its time and its levels
 
 _TICKS = const(0x3FFFFFFF)
 _FUTURE = const(0x20000000)  # an age from here up is negative
@@ -45,34 +46,34 @@ _LONGEST_BURST_US = const(1_000_000)
 @micropython.viper
 def note(state: ptr32, mask: int, closed: int, now_us: int) -> int:
     """Queue new levels for the inputs in `mask`. In a full queue they replace the last sample."""
-    levels = (state[_NEWEST] & (mask ^ -1)) | closed
-    if levels == state[_NEWEST]:
+    levels = (state[NEWEST] & (mask ^ -1)) | closed
+    if levels == state[NEWEST]:
         return 0
-    state[_NEWEST] = levels
+    state[NEWEST] = levels
     at = state[_HEAD]
-    head = (at + 1) & (_QUEUE - 1)
+    head = (at + 2) & state[_QUEUE_MASK]
     if head == state[_TAIL]:
         head = at
-        at = (at - 1) & (_QUEUE - 1)
-    state[_QUEUE_TIME + at] = now_us
-    state[_QUEUE_LEVELS + at] = levels
+        at = (at - 2) & state[_QUEUE_MASK]
+    state[_QUEUE + at] = now_us
+    state[_QUEUE + 1 + at] = levels
     state[_HEAD] = head
     return 1
 
 
 @micropython.viper
-def settle(state: ptr32, now_us: int) -> int:
+def _settle(state: ptr32, now_us: int) -> int:
     """The index of the next input that has come to rest, or else minus the µs until one may."""
     head = state[_HEAD]  # samples that come meanwhile wait, so that chatter cannot keep us here
     while True:
         tail = state[_TAIL]
         moment = now_us
         if tail != head:
-            moment = state[_QUEUE_TIME + tail]
+            moment = state[_QUEUE + tail]
 
         # Of the inputs at rest by that moment, report the one that has been so the longest.
-        restless = state[_RESTLESS]
-        found = NONE
+        restless = state[RESTLESS]
+        found = _NONE
         longest = state[_HOLD] - _FAR_US
         index = 0
         while restless >> index:
@@ -84,17 +85,16 @@ def settle(state: ptr32, now_us: int) -> int:
             index += 1
         if longest >= state[_HOLD]:
             bit = 1 << found
-            restless ^= bit
-            state[_RESTLESS] = restless
-            change = (state[_LEVELS] ^ state[_RAW]) & bit
-            state[_LEVELS] = state[_LEVELS] ^ change
+            state[RESTLESS] = restless ^ bit
+            change = (state[LEVELS] ^ state[_RAW]) & bit
+            state[LEVELS] = state[LEVELS] ^ change
             return found
         if tail == head:
             return longest - state[_HOLD]
 
-        edges = state[_RAW] ^ state[_QUEUE_LEVELS + tail]
+        edges = state[_RAW] ^ state[_QUEUE + 1 + tail]
         state[_RAW] = state[_RAW] ^ edges
-        state[_RESTLESS] = restless | edges
+        state[RESTLESS] = restless | edges
         index = 0
         while edges >> index:
             if (edges >> index) & 1:
@@ -103,94 +103,151 @@ def settle(state: ptr32, now_us: int) -> int:
                     state[_FIRST_EDGE + index] = moment
                 state[_LAST_EDGE + index] = moment
             index += 1
-        state[_TAIL] = (tail + 1) & (_QUEUE - 1)
+        state[_TAIL] = (tail + 2) & state[_QUEUE_MASK]
 
 
-class Debouncer:
-    """Masks have one bit for each input, and a set level means closed."""
+class Row:
+    """Up to 16 contacts. As it is, it serves those whose samples an interrupt brings."""
 
-    def __init__(self, hold_us: int) -> None:
-        self.state = array("i", bytes(4 * (_QUEUE_LEVELS + _QUEUE)))
+    failed = False
+    pause_ms = 5  # for which it may be left alone
+
+    def __init__(self, count: int, hold_us: int, samples: int, ticks_us: "Clock") -> None:
+        """`samples` is the length of its queue, a power of two."""
+        self.first = 0  # the board's index of its first contact
+        self.count = count
+        self.rested = _NONE  # the input that has come to rest, and is yet to be reported
+        self.state = array("i", bytes(4 * (_QUEUE + 2 * samples)))
         self.state[_HOLD] = hold_us
+        self.state[_QUEUE_MASK] = 2 * samples - 1
+        self.ticks_us = ticks_us
 
     def begin(self, closed: int, now_us: int) -> None:
         """Take the first sample. Every input is reported once it has been seen at rest."""
         state = self.state
-        state[_NEWEST] = state[_RAW] = state[_LEVELS] = closed
-        state[_RESTLESS] = 0xFFFF
+        state[NEWEST] = state[_RAW] = state[LEVELS] = closed
+        state[RESTLESS] = (1 << self.count) - 1
         for index in range(INPUTS):
             state[_FIRST_EDGE + index] = state[_LAST_EDGE + index] = now_us
 
-    def levels(self) -> int:
-        return self.state[_LEVELS]
-
-    def newest(self) -> int:
-        """The levels of the last sample, not debounced."""
-        return self.state[_NEWEST]
-
-    def restless(self) -> int:
-        """The inputs that were not at rest when the one just reported came to rest."""
-        return self.state[_RESTLESS]
-
-    def first_edge(self, index: int) -> int:
-        """When the input just reported began to change, in µs."""
-        return self.state[_FIRST_EDGE + index]
-
-    def last_edge(self, index: int) -> int:
-        """When it ceased to."""
-        return self.state[_LAST_EDGE + index]
+    def poll(self) -> int:
+        """The time up to which the row has been told of every edge."""
+        now_us: int = self.ticks_us()
+        return now_us
 
 
-_STAMPED_HOLD_US = const(18_500)  # a pulse of 20 ms must be taken, whatever the stamps' error
+class Edge:
+    """Give a pin `take` as its hard interrupt on both edges."""
 
-
-class InputWatcher:
-    """Tells `on_input` of each input that has come to rest, at a new level or at its old one."""
-
-    def __init__(self, inputs: "Inputs", on_input: "Callable[[int, Debouncer], None]") -> None:
-        self._inputs = inputs
-        self._on_input = on_input
-        self._unreported = NONE  # the input at which `on_input` has raised
-
-    async def run(self) -> None:
-        inputs, debouncer = self._inputs, self._inputs.debouncer
-        index, self._unreported = self._unreported, NONE
-        if index >= 0:
-            self._on_input(index, debouncer)
-        while True:
-            index = settle(debouncer.state, inputs.poll())
-            if index >= 0:
-                self._unreported = index
-                self._on_input(index, debouncer)
-                self._unreported = NONE
-                continue
-            if index > -_NEAR_US:
-                hold_slow_tasks()
-            await pause(0 if index > -_FAR_US else inputs.pause_ms)
-
-
-class StampedInputs:
-    """Give each pin its `handler` as a hard interrupt on both edges."""
-
-    failed = False
-    pause_ms = 5
-
-    def __init__(self, contacts: "Contacts", ticks_us: "Clock") -> None:
-        self.debouncer = Debouncer(_STAMPED_HOLD_US)
-        self.debouncer.begin(contacts.read(), ticks_us())
-        self.poll = ticks_us  # the debouncer is always up to date
-
-    def handler(self, index: int, active: int) -> "Callable[[Pin], None]":
-        return _Edge(self.debouncer.state, 1 << index, active, self.poll).take
-
-
-class _Edge:
-    def __init__(self, state: "array[int]", bit: int, active: int, ticks_us: "Clock") -> None:
-        self._state = state
-        self._bit = bit
+    def __init__(self, row: Row, index: int, active: int) -> None:
+        self._state = row.state
+        self._bit = 1 << index
         self._idle = active ^ 1
-        self._ticks_us = ticks_us
+        self._ticks_us = row.ticks_us
 
     def take(self, pin: "Pin") -> None:
         # No branches: MicroPython delivers Ctrl-C at a jump, and unhooks a handler that raises.
         note(self._state, self._bit, (pin.value() ^ self._idle) * self._bit, self._ticks_us())
+
+
+class Inputs:
+    """All the contacts of a board, by their indexes from 0.
+
+    As a task, it tells `on_input` of each that has come to rest, at a new level or at its old one.
+    """
+
+    on_input: "Callable[[int, Inputs], None]"
+
+    def __init__(self, rows: list[Row]) -> None:
+        self.count = 0
+        self._rows = rows
+        self._row = rows[0]  # that of the input being reported
+        self._pause_ms = min(row.pause_ms for row in rows)
+        for row in rows:
+            row.first = self.count
+            self.count += row.count
+
+    def levels(self, first: int = 0) -> int:
+        """A bit for each of 16 inputs from `first` on, set if it is closed."""
+        return self._word(LEVELS, first)
+
+    def newest(self) -> int:
+        """The levels of the first 16 in their last sample, not debounced."""
+        return self._word(NEWEST, 0)
+
+    def restless(self) -> int:
+        """Those of the first 16 that were not at rest when the one just reported came to rest."""
+        return self._word(RESTLESS, 0)
+
+    def is_closed(self, index: int) -> bool:
+        row = self._row_of(index)
+        return row.state[LEVELS] >> index - row.first & 1 == 1
+
+    def first_edge(self, index: int) -> int:
+        """When the input began to change, in µs."""
+        row = self._row_of(index)
+        return row.state[_FIRST_EDGE + index - row.first]
+
+    def last_edge(self, index: int) -> int:
+        """When it ceased to."""
+        row = self._row_of(index)
+        return row.state[_LAST_EDGE + index - row.first]
+
+    def failed(self) -> bool:
+        for row in self._rows:
+            if row.failed:
+                return True
+        return False
+
+    def poll(self) -> None:
+        """Call often until the task runs."""
+        for row in self._rows:
+            row.poll()
+
+    async def run(self) -> None:
+        reports = 0
+        while True:
+            due_us = self._find_rested()
+            if due_us <= 0 and reports < _REPORTS_PER_TURN:
+                reports += 1
+                row = self._row
+                self.on_input(row.first + row.rested, self)
+                row.rested = _NONE  # only now, so that it is told again after an exception
+                continue
+            reports = 0
+            if due_us < _NEAR_US:
+                hold_slow_tasks()
+            await pause(0 if due_us < _FAR_US else self._pause_ms)
+
+    def _find_rested(self) -> int:
+        """Choose the row whose input came to rest first, and return 0; or the µs until one may."""
+        due_us = _FAR_US
+        chosen_at = 0
+        for row in self._rows:
+            if row.rested < 0:
+                row.rested = _settle(row.state, row.poll())
+            if row.rested < 0:
+                due_us = min(due_us, -row.rested)
+                continue
+            at = row.state[_LAST_EDGE + row.rested]
+            if due_us or at - chosen_at & WRAP >= _FUTURE:
+                self._row, chosen_at, due_us = row, at, 0
+        return due_us
+
+    def _row_of(self, index: int) -> Row:
+        """The last row also answers for those of the first 16 that the board lacks."""
+        row = self._row
+        if not 0 <= index - row.first < row.count:
+            for row in self._rows:
+                if index - row.first < row.count:
+                    break
+        return row
+
+    def _word(self, mask_at: int, first: int) -> int:
+        word = 0
+        for row in self._rows:
+            shift = row.first - first
+            if -INPUTS < shift < INPUTS:
+                mask = row.state[mask_at]
+                word |= mask >> -shift if shift < 0 else (mask & 0xFFFF >> shift) << shift
+        return word

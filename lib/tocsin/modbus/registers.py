@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from tocsin.ui.health import Health
 
 _MAP_VERSION = const(1)
+_MAP_EDITION = const(2)  # it has every block of the one before
 _STATUS = const(16)
 _SPACE = const(0x20)
 
@@ -48,7 +49,7 @@ class Registers:
         self._panel = panel
         screen = device.screen
         self.health = health
-        self.debouncer = device.wiring.inputs.debouncer
+        self._inputs = device.wiring.inputs
         self.providers = panel.registers() + (self,)
         self.events: events.EventRegisters | None = None
         self.links: list[ModbusLink] = []  # those that speak Modbus
@@ -70,11 +71,37 @@ class Registers:
 
     def read_contacts(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """Inputs 1 to 16, debounced: 1 for closed."""
-        return put_mask(data, at, self.debouncer.levels(), offset, count)
+        return put_mask(data, at, self._inputs.levels(), offset, count)
 
     def read_outputs(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The relay, the buzzer and the healthy output: 1 for on."""
         return put_mask(data, at, self._outputs(), offset, count)
+
+    def read_terminals(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """All the board's contacts and numbered outputs, 16 to a register, the lowest in bit 0.
+
+        | Offset | Value |
+        |---|---|
+        | 0 | The edition of this map: 2. Each has all the blocks of those before it |
+        | 1, 2 | How many contacts the board has, and how many numbered outputs |
+        | 3 | 0 |
+        | 4 … 11 | Contacts 1 to 128, debounced: 1 for closed |
+        | 12 … 15 | Outputs 1 to 64: 1 for energised |
+        """
+        inputs, outputs = self._inputs, self._device.wiring.outputs
+        for register in range(offset, offset + count):
+            if register >= 12:
+                value = outputs.levels(16 * (register - 12)) if outputs else 0
+            elif register >= 4:
+                value = inputs.levels(16 * (register - 4))
+            elif register >= 2:
+                value = outputs.count if outputs and register == 2 else 0
+            else:
+                value = inputs.count if register else _MAP_EDITION
+            data[at] = value >> 8
+            data[at + 1] = value & 0xFF
+            at += 2
+        return DONE
 
     def read_list(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The numbers of the standing alarms, oldest first, and 0xFFFF where there is none."""
@@ -114,7 +141,7 @@ class Registers:
         status[0] = self._device.engine.order.count if self._device.engine else 0
         status[1] = self.health.standing
         status[2] = self.health.checks
-        status[3] = self.debouncer.levels()
+        status[3] = self._inputs.levels()
         if offset + count > 4:
             status[4] = self._outputs()
             self._count()

@@ -11,6 +11,7 @@ from tocsin.ui.screen import Screen
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Awaitable, Callable
     from typing import Any
 
     from tocsin.alarms import engine
@@ -38,9 +39,12 @@ class Device:
         self.engine: engine.Engine | None = None
         self.faults = 0  # that are already over: set by the panel, and cleared once reported
         self.standing_faults = 0  # set and cleared by whoever finds them
+        self.healthy = False  # no fault stands
         self.covered = False  # a fault's notice is on the display, in place of `screen`
         self.erase_hint = ""  # a page on the panel's own way to erase the store, if it has one
         self.to_start: list[Component] = []  # the app takes each out, and starts its task
+        # The app awaits each of these before it goes on, and before it starts any of those.
+        self.preparations: list[Callable[[], Awaitable[None]]] = []
         self.awaits_input_types = False  # a flashed project is about to set them
 
     def open_alarms(self, count: int) -> "engine.Engine":

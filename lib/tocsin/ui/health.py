@@ -28,6 +28,8 @@ NO_OUTPUTS = const(0x400)  # nor drive its inputs
 
 INSTRUMENT = const(0x800)  # one that has no alarm for its silence does not answer
 TASK_FAILED = const(0x1000)  # and has been started again; this too is over when it is known
+OUTPUTS = const(0x2000)  # a bank does not answer
+SCHEDULE = const(0x4000)  # its lines do not fit its heading
 
 
 _CHECK_MS = const(50)
@@ -71,6 +73,7 @@ class Health:
                 self._device.recorder.record(FAULT if standing >> bit & 1 else FAULT_OVER, bit)
             bit += 1
         self.checks = self.checks + 1 & 0xFFFF
+        self._device.healthy = not standing
         wiring.healthy.set(not standing)
         keys = wiring.keypad.keys
         asked = keys.down == RESET | MUTE and keys.held_ms >= _DISCARD_HOLD_MS
@@ -90,8 +93,10 @@ class Health:
         if self._passing and elapsed(now_ms, self._passing_since) >= _PASSING_MS:
             self._passing = 0
         standing = self.lasting | self._passing | self._device.standing_faults
-        if self._wiring.inputs.failed:
+        if self._wiring.inputs.failed():
             standing |= INPUTS
+        if self._wiring.outputs and self._wiring.outputs.failed():
+            standing |= OUTPUTS
         if self._wiring.keypad.failed:
             standing |= KEYS
         if self._display.failed:

@@ -19,6 +19,8 @@ _AFTER_KEYS_MS = const(5000)
 # The faults that a page tells of, and its two lines in Italian and in English.
 _PAGES = (
     (faults.INPUTS, "GUASTO INGRESSI|non rispondono", "INPUT FAULT|no answer"),
+    (faults.OUTPUTS, "GUASTO USCITE|non rispondono", "OUTPUT FAULT|no answer"),
+    (faults.SCHEDULE, "LISTA ALLARMI|incompleta", "ALARM SCHEDULE|incomplete"),
     (faults.KEYS, "GUASTO TASTIERA|non risponde", "KEYPAD FAULT|no answer"),
     (faults.INSTRUMENT, "GUASTO STRUMENTO|non risponde", "INSTRUMENT FAULT|no answer"),
     (faults.MEMORY, "GUASTO EEPROM|dati non salvati", "EEPROM FAULT|nothing is saved"),

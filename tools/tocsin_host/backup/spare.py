@@ -6,7 +6,7 @@ from tocsin.storage.layout import FLASH_PART, PARTS
 from tocsin_host.backup.file import config_problems
 from tocsin_host.backup.image import part_of, size_of
 from tocsin_host.boards import board_names
-from tocsin_host.boards.form import Board
+from tocsin_host.chips.banks import count_of
 from tocsin_host.config import DEFAULT_BOARD, Config, draft_config, make_config
 from tocsin_host.errors import UserError
 
@@ -33,7 +33,7 @@ def fit(config: Config, board: str | None, eeprom: str | None) -> Config:
                 f"The store of a {part} does not fit the {fitted} of {name}. "
                 f"Fit a {part}, and name it with --eeprom."
             )
-    if (has := _inputs(hardware)) < (had := _inputs(config["board"])):
+    if (has := count_of(hardware, "inputs")) < (had := count_of(config["board"], "inputs")):
         problems.append(f"{name} has {has} inputs, and the panel had {had}.")
     problems += [
         f"{name} has no [{port}] port, which the panel uses."
@@ -69,8 +69,3 @@ def _settings(config: Config) -> Config:
     ports = config["ports"].items()
     lines = {f"{port}.{key}": value for port, line in ports for key, value in line.items()}
     return {**config["settings"], **lines}
-
-
-def _inputs(hardware: Board) -> int:
-    inputs = hardware["inputs"]
-    return int(inputs.get("count") or len(inputs.get("pins", ())) or 8 * len(inputs["addresses"]))

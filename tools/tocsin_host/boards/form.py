@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from tocsin_host.boards.mcus import MCUS
+from tocsin_host.chips.banks import EXPANDER_PINS, bank_size
 from tocsin_host.errors import suggest
 
-VERSION = 1
+VERSIONS = (1, 2)  # the second only adds keys
 EEPROM_PARTS = ("24c32", "24c64", "24c128", "24c256", "24c512")
-MAX_INPUTS = 16
+MAX_INPUTS = 128
+MAX_OUTPUTS = 64
 MAX_KEYS = 7
 
 Board = dict[str, Any]
@@ -73,23 +75,36 @@ class _Section:
     drivers: dict[str, dict[str, Rule]] | None = None  # the further keys that each driver takes
 
 
+def _expanders(most: int) -> dict[str, dict[str, Rule]]:
+    return {it: {"addresses": _numbers(1, -(-most // pins))} for it, pins in EXPANDER_PINS.items()}
+
+
+def _banks(value: object) -> str | None:
+    banks = value if isinstance(value, list) and value else [value]
+    return next(filter(None, map(_TABLE, banks)), None)
+
+
 def _contacts(most: int) -> _Section:
     return _Section(
         {"active": _LEVEL},
+        optional={"end_check"},
         drivers={
             "gpio": {"pins": _numbers(1, most)},
-            "pcf8574": {"addresses": _numbers(1, (most + 7) // 8)},
+            **_expanders(most),
             "74hc165": {
                 "load": _NUMBER,
                 "clock": _NUMBER,
                 "data": _NUMBER,
                 "count": _between(1, most),
+                "end_check": _FLAG,
             },
         },
     )
 
 
 _OUTPUT = _Section({"pin": _NUMBER, "active": _LEVEL})
+_NUMBERED_OUTPUT = _Section({"output": _between(1, MAX_OUTPUTS)})
+_MOST = {"inputs": MAX_INPUTS, "outputs": MAX_OUTPUTS}  # the sections that may be lists of banks
 _PORT = _Section(dict.fromkeys(("uart", "tx", "rx", "enable"), _NUMBER), optional={"enable"})
 _SECTIONS = {
     "i2c": _Section(
@@ -98,6 +113,17 @@ _SECTIONS = {
     "serial": _PORT,
     "rs485": _PORT,
     "inputs": _contacts(MAX_INPUTS),
+    "outputs": _Section(
+        {"active": _LEVEL},
+        drivers={
+            "gpio": {"pins": _numbers(1, MAX_OUTPUTS)},
+            **_expanders(MAX_OUTPUTS),
+            "74hc595": {
+                **dict.fromkeys(("data", "clock", "latch", "enable"), _NUMBER),
+                "count": _between(1, MAX_OUTPUTS),
+            },
+        },
+    ),
     "keys": _contacts(MAX_KEYS),
     "lcd": _Section(
         {"fluorescent": _FLAG},
@@ -133,23 +159,42 @@ _FILE = _Section(
         "chip": _choice(*MCUS),
         "arch": _TEXT,
         **dict.fromkeys(_SECTIONS, _TABLE),
+        **dict.fromkeys(_MOST, _banks),
     },
-    optional={"i2c", "rs485", "keys", "eeprom", "clock", "sensor", "buzzer", "healthy"},
+    optional={"i2c", "outputs", "rs485", "keys", "eeprom", "clock", "sensor", "buzzer", "healthy"},
 )
 
 
 def check(board: Board) -> tuple[list[str], Board]:
     """The faults of form, and the board without the faulty values, for the wiring check."""
     version = board.get("version")
-    if type(version) is int and version != VERSION:
+    if type(version) is int and version not in VERSIONS:
         # Another version has another form, so anything more that we said would mislead.
-        return [f"version: this Tocsin reads board files of version {VERSION}, not {version}."], {}
+        return [f"version: this Tocsin reads board files of version 1 and 2, not {version}."], {}
     problems: list[str] = []
     sound = _sound_values("", board, _FILE, problems)
     for name, section in _SECTIONS.items():
-        if name in sound:
-            sound[name] = _sound_values(f"{name}.", sound[name], section, problems)
+        if name not in sound:
+            continue
+        checked = []
+        for place, table in sections(sound, name):
+            numbered = section is _OUTPUT and "output" in table
+            form = _NUMBERED_OUTPUT if numbered else section
+            checked.append(_sound_values(f"{place}.", table, form, problems))
+        sound[name] = checked if isinstance(sound[name], list) else checked[0]
+        if name in _MOST and (count := sum(bank_size(it, name) for it in checked)) > _MOST[name]:
+            problems.append(
+                f"{name}: the banks have {count} together, and {_MOST[name]} is the most."
+            )
     return problems, sound
+
+
+def sections(board: Board, name: str) -> list[tuple[str, Board]]:
+    """The tables of that name, each with its place in the file. Banks count from 1."""
+    found = board.get(name)
+    if isinstance(found, list):
+        return [(f"{name}[{place}]", table) for place, table in enumerate(found, 1)]
+    return [] if found is None else [(name, found)]
 
 
 def _sound_values(prefix: str, table: Board, section: _Section, problems: list[str]) -> Board:

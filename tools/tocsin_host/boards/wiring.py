@@ -4,15 +4,15 @@ The board comes from `form.check`: every value has the right type, but any may b
 """
 
 from collections.abc import Collection, Iterator
+from itertools import product
 from typing import NamedTuple
 
-from tocsin_host.boards.form import Board
+from tocsin_host.boards.form import Board, sections
 from tocsin_host.boards.mcus import MCUS, Mcu
 from tocsin_host.boards.sensors import adc_problems
+from tocsin_host.chips.banks import count_of
 from tocsin_host.errors import one_of
 
-PCF8574_MAX_HZ = 100_000
-DS3231_MAX_HZ = 400_000
 DS3231_ADDRESS = 0x68
 
 # Each part's possible addresses, and how a message puts them.
@@ -21,14 +21,25 @@ _I2C_ADDRESSES = {
         {*range(0x20, 0x28), *range(0x38, 0x40)},
         "0x20 to 0x27, or 0x38 to 0x3F for a PCF8574A",
     ),
+    "PCF8575": (set(range(0x20, 0x28)), "0x20 to 0x27"),
+    "TCA9554": (
+        {*range(0x20, 0x28), *range(0x38, 0x40)},
+        "0x20 to 0x27, or 0x38 to 0x3F for a TCA9554A",
+    ),
+    "TCA9555": (set(range(0x20, 0x28)), "0x20 to 0x27"),
+    "MCP23017": (set(range(0x20, 0x28)), "0x20 to 0x27"),
     "24Cxx": (set(range(0x50, 0x58)), "0x50 to 0x57"),
     "DS3231": ({DS3231_ADDRESS}, "0x68"),
 }
+_FASTEST_HZ = {"PCF8574": 100_000, "24Cxx": 1_000_000}
+_FAST_MODE_HZ = 400_000  # for all the others
+_ROLES = ("relay", "buzzer", "healthy")
 _PIN_KEYS = {
     "i2c": ("sda", "scl"),
     "serial": ("tx", "rx", "enable"),
     "rs485": ("tx", "rx", "enable"),
     "inputs": ("pins", "load", "clock", "data"),
+    "outputs": ("pins", "data", "clock", "latch", "enable"),
     "keys": ("pins", "load", "clock", "data"),
     "lcd": ("rs", "e", "data", "backlight"),
     "sensor": ("pins", "clock", "data"),
@@ -54,7 +65,7 @@ class _Part(NamedTuple):
 
 def check(board: Board, present: Collection[str]) -> list[str]:
     """The faults of wiring. `present` names the file's sections, the faulty ones too."""
-    problems = list(_i2c_problems(board, "i2c" in present))
+    problems = [*_i2c_problems(board, "i2c" in present), *_output_problems(board, present)]
     if "chip" in board:
         mcu = MCUS[board["chip"]]
         if board.get("arch", mcu.archs[0]) not in mcu.archs:
@@ -68,19 +79,18 @@ def check(board: Board, present: Collection[str]) -> list[str]:
     return problems
 
 
-def _numbers(board: Board, section: str, key: str) -> list[int]:
-    value = board.get(section, {}).get(key, [])
+def _numbers(table: Board, key: str) -> list[int]:
+    value = table.get(key, [])
     return value if isinstance(value, list) else [value]
 
 
 def _uses(board: Board) -> Iterator[_Use]:
     for section, keys in _PIN_KEYS.items():
-        for key in keys:
-            place = f"{section}.{key}"
-            pins = _numbers(board, section, key)
+        for (name, table), key in product(sections(board, section), keys):
+            pins = _numbers(table, key)
             for position, pin in enumerate(pins, 1):
                 entry = f" (entry {position})" if len(pins) > 1 else ""
-                yield _Use(place + entry, pin, driven=place not in _READ_ONLY)
+                yield _Use(f"{name}.{key}{entry}", pin, f"{section}.{key}" not in _READ_ONLY)
 
 
 def _pin_problems(board: Board, mcu: Mcu) -> Iterator[str]:
@@ -110,14 +120,14 @@ def _unit_problems(board: Board, mcu: Mcu) -> Iterator[str]:
     free = one_of(uart for uart in mcu.uarts if uart != mcu.repl_uart)
     owners: dict[int, str] = {}
     for port in ("serial", "rs485"):
-        for uart in _numbers(board, port, "uart"):
+        for uart in _numbers(board.get(port, {}), "uart"):
             if uart not in mcu.uarts:
                 yield f"{port}.uart: the {mcu.title} has no UART{uart}. Use {free}."
             elif uart == mcu.repl_uart:
                 yield f"{port}.uart: UART{uart} carries the REPL. Use {free}."
             elif owners.setdefault(uart, port) != port:
                 yield f"{port}.uart: UART{uart} is already used by {owners[uart]}."
-    for unit in _numbers(board, "i2c", "id"):
+    for unit in _numbers(board.get("i2c", {}), "id"):
         if unit not in mcu.i2c_units:
             yield f"i2c.id: the {mcu.title} has no I2C{unit}. Use {one_of(mcu.i2c_units)}."
 
@@ -142,16 +152,29 @@ def _routing_problems(board: Board, mcu: Mcu) -> Iterator[str]:
                 )
 
 
+def _output_problems(board: Board, present: Collection[str]) -> Iterator[str]:
+    for place, bank in sections(board, "outputs"):
+        if bank.get("driver") in ("pcf8574", "pcf8575") and bank.get("active") == "high":
+            yield (
+                f"{place}.active: a {bank['driver'].upper()}'s pins are high at power-on, so every "
+                'load would click. Wire the loads to be on when low, and set "low".'
+            )
+    count = count_of(board, "outputs")
+    owners: dict[int, str] = {}
+    for role in _ROLES:
+        for number in _numbers(board.get(role, {}), "output"):
+            if number > count and (count or "outputs" not in present):
+                yield f"{role}.output: the board has {count or 'no'} [[outputs]], so no {number}."
+            elif owners.setdefault(number, role) != role:
+                yield f"{role}.output: output {number} is already used by {owners[number]}."
+
+
 def _i2c_problems(board: Board, has_bus: bool) -> Iterator[str]:
     parts = [
-        _Part(f"{section}.{key}", kind, address)
-        for section, key, kind in (
-            ("inputs", "addresses", "PCF8574"),
-            ("keys", "addresses", "PCF8574"),
-            ("lcd", "address", "PCF8574"),
-            ("eeprom", "address", "24Cxx"),
-        )
-        for address in _numbers(board, section, key)
+        _Part(f"{place}.{key}", table.get("driver", "").upper() or "24Cxx", address)
+        for section in ("inputs", "outputs", "keys", "lcd", "eeprom")
+        for (place, table), key in product(sections(board, section), ("addresses", "address"))
+        for address in _numbers(table, key)
     ]
     if "clock" in board:
         parts.append(_Part("clock", "DS3231", DS3231_ADDRESS))
@@ -169,7 +192,7 @@ def _i2c_problems(board: Board, has_bus: bool) -> Iterator[str]:
         owners.setdefault(address, place)
 
     freq = board.get("i2c", {}).get("freq", 0)
-    if freq > PCF8574_MAX_HZ and any(part.kind == "PCF8574" for part in parts):
-        yield f"i2c.freq: {freq} Hz is too fast for a PCF8574. Use {PCF8574_MAX_HZ} or less."
-    elif freq > DS3231_MAX_HZ and "clock" in board:
-        yield f"i2c.freq: {freq} Hz is too fast for a DS3231. Use {DS3231_MAX_HZ} or less."
+    limits = [(_FASTEST_HZ.get(part.kind, _FAST_MODE_HZ), part.kind) for part in parts]
+    if limits and freq > min(limits)[0]:
+        limit, kind = min(limits)
+        yield f"i2c.freq: {freq} Hz is too fast for a {kind}. Use {limit} or less."

@@ -29,6 +29,7 @@ _EVENTS = {
     isa.ACKNOWLEDGE: "acknowledge",
     isa.RESET: "reset",
     isa.FIRST_RESET: "first-out reset",
+    isa.RESOUND: "resound",
 }
 _LAMPS = {
     isa.DARK: "dark",

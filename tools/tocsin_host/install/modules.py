@@ -9,6 +9,7 @@ from pathlib import Path
 
 import mpy_cross
 
+from tocsin_host.chips.banks import banks_of
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
 from tocsin_host.files import sources
@@ -69,12 +70,18 @@ def compile_module(path: str, source: str, arch: str) -> bytes:
 def _unused(config: Config) -> list[str]:
     """What the firmware imports only for a protocol or a chip that `config` lacks."""
     board = config["board"]
-    drivers = {part.get("driver") for part in board.values() if isinstance(part, dict)}
+    drivers = {
+        it["driver"] for name in ("inputs", "outputs", "keys") for it in banks_of(board, name)
+    }
     wanted = {
         "tocsin.poller": any(port["protocol"] == "poll" for port in config["ports"].values()),
         "tocsin.drivers.ds3231": "clock" in board,
         "tocsin.drivers.flash": "eeprom" not in board,
         "tocsin.drivers.hc165": "74hc165" in drivers,
+        "tocsin.io.sampled": "74hc165" in drivers,
+        "tocsin.drivers.hc595": "74hc595" in drivers,
+        "tocsin.io.switches": "outputs" in board,
+        "tocsin.alarms.outputs": "outputs" in board,
     }
     return [name for name, is_wanted in wanted.items() if not is_wanted]
 

@@ -23,6 +23,9 @@ _KINDS = {
     kinds.SHELVE: ("shelve", "{alarm} shelved"),
     kinds.UNSHELVE: ("unshelve", "{alarm} no longer shelved"),
     kinds.CHATTER: ("chatter", "Input {number} chatters"),
+    kinds.INHIBIT: ("inhibit", "{alarm} inhibited"),
+    kinds.UNINHIBIT: ("uninhibit", "{alarm} no longer inhibited"),
+    kinds.FIRST: ("first_out", "{alarm} is first out"),
     kinds.TEST: ("test", "Lamp test"),
     kinds.SETTING: ("setting", "Setting changed: {setting}"),
     kinds.FAULT: ("fault", "Fault: {fault}"),
@@ -46,6 +49,10 @@ _FAULTS = (
     "watchdog restart",
     "I2C unavailable",
     "no outputs on this board",
+    "an instrument does not answer",
+    "a task was restarted",
+    "outputs do not answer",
+    "alarm schedule incomplete",
 )
 _GROUPS = {kinds.ALL: "All alarms", FIRST_OUT: "First-out"}
 _CAUSES = ("Power on", "Restart by the watchdog", "Restart by a reset")

@@ -13,7 +13,7 @@ from tocsin_host.rig.contacts import wire_contacts
 from tocsin_host.rig.display import wire_display
 from tocsin_host.rig.line import Line
 from tocsin_host.rig.memory import Memory
-from tocsin_host.rig.output import Output
+from tocsin_host.rig.output import Output, Outputs
 from tocsin_host.rig.probes import Probes
 from tocsin_host.rig.signals import Signals
 
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from tocsin_host.rig.circuit import Part
 
 KEYS = ("RESET", "AUX", "PLUS", "MINUS", "LEFT", "RIGHT", "MUTE")
-INPUTS = 16
+INPUTS = 16  # the fewest that can be set: those that a board lacks are wired to nothing
 _OUTPUTS = ("relay", "buzzer", "healthy")
 _PORTS = ("serial", "rs485")
 
@@ -46,13 +46,19 @@ class Rig:
         self._restarts = 0
         self._circuit = circuit = Circuit(board, clock)
         self._inputs = wire_contacts(circuit, "inputs")
-        self._keys = wire_contacts(circuit, "keys")
+        self._keys = wire_contacts(circuit, "keys")[0]
         self._display = wire_display(circuit, config["display"])
-        self._parts: dict[str, Part] = {
-            "inputs": self._inputs,
-            "keys": self._keys,
-            "lcd": self._display,
+        self._parts: dict[str, Part] = {"keys": self._keys, "lcd": self._display}
+        self._roles = {
+            name: board[name]["output"] for name in _OUTPUTS if "output" in board.get(name, ())
         }
+        self._banks = Outputs(circuit, {number: name for name, number in self._roles.items()})
+        for kind, banks in (("inputs", self._inputs), ("outputs", self._banks.banks)):
+            for place, bank in enumerate(banks):
+                self._parts[f"{kind} {place + 1}" if place else kind] = bank
+        self._places = [(bank, index) for bank in self._inputs for index in range(bank.count)]
+        last = self._inputs[-1]
+        self._places += [(last, last.count + more) for more in range(INPUTS - len(self._places))]
         self._memory = None
         if "eeprom" in board:
             self._parts["eeprom"] = self._memory = Memory(circuit, lambda: self.power(False))
@@ -72,7 +78,7 @@ class Rig:
         self._outputs = {
             name: Output(circuit, name, board[name]["pin"], active_level(board[name], "high"))
             for name in _OUTPUTS
-            if name in board
+            if "pin" in board.get(name, ())
         }
         self._lines = {
             name: Line(circuit, name, config.get("ports", {}).get(name))
@@ -112,13 +118,14 @@ class Rig:
     # The plant, the operator and the host
 
     def set_input(self, number: int, closed: bool, after_ms: float = 0) -> None:
-        if not 1 <= number <= INPUTS:
-            raise ValueError(f"inputs are numbered 1 to {INPUTS}")
+        if not 1 <= number <= len(self._places):
+            raise ValueError(f"inputs are numbered 1 to {len(self._places)}")
+        bank, index = self._places[number - 1]
         if after_ms:
             when = self._clock.now + round(after_ms * 1000)
-            self._clock.at(when, lambda: self._inputs.set(number - 1, closed))
+            self._clock.at(when, lambda: bank.set(index, closed))
         else:
-            self._inputs.set(number - 1, closed)
+            bank.set(index, closed)
 
     def set_key(self, name: str, down: bool) -> None:
         if name not in KEYS:
@@ -185,9 +192,12 @@ class Rig:
         state = self._display.state()
         for name in _OUTPUTS:
             state[name] = name in self._outputs and self._outputs[name].is_on()
+        for name, number in self._roles.items():
+            state[name] = self._banks.on[number - 1]
+        state["outputs"] = self._banks.on[:]
         state["power"] = self._powered
-        state["inputs"] = [bool(self._inputs.closed >> bit & 1) for bit in range(INPUTS)]
-        state["levels"] = [self._inputs.pin_level(index) for index in range(INPUTS)]
+        state["inputs"] = [bool(bank.closed >> index & 1) for bank, index in self._places]
+        state["levels"] = [bank.pin_level(index) for bank, index in self._places]
         state["keys"] = {name: bool(self._keys.closed >> bit & 1) for bit, name in enumerate(KEYS)}
         state["signals"] = self._signals.state()
         state["restarts"] = self._restarts
@@ -211,6 +221,7 @@ class Rig:
         """[time_us, what, value] for all that happened since the last call, or `start_trace`.
 
         relay, buzzer, healthy, <port>.enable   it changed; whether it is on now
+        output                                  a numbered one changed; [number, whether it is on]
         <port>.rx                               a byte from the host ended; the byte
         <port>.tx                               a byte to the host began; the byte
         eeprom                                  a write cycle ended; its address
@@ -278,6 +289,7 @@ class Rig:
         self._fitted_memory().cycle_us = 1000 * ms
 
     def plug(self, part: str, present: bool) -> None:
+        """The first bank is `inputs` or `outputs`, and the second `inputs 2` or `outputs 2`."""
         if part not in self._parts:
             raise ValueError("the parts are " + ", ".join(sorted(self._parts)))
         self._parts[part].present = bool(present)

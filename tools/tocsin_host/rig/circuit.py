@@ -8,6 +8,7 @@ from tocsin_host.rig.net import Net
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
+    from collections.abc import Callable
     from typing import Any
 
 _PIN_COUNT = {"rp2040": 30, "rp2350": 48, "esp32": 40, "esp32s3": 49}
@@ -23,6 +24,8 @@ class Circuit:
         self.signals: array[int] | None = None
         self.analogue: dict[int, int] = {}  # by pin, in millionths of the supply
         self.nets: dict[int, Net] = {}
+        # By the pins of its clock and its data: what shifts so many bytes out of a chain.
+        self.chains: dict[tuple[int, int], Callable[[int], bytes]] = {}
         self.master = Master(clock)
         self.bus = Bus(clock, self.complain)
         if "i2c" in board:

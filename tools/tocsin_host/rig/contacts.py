@@ -1,12 +1,15 @@
 """A bank of contacts, alarm inputs or front keys, and the three ways to wire one."""
 
+from tocsin_host.chips.banks import bank_size, banks_of, chip_size
+from tocsin_host.chips.expanders import EXPANDERS
 from tocsin_host.chips.hc165 import HC165Chain
-from tocsin_host.chips.pcf8574 import PCF8574
 from tocsin_host.rig.circuit import Circuit, Part, active_level
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+_WITHOUT_BIT_7 = 14  # the inputs of an MCP23017
 
 
 class Contacts(Part):
@@ -14,6 +17,7 @@ class Contacts(Part):
 
     def __init__(self, circuit: Circuit, section: "dict[str, Any]") -> None:
         self.closed = 0  # bit 0 is the first contact
+        self.count = bank_size(section, "inputs")
         self._circuit = circuit
         self._active = active_level(section, "low")
         self._wire(section)
@@ -58,7 +62,10 @@ class _OnPins(Contacts):
 
 class _OnExpanders(Contacts):
     def _wire(self, section: "dict[str, Any]") -> None:
-        self._chips = [(address, PCF8574()) for address in section["addresses"]]
+        self._size = chip_size(section["driver"], "inputs")
+        self._chips = [(it, EXPANDERS[section["driver"]]()) for it in section["addresses"]]
+        for _, chip in self._chips:
+            chip.on_breach = self._circuit.complain
 
     def supply_changed(self) -> None:
         for address, chip in self._chips:
@@ -68,13 +75,16 @@ class _OnExpanders(Contacts):
 
     def _apply(self) -> None:
         for index, (_, chip) in enumerate(self._chips):
-            chip.outside = self._levels() >> 8 * index & 0xFF
+            levels = self._levels() >> self._size * index
+            if self._size == _WITHOUT_BIT_7:
+                levels = levels & 0x7F | (levels >> 7) << 8
+            chip.outside = levels & 0xFFFF
 
 
 class _OnShiftRegisters(Contacts):
     def _wire(self, section: "dict[str, Any]") -> None:
-        self._chain = HC165Chain()
-        self._mask = (1 << (section["count"] + 7) // 8 * 8) - 1  # whole chips
+        self._chain = HC165Chain(self.count, self._active if section.get("end_check") else 0)
+        self._circuit.chains[section["clock"], section["data"]] = self._shift
         self._load = self._circuit.net(section["load"])
         self._clock = self._circuit.net(section["clock"])
         self._data = self._circuit.net(section["data"])
@@ -82,17 +92,26 @@ class _OnShiftRegisters(Contacts):
         self._clock.watchers.append(self._follow_pins)
 
     def _apply(self) -> None:
-        self._chain.set_inputs(self._levels() & self._mask)
+        self._chain.set_inputs(self._levels())
         self._follow_pins()
+
+    def _shift(self, count: int) -> bytes:
+        if not self.live:
+            return (b"\xff" if self._data.level else b"\x00") * count
+        data = self._chain.shift_bytes(count)
+        self._follow_pins()
+        return data
 
     def _follow_pins(self) -> None:
         self._chain.set_pins(self._load.level or 0, self._clock.level or 0)
         self._data.force(self._chain.output() if self.live else None)
 
 
-_DRIVERS = {"gpio": _OnPins, "pcf8574": _OnExpanders, "74hc165": _OnShiftRegisters}
+_DRIVERS = {"gpio": _OnPins, "74hc165": _OnShiftRegisters}
 
 
-def wire_contacts(circuit: Circuit, name: str) -> Contacts:
-    section = circuit.board.get(name)
-    return _DRIVERS[section["driver"]](circuit, section) if section else Contacts(circuit, {})
+def wire_contacts(circuit: Circuit, name: str) -> list[Contacts]:
+    """The banks of `inputs` or `keys`, and at least one."""
+    sections = banks_of(circuit.board, name)
+    banks = [_DRIVERS.get(it["driver"], _OnExpanders)(circuit, it) for it in sections]
+    return banks or [Contacts(circuit, {})]

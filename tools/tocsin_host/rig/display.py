@@ -1,9 +1,9 @@
 """The display module, behind a PCF8574 or straight on the processor's pins."""
 
 from tocsin_host.chips import rom
+from tocsin_host.chips.expanders import PCF8574
 from tocsin_host.chips.garbage import Garbage
 from tocsin_host.chips.hd44780 import HD44780, RS, E
-from tocsin_host.chips.pcf8574 import PCF8574
 from tocsin_host.rig.circuit import Circuit, Part
 
 TYPE_CHECKING = False

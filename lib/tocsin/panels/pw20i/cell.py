@@ -38,7 +38,7 @@ class Cell:
         self.unlocked = False
         self.dead_load = 0  # LDW, which comes into force with the next LWT
         self.void = False  # no weight can be trusted
-        self._debouncer = device.wiring.inputs.debouncer
+        self._inputs = device.wiring.inputs
         self._ticks_us = device.wiring.ticks_us
         self._sensed = UNSET if self._sensor else 0
         self._watched = 0  # those bits of the last value's status
@@ -75,11 +75,11 @@ class Cell:
             self.errors |= DEVICE_ERROR
 
     def input_high(self) -> int:
-        return self._debouncer.levels() & 1
+        return self._inputs.levels() & 1
 
     def take_input(self) -> None:
         """To the trigger, IN1 is high from its first edge until it has come to rest low."""
-        self.chain.set_input((self._debouncer.levels() | self._debouncer.restless()) & 1 == 1)
+        self.chain.set_input((self._inputs.levels() | self._inputs.restless()) & 1 == 1)
 
     def sense(self) -> None:
         if self._sensor:

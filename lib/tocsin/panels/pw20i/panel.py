@@ -11,7 +11,7 @@ from tocsin.panels.pw20i.wire import Wire
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.interfaces import Component, Config, Panel, Port
-    from tocsin.io.inputs import Debouncer
+    from tocsin.io.inputs import Inputs
     from tocsin.io.keys import Keys
     from tocsin.panels import Device
     from tocsin.panels.pw20i.cell import Cell
@@ -114,7 +114,7 @@ class Pw20i:
 
         return (AlarmRegisters(self._cell.engine), self._cell.signals)
 
-    def on_input(self, index: int, inputs: "Debouncer") -> None:
+    def on_input(self, index: int, inputs: "Inputs") -> None:
         if index == 0:
             # A pulse may have come and gone since the link's last turn.
             self._cell.chain.set_input(True)

@@ -11,7 +11,7 @@ from tocsin.ui import health as faults
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.io.inputs import Debouncer
+    from tocsin.io.inputs import Inputs
     from tocsin.panels import Device
     from tocsin.panels.qtp03.data import Data
 
@@ -31,7 +31,7 @@ class Lines:
         self.keys = Keys()
         self._device = device
         self._options = data.options.data
-        self._debouncer = device.wiring.inputs.debouncer
+        self._inputs = device.wiring.inputs
         self._caught = 0  # the lines that have closed since the last tick, however briefly
         self._sample = 0  # the keys as the last tick saw them
         self._live_keys = self._presenting = self._outputs = self._low = 0
@@ -60,7 +60,7 @@ class Lines:
         self._low &= self._outputs
         self._drive()
 
-    def on_input(self, index: int, inputs: "Debouncer") -> None:
+    def on_input(self, index: int, inputs: "Inputs") -> None:
         bit = 1 << index & ALL
         closed = inputs.levels() & bit
         self._caught |= closed & ~self.closed
@@ -68,7 +68,7 @@ class Lines:
 
     def tick(self, now_ms: int) -> None:
         if self._rising:
-            self._rising &= self.closed | self._debouncer.newest() | self._debouncer.restless()
+            self._rising &= self.closed | self._inputs.newest() | self._inputs.restless()
         keys = (ALL if self._lent else self._live_keys) & ~self._rising
         sample = (self.closed | self._caught) & keys
         if sample != self._sample:  # keys take two equal samples, but these are debounced already
@@ -95,16 +95,16 @@ class Lines:
 
     def steady(self) -> bool:
         """False if the combination has changed, and the debouncer has yet to say so."""
-        return not (self._debouncer.newest() ^ self.closed) & self._presenting
+        return not (self._inputs.newest() ^ self.closed) & self._presenting
 
     def settling(self) -> bool:
         """True while the last sample may be from before a line was released."""
-        if not self._debouncer.newest() & self._rising:
+        if not self._inputs.newest() & self._rising:
             return False
         return elapsed(self._device.ticks_ms(), self._released_at) < _RISE_MS
 
     def read(self) -> int:
-        return ALL & ~(self._debouncer.newest() | self._driven)
+        return ALL & ~(self._inputs.newest() | self._driven)
 
     def write(self, levels: int) -> None:
         self._low = self._outputs & ~levels

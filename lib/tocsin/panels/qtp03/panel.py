@@ -22,7 +22,7 @@ from tocsin.ui.screen import GLYPH_ROWS, GLYPHS
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.interfaces import Clock, Component, Config, Panel, Port
-    from tocsin.io.inputs import Debouncer
+    from tocsin.io.inputs import Inputs
     from tocsin.io.keys import Keys
     from tocsin.panels import Device
 
@@ -91,7 +91,7 @@ class Qtp03:
         self._serial: TerminalLink | None = None
         self._begun = self._loaded = False
         self.in_setup = False
-        self._asks_for_setup = device.wiring.inputs.debouncer.newest() & _SETUP_KEYS == _SETUP_KEYS
+        self._asks_for_setup = device.wiring.inputs.newest() & _SETUP_KEYS == _SETUP_KEYS
         device.erase_hint = "or local set-up:|EEPROM DATA INIT"
 
     def relay(self) -> bool:
@@ -113,7 +113,7 @@ class Qtp03:
     def registers(self) -> tuple[object, ...]:
         return ()
 
-    def on_input(self, index: int, inputs: "Debouncer") -> None:
+    def on_input(self, index: int, inputs: "Inputs") -> None:
         before = self.lines.combination()
         self.lines.on_input(index, inputs)
         combination = self.lines.combination()

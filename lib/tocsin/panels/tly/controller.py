@@ -31,7 +31,7 @@ class Controller:
         self.signals, sensor = device.wiring.open_signals(2)
         self.room = Probe(0, settings, self.signals, sensor)
         self.evaporator = Probe(1, settings, self.signals, sensor)
-        self.contact = inputs.Contact(settings, device.wiring.inputs.debouncer.levels() & 1 == 1)
+        self.contact = inputs.Contact(settings, device.wiring.inputs.levels() & 1 == 1)
         self.clock = WallClock(device.recorder, settings)
         self.compressor = Compressor(settings)
         self.defrost = Defrost(settings, self.evaporator, self.compressor, self.clock)

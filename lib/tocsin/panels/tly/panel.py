@@ -14,7 +14,7 @@ from tocsin.ui import health as faults
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.interfaces import Component, Config, Panel, Port
-    from tocsin.io.inputs import Debouncer
+    from tocsin.io.inputs import Inputs
     from tocsin.io.keys import Keys
     from tocsin.panels import Device
 
@@ -67,7 +67,7 @@ class Tly:
 
         return (TlyRegisters(self), self.controller.signals)
 
-    def on_input(self, index: int, inputs: "Debouncer") -> None:
+    def on_input(self, index: int, inputs: "Inputs") -> None:
         closed = inputs.levels() & 1 == 1
         if closed != self.controller.contact.closed:
             self.controller.contact.closed = closed

@@ -1,7 +1,7 @@
 """Applies a VISUAL panel's parameters to the alarm engine, and feeds it from the sources."""
 
 from tocsin.alarms import events
-from tocsin.alarms.engine import CODE, CONTACT, HOST, INAUDIBLE, INSTRUMENT
+from tocsin.alarms.engine import CODE, CONTACT, HOST, INAUDIBLE, INSTRUMENT, SEQUENCE
 from tocsin.alarms.events import ALL, NOW
 from tocsin.alarms.memory import AlarmMemory
 from tocsin.core.viper import const, micropython, ptr8
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
     from tocsin.core.interfaces import Bytes
-    from tocsin.core.keylist import KeyList
     from tocsin.panels import Device
     from tocsin.panels.visual.handling import Handling
 
@@ -35,10 +34,12 @@ RESET_FIRST_OUT = const(3)
 TEST = const(4)
 ACTIONS = const(5)
 
-HANDLING_RECORDS = const(5)
-HANDLING_RECORD_SIZE = const(24)
-
 _PARAMETERS_SETTING = const(600)  # the number of the event
+
+# The state of a contact.
+_SEEN = const(1)  # it has come to rest since power-on
+_CLOSED = const(2)
+_HELD_BACK = const(4)
 
 
 @micropython.viper
@@ -52,7 +53,8 @@ def spell_contacts(target: ptr8, at: int, closed: int) -> int:
 class Annunciator:
     """`numbers` has the messages of each input mode. A host may raise any alarm in `raisable`.
 
-    `load_settings` is called when the stored alarms come back, to apply all that they depend on.
+    `on_read` is told when the stored alarms have been read, and calls `restore` once all the
+    settings that they depend on apply.
     """
 
     def __init__(
@@ -60,31 +62,33 @@ class Annunciator:
         device: "Device",
         numbers: "Sequence[range]",
         raisable: range,
-        load_settings: "Callable[[], None]",
+        on_read: "Callable[[], None]",
     ) -> None:
         self.numbers = numbers
         self.engine = device.open_alarms(raisable.stop)
         self.handling: Handling | None = None
         self.parameters = bytearray(device.fallback.get("parameters") or SIZE)  # until stored ones
         self.parameters[MODE] = MODES.index(device.settings["mode"])
-        self.closed = 0  # the debounced contacts, a bit for each
+        self.closed = 0  # the first 16 contacts, debounced, a bit for each
         self._device = device
         self._raisable = raisable
-        self._load_settings = load_settings
         self._record = device.store.table(1, SIZE)
         self._record.on_first_read = self._merge
         self._record.fetch(0)
         self._chosen = 0  # a bit for each parameter that has been set since power-on
-        self.memory = AlarmMemory(self.engine, device.store, self._restore, device.ticks_ms())
-        self._seen = 0  # the inputs that have come to rest since power-on
+        self.memory = AlarmMemory(self.engine, device.store, on_read, device.ticks_ms())
+        self._contacts = bytearray(min(max(device.wiring.inputs.count, INPUTS), raisable.stop - 1))
         self._held_back: list[tuple[int, int]] = []  # their indexes and stamps
+        self._patience = 10  # ticks, for an inhibiting contact that does not come to rest
         self.review()
 
     def valid(self, number: int) -> bool:
         return self._raisable.start <= number < self._raisable.stop
 
-    def is_input(self, number: int) -> bool:
-        return self.parameters[MODE] == ON_OFF and 1 <= number <= INPUTS
+    def has_contact(self, number: int) -> bool:
+        """In a code mode, the first 16 inputs are no contacts."""
+        first = 1 if self.parameters[MODE] == ON_OFF else INPUTS + 1
+        return first <= number <= len(self._contacts)
 
     # Parameters
 
@@ -119,21 +123,39 @@ class Annunciator:
         self.engine.set_latching(latching or self.engine.latching)
         if self.handling:
             self.handling.review()
-        for index in range(INPUTS):
-            self._configure(index)
-            if self._seen >> index & 1 and not self._is_held_back(index):
+        for number in range(1, INPUTS + 1):
+            self._configure(number, not self.engine.options[number] & INAUDIBLE)
+        for number in self.engine.standing() if self.handling else ():
+            audible = not self.engine.options[number] & INAUDIBLE
+            self._configure(number, audible or (number > INPUTS and self.has_contact(number)))
+        for index, state in enumerate(self._contacts):
+            if state & (_SEEN | _HELD_BACK) == _SEEN:
                 self._report_contact(index, NOW)
         self.engine.set_latching(latching)
 
-    def _configure(self, index: int) -> None:
-        """With the parameters lost, an alarm that has come back knows best whether to sound."""
-        options, group = self.handling.options_of(index) if self.handling else (0, 0)
-        keeps_type = self._record.damaged and self.engine.order.has(index + 1)
-        if self.parameters[MODE] == ON_OFF and not keeps_type:
-            options |= INAUDIBLE if self.parameters[TYPES + index] & SILENT else 0
-        else:
-            options |= self.engine.options[index + 1] & INAUDIBLE
-        self.engine.configure(index + 1, options, group)
+    def restore(self) -> None:
+        """Bring the stored alarms back."""
+        self.memory.restore(self._prepare_return)
+        for index in range(self._device.wiring.inputs.count, INPUTS):
+            self._contacts[index] = _SEEN  # an input that the board lacks is open
+        self.review()  # a cut can fall between the list and the types that it was changed for
+
+    def _configure(self, number: int, audible: bool) -> None:
+        """The type of inputs 1 to 16 says whether they sound. For others, their source does.
+
+        With the parameters lost, an alarm that has come back knows best.
+        """
+        options, group = self.handling.options_of(number) if self.handling else (0, 0)
+        keeps_type = self._record.damaged and (self.engine.order.has(number) or not audible)
+        if number <= INPUTS and self.has_contact(number) and not keeps_type:
+            audible = not self.parameters[TYPES + number - 1] & SILENT
+        self.engine.configure(number, options if audible else options | INAUDIBLE, group)
+
+    def _prepare_return(self, number: int, audible: bool) -> bool:
+        self._prepare(number, True)
+        if not (audible or self.engine.order.has(number) or self.engine.options[number] & SEQUENCE):
+            self._configure(number, False)
+        return self.has_contact(number)
 
     def _merge(self, index: int, stored: bytearray) -> None:
         """The EEPROM has come late. The other values in RAM could turn a contact round for good."""
@@ -142,36 +164,42 @@ class Annunciator:
                 stored[parameter] = self._record.data[parameter]
         self._record.put(0, stored)
 
-    def _restore(self, saved: "KeyList") -> None:
-        self.follow_record()
-        self._load_settings()
-        self.memory.restore(saved, range(1, INPUTS + 1 if self.parameters[MODE] == ON_OFF else 1))
-        self.review()  # a cut can fall between the list and the types that it was changed for
-
     # Sources
 
     def take_contact(self, index: int, closed: bool, at_us: int) -> None:
-        """Before a flashed project has set the types, a contact is judged only if it changes."""
-        bit = 1 << index
-        changed = closed != (self.closed & bit != 0)
-        if not self._seen & bit and self._awaits_types():
+        """A first report may have to wait. A contact that changes meanwhile is judged at once."""
+        if index >= len(self._contacts):
+            return
+        before = self._contacts[index]
+        changed = closed != (before & _CLOSED != 0)
+        if not before and self._must_wait(index):
             self._held_back.append((index, at_us))
-        elif changed and self._is_held_back(index):
-            self._release(bit)  # whatever its type, it has now been in alarm
-        self._seen |= bit
-        self.closed ^= bit if changed else 0
-        if not self._is_held_back(index):
+            self._contacts[index] = _HELD_BACK
+        elif changed and before & _HELD_BACK:
+            self._release(index)  # whatever its type, it has now been in alarm
+        self._contacts[index] = self._contacts[index] & _HELD_BACK | _SEEN | _CLOSED * closed
+        if changed and index < INPUTS:
+            self.closed ^= 1 << index
+        if not self._contacts[index] & _HELD_BACK:
             self._report_contact(index, at_us)
 
     def take_reading(self, number: int, abnormal: bool, audible: bool) -> None:
         """Take the state of an instrument's condition."""
         if abnormal:
             self._prepare(number, audible)
-        self.engine.report(number, INSTRUMENT, abnormal, NOW)
+        if not (self.handling and self.handling.take(number, INSTRUMENT, abnormal)):
+            self.engine.report(number, INSTRUMENT, abnormal, NOW)
 
     def raise_by_command(self, number: int) -> None:
         self._prepare(number, True)
-        self.engine.hold(number, HOST)
+        if not (self.handling and self.handling.take(number, HOST, True)):
+            self.engine.hold(number, HOST)
+
+    def reset_by_command(self, number: int) -> None:
+        if number == ALL and self.handling:
+            self.handling.conditioner.call_off(HOST, self._raisable)
+        if number == ALL or not (self.handling and self.handling.take(number, HOST, False)):
+            self.reset(number)
 
     def raise_by_pulse(self, number: int, audible: bool, at_us: int) -> None:
         self._prepare(number, audible)
@@ -190,40 +218,44 @@ class Annunciator:
     def tick(self, now_ms: int) -> None:
         self.follow_record()
         self.memory.tick(now_ms)
-        if self._held_back and not self._awaits_types():
+        if self._held_back:
+            self._patience -= not self._device.awaits_input_types
             self._release(-1)
 
     def _prepare(self, number: int, audible: bool) -> None:
-        """An input's type says whether its alarm sounds. For any other, its source does."""
-        if self.engine.order.has(number):
-            return
-        if not self.is_input(number):
-            self.engine.configure(number, 0 if audible else INAUDIBLE)
-        elif self.engine.options[number] & INAUDIBLE:  # perhaps only for an alarm that came back
-            self._configure(number - 1)
+        """A point is given its options when a source is about to raise it."""
+        if not self.engine.order.has(number):
+            self._configure(number, audible)
 
     def _report_contact(self, index: int, at_us: int) -> None:
-        if self.parameters[MODE] != ON_OFF:
+        number, handling = index + 1, self.handling
+        if not self.has_contact(number):
             return
-        normally_closed = self.parameters[TYPES + index] & NORMALLY_CLOSED != 0
-        abnormal = (self.closed >> index & 1 == 1) != normally_closed
-        self._prepare(index + 1, True)
-        if self.handling:
-            self.handling.take_contact(index + 1, abnormal, at_us)
+        if index < INPUTS:
+            normally_closed = self.parameters[TYPES + index] & NORMALLY_CLOSED != 0
         else:
-            self.engine.report(index + 1, CONTACT, abnormal, at_us)
+            normally_closed = handling is not None and handling.is_normally_closed(number)
+        abnormal = (self._contacts[index] & _CLOSED != 0) != normally_closed
+        if abnormal:
+            self._prepare(number, True)
+        if handling:
+            handling.take_contact(number, abnormal, at_us)
+        else:
+            self.engine.report(number, CONTACT, abnormal, at_us)
 
-    def _awaits_types(self) -> bool:
-        return self._device.awaits_input_types and not self._device.store.down()
+    def _must_wait(self, index: int) -> bool:
+        """For a flashed project to set the types, or for the contact that may inhibit this one."""
+        device = self._device
+        if device.awaits_input_types and not device.store.down():
+            return True
+        by = self.handling.inhibitor_of(index + 1) if self.handling else 0
+        unknown = self.has_contact(by) and self._contacts[by - 1] & (_SEEN | _HELD_BACK) != _SEEN
+        return unknown and self._patience > 0
 
-    def _is_held_back(self, index: int) -> bool:
-        for other, _ in self._held_back:
-            if other == index:
-                return True
-        return False
-
-    def _release(self, inputs: int) -> None:
+    def _release(self, only: int) -> None:
+        """One contact, or with -1 all that need wait no longer."""
         for index, at_us in self._held_back[:]:
-            if inputs >> index & 1:
+            if index == only or (only < 0 and not self._must_wait(index)):
                 self._held_back.remove((index, at_us))
+                self._contacts[index] ^= _HELD_BACK
                 self._report_contact(index, at_us)

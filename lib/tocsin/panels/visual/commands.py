@@ -65,7 +65,7 @@ class Commands:
     def reset(self, request: "Request") -> bool:
         if not (request.number == ALL or self._annunciator.valid(request.number)):
             return False
-        self._annunciator.reset(request.number)
+        self._annunciator.reset_by_command(request.number)
         return True
 
     def _store(self, line: int, request: "Request") -> bool:

@@ -3,17 +3,18 @@
 Here the 16 registers of the block `handling` come first, and those of `options` follow.
 """
 
+import struct
+
 from tocsin.alarms.events import SETTING
 from tocsin.core.buffers import fill, matching
 from tocsin.core.viper import const
 from tocsin.io.inputs import INPUTS
 from tocsin.modbus.frames import BAD_VALUE, DONE, word
-from tocsin.panels.visual.annunciator import HANDLING_RECORD_SIZE as RECORD_SIZE
-from tocsin.panels.visual.annunciator import HANDLING_RECORDS as RECORDS
+from tocsin.panels.visual.parameters import HEADING, RECORD_SIZE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.alarms.recorder import Recorder
+    from tocsin.panels import Device
     from tocsin.storage.table import Table
 
 # The numbers of the events.
@@ -26,19 +27,11 @@ CHATTER_SECONDS = const(2)
 OVERVIEW = const(3)
 RINGBACK_ON_RELAY = const(4)
 BUTTONS = const(5)  # the input for each action, in the order of the coils
-_HIGHEST = (1440, 255, 3600, 1, 1, 16, 16, 16, 16, 16)  # the other registers are 0
+_HIGHEST = (1440, 255, 3600, 1, 1, 128, 128, 128, 128, 128)  # the other registers are 0
 
 _OPTIONS = const(16)
-SEQUENCE = const(0)
-OPTION_1 = const(1)
-OPTION_4 = const(2)
-GROUP = const(3)
-ON_DELAY = const(4)
-OFF_DELAY = const(5)
-SHELVABLE = const(6)
-CHATTER = const(7)
-
-WATCH_AND_SHELVE = const(2)  # the highest value of CHATTER
+_SEQUENCE = const(0)
+_CHATTER = const(7)
 
 # An input has three words. Of each option: its word, its lowest bit, its mask, its highest value.
 _INPUT_SIZE = const(6)
@@ -50,7 +43,7 @@ _FIELDS = (
     (1, 0, 0xFFFF, 0xFFFF),
     (2, 0, 0xFFFF, 0xFFFF),
     (0, 9, 1, 1),
-    (0, 10, 3, WATCH_AND_SHELVE),
+    (0, 10, 3, 2),
 )
 
 
@@ -79,26 +72,27 @@ def _put_register(records: bytearray, register: int, value: int) -> None:
 
 
 class Options:
-    def __init__(self, records: "Table", recorder: "Recorder") -> None:
+    def __init__(self, records: "Table", device: "Device") -> None:
         self._records = records
         self._data = records.data
-        self._recorder = recorder
-        self._factory = bytes(RECORDS * RECORD_SIZE)
+        self._recorder = device.recorder
+        self._inputs = max(device.wiring.inputs.count, INPUTS)
 
     def are_factory(self) -> bool:
-        return self._data == self._factory
+        return not any(self._data)
 
-    def _has_options(self, index: int) -> bool:
-        return matching(self._data, _start_of(index), self._factory, 0, _INPUT_SIZE) < _INPUT_SIZE
+    def of_input(self, index: int) -> tuple[int, ...]:
+        """Its switches, as the schedule has them too, and its on and off delays."""
+        return struct.unpack_from("<3H", self._data, _start_of(index))
 
     def value(self, register: int) -> int:
         if register >= _OPTIONS:
-            return self.option((register - _OPTIONS) >> 3, register & 7)
+            return self._option((register - _OPTIONS) >> 3, register & 7)
         if register >= len(_HIGHEST):
             return 0
         return self._data[2 * register] | self._data[2 * register + 1] << 8
 
-    def option(self, index: int, option: int) -> int:
+    def _option(self, index: int, option: int) -> int:
         place, shift, mask, _ = _FIELDS[option]
         at = RECORD_SIZE + _INPUT_SIZE * index + 2 * place
         return (self._data[at] | self._data[at + 1] << 8) >> shift & mask
@@ -109,9 +103,9 @@ class Options:
             if not _allowed(register, self.value(register)):
                 self._reject(0)
         for index in range(INPUTS):
-            if self._has_options(index) and not (
-                _allowed(_OPTIONS + SEQUENCE, self.option(index, SEQUENCE))
-                and _allowed(_OPTIONS + CHATTER, self.option(index, CHATTER))
+            if self.of_input(index)[0] and not (
+                _allowed(_OPTIONS + _SEQUENCE, self._option(index, _SEQUENCE))
+                and _allowed(_OPTIONS + _CHATTER, self._option(index, _CHATTER))
             ):
                 self._reject(_start_of(index) // RECORD_SIZE)
 
@@ -122,7 +116,7 @@ class Options:
         self._records.changed = True
 
     def end_fallback(self) -> None:
-        for record in range(RECORDS):
+        for record in range(HEADING):
             if not self._records.present(record):
                 fill(self._data, record * RECORD_SIZE, 0, RECORD_SIZE)
         self._records.changed = True
@@ -138,9 +132,11 @@ class Options:
         records = self._records
         draft = bytearray(self._data)
         for index in range(count):
-            if not _allowed(first + index, word(data, at, index)):
+            register, value = first + index, word(data, at, index)
+            no_input = BUTTONS <= register < _OPTIONS and value > self._inputs
+            if no_input or not _allowed(register, value):
                 return BAD_VALUE
-            _put_register(draft, first + index, word(data, at, index))
+            _put_register(draft, register, value)
         changed = 0
         if first < _OPTIONS:
             changed = self._log_change(draft, 0, RECORD_SIZE, _SHARED_SETTING)
@@ -149,7 +145,7 @@ class Options:
                 changed |= self._log_change(
                     draft, _start_of(index), _INPUT_SIZE, _INPUT_SETTINGS + index
                 )
-        for record in range(RECORDS):
+        for record in range(HEADING):
             if changed >> record & 1:
                 records.put(record, draft, record * RECORD_SIZE)
         return DONE

@@ -1,18 +1,18 @@
-"""The screen with a window for each input, and the handling's keys.
+"""The screen with a window for each point.
 
-The overview takes the place of the counter and of the idle screen: when it is chosen, during a
-test, and while anything is shelved. An instrument's alarm can have a number that has no window, and
-such numbers take turns with the ruler.
+A band is a row of windows over a ruler, and a page is as many bands as the display has room for.
+Bands without a point are left out. Where there are more points than the 16 inputs, each ruler takes
+turns with the numbers that it covers. Without a schedule or more contacts there is one band, and
+its ruler takes turns with the alarms that have no window.
 """
 
-from tocsin.alarms.engine import CONDITION, SEQUENCE, SHELVED
-from tocsin.alarms.sequences import FIRST_OUT, LOOKS, STEADY
-from tocsin.core.buffers import copy, fill, write_decimal
+from tocsin.alarms.engine import CONDITION, HELD, INHIBITED, SHELVED
+from tocsin.alarms.sequences import FIRST_OUT
+from tocsin.core.buffers import copy, fill
+from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
 from tocsin.io.inputs import INPUTS
-from tocsin.io.keys import AUX, LEFT, RESET, RIGHT
-from tocsin.panels.visual.annunciator import ACKNOWLEDGE_ALL, RESET_ALL, RESET_FIRST_OUT, TEST
-from tocsin.panels.visual.viewer import NONE
+from tocsin.io.keys import AUX
 from tocsin.ui.screen import SPACE
 
 TYPE_CHECKING = const(False)
@@ -21,23 +21,22 @@ if TYPE_CHECKING:
     from tocsin.panels.visual.handling import Handling
     from tocsin.panels.visual.panel import VisualPanel
 
-_RULER = b"1234567890123456"
-_MORE = b".."
+_PAGE_MS = const(4096)
+_HELD_PAGE_MS = const(16_384)  # for a page that was turned to by the key, or by a new alarm
+_RANGE_FROM = const(6)  # a beat
+_OTHERS_FROM = const(4)
 _LAST_NUMBER_AT = const(10)  # a column
-_OTHERS_FROM = const(4)  # a beat
 
 # Windows.
 _LIT = const(0xFF)  # the ROM's full block
 _DARK = const(0x2E)  # .
-_BUTTON = const(0x20)
-_SHELVED_IN_ALARM = const(0x21)  # !
+_SUPPRESSED = const(0x21)  # !, abnormal but shelved or inhibited
 
-# Marks, in place of the input's digit.
+# Marks, in place of the point's last digit.
 _FIRST = const(0x46)  # F
 _SHELVED = const(0x53)  # S
+_INHIBITED = const(0x49)  # I
 _CHATTERING = const(0x43)  # C
-
-_OTHERS = const(0x2B)  # +, the key that leads to their messages
 
 
 class Overview:
@@ -45,135 +44,134 @@ class Overview:
         self._handling = handling
         self._panel = panel
         self._engine = panel.engine
-        self._viewer = panel.viewer
-        self._screen = panel.device.screen
-        self._enabled = False  # with factory settings the keys do nothing
-        self._preferred = False  # by the setting
-        self._chosen = False
-        self._on_show = False
-        self._flashing = 0  # a bit for each input
-        self._ruler = bytearray(INPUTS)  # with its marks
-        self._others = bytearray(INPUTS)  # the row of alarms without a window
-        self._others_end = 0  # its length, or 0 if there are none
+        self._screen = screen = panel.device.screen
+        self._paged = False
+        self._width = INPUTS
+        self._used = bytearray(33)  # a 1 for each band that has a point
+        self._band = 0  # the first on the page
+        self._shown = bytearray(screen.rows // 2)  # the band in each pair of rows
+        self._steady = bytearray(screen.cells)  # the page with every standing window lit
         self._beat = 0  # which of a lamp's bits is on show
+        self._turned_at = 0
+        self._page_ms = _PAGE_MS
+        panel.engine.on_change.append(self._on_alarm)
 
-    def configure(self, enabled: bool, preferred: bool) -> None:
-        preferred = preferred and enabled
-        if preferred != self._preferred or not enabled:
-            self._chosen = self._preferred = preferred
-        self._enabled = enabled
+    def configure(self) -> None:
+        schedule, annunciator = self._handling.schedule, self._panel.annunciator
+        capacity = self._engine.order.capacity
+        self._paged = capacity > 1 + INPUTS and (
+            schedule.in_force or annunciator.has_contact(1 + INPUTS)
+        )
+        self._width = self._screen.columns if self._paged else INPUTS
+        used = self._used
+        fill(used, 0, 0, len(used))
+        used[0] = 1
+        if self._paged:
+            contacts = range(1, 1 + self._panel.device.wiring.inputs.count, 4)
+            for numbers in (contacts, schedule.named(), annunciator.memory.watched):
+                for number in numbers:
+                    used[self._band_of(number)] = 1
+            used[self._band_of(contacts.stop - 1)] = 1
+            for number in self._engine.standing():
+                used[self._band_of(number)] = 1
+        self._band *= used[self._band]
 
-    def show(self) -> None:
-        self._viewer.restart(False)
-
-    def tick(self, now_ms: int, keys: "Keys") -> bool:
-        """Call after the viewer's. True while the overview has the screen.
-
-        Whatever changes the picture makes the viewer stale.
-        """
-        viewer = self._viewer
-        if (keys.pressed or keys.tapped) and self._enabled:
-            self._take_keys(keys)
-        if viewer.stale:
-            viewer.parked = self._chosen or self._handling.testing
-            wanted = viewer.parked or len(self._handling.conditioner.shelf.running) > 0
-            self._on_show = wanted and viewer.on_show() == NONE
-            if self._on_show:
-                viewer.stale = False
-                self._draw()
-                self._flash(now_ms >> 8 & 7)
-        elif self._on_show and now_ms >> 8 & 7 != self._beat:
+    def tick(self, now_ms: int, keys: "Keys", stale: bool) -> None:
+        if self._paged and (
+            keys.tapped == AUX or elapsed(now_ms, self._turned_at) >= self._page_ms
+        ):
+            self._turn_to(self._after(self._shown[-1]), keys.tapped == AUX)
+            stale = True
+        if stale:
+            self._draw()
+        if stale or now_ms >> 8 & 7 != self._beat:
             self._flash(now_ms >> 8 & 7)
-        return self._on_show
 
-    def _take_keys(self, keys: "Keys") -> None:
-        handling = self._handling
-        chord = keys.down if keys.pressed else 0
-        if keys.tapped == LEFT:
-            self._panel.act(ACKNOWLEDGE_ALL)
-        elif keys.tapped == RIGHT:
-            self._chosen = not (self._chosen and self._on_show)
-            self.show()
-        elif keys.tapped == RESET and self._on_show:
-            self._panel.act(RESET_ALL)
-        elif chord == AUX | LEFT:
-            self._panel.act(RESET_FIRST_OUT)
-        elif chord == AUX | RIGHT:
-            self._panel.act(TEST)
-        elif chord == LEFT | RIGHT:
-            number = self._viewer.on_show()
-            if number > 0 and handling.may_shelve(number):
-                handling.conditioner.shelve(number)
-                self.show()
-            elif self._on_show:
-                for index in range(INPUTS):
-                    handling.conditioner.unshelve(index + 1)
+    def _on_alarm(self, number: int, trips: bool) -> None:
+        if trips and self._paged:
+            band = self._band_of(number)
+            self._used[band] = 1
+            self._turn_to(self._band if band in self._shown else band, True)
+
+    def _turn_to(self, band: int, held: bool) -> None:
+        self._band = band
+        self._turned_at = self._panel.device.ticks_ms()
+        self._page_ms = _HELD_PAGE_MS if held else _PAGE_MS
+
+    def _band_of(self, number: int) -> int:
+        return max(number - 1, 0) // self._width
+
+    def _after(self, band: int) -> int:
+        return max(self._used.find(b"\x01", band + 1), 0)
 
     def _draw(self) -> None:
-        handling = self._handling
-        screen = self._screen
-        screen.clear()
-        screen.write(1, 0, _RULER)
-        image = screen.image
-        fill(image, 0, _LIT if handling.testing else _DARK, INPUTS)
-        self._flashing = self._others_end = 0
-        if handling.testing:
-            return
-        for number in range(1, INPUTS + 1):
-            image[number - 1] = self._window(number)
-            image[screen.columns + number - 1] = self._mark(number) or _RULER[number - 1]
-            if self._engine.order.has(number) and self._lamp(number) != STEADY:
-                self._flashing |= 1 << number - 1
-        copy(self._ruler, 0, image, screen.columns, INPUTS)
-        position = self._engine.order.count
-        while position and self._others_end < INPUTS:
-            position -= 1
-            if not 1 <= self._engine.number(position) <= INPUTS:
-                self._add_other(self._engine.number(position))
+        image, columns = self._steady, self._screen.columns
+        fill(image, 0, SPACE, len(image))
+        band = self._band
+        for pair in range(len(self._shown)):
+            self._shown[pair] = band
+            if pair and band == self._shown[pair - 1]:
+                break
+            at = 2 * pair * columns
+            for number in range(1 + band * self._width, 1 + (band + 1) * self._width):
+                if number < self._engine.order.capacity:
+                    image[at] = self._window(number)
+                    image[at + columns] = self._mark(number)
+                at += 1
+            band = self._after(band) or band
 
     def _window(self, number: int) -> int:
         causes = self._engine.causes[number]
-        if self._engine.order.has(number):
+        if self._handling.testing or self._engine.state(number):
             return _LIT
-        if causes & SHELVED and causes & CONDITION:
-            return _SHELVED_IN_ALARM
-        return _BUTTON if number in self._handling.buttons else _DARK
+        if causes & (SHELVED | INHIBITED) and causes & (CONDITION | HELD):
+            return _SUPPRESSED
+        return SPACE if number in self._handling.buttons else _DARK
 
     def _mark(self, number: int) -> int:
-        if self._engine.causes[number] & SHELVED:
+        engine, digit = self._engine, 0x30 + number % 10
+        if self._handling.testing:
+            return digit
+        if engine.causes[number] & SHELVED:
             return _SHELVED
-        if self._engine.meaning(number) & FIRST_OUT:
+        if engine.state(number) and engine.meaning(number) & FIRST_OUT:
             return _FIRST
-        return _CHATTERING if number in self._handling.conditioner.chattering else 0
-
-    def _lamp(self, number: int) -> int:
-        """An alarm without a sequence is lit steadily."""
-        if not self._engine.options[number] & SEQUENCE:
-            return STEADY
-        return LOOKS[self._engine.state(number)][0]
-
-    def _add_other(self, number: int) -> None:
-        row = self._others
-        if not self._others_end:
-            fill(row, 0, SPACE, INPUTS)
-            row[0] = _OTHERS
-            self._others_end = 1
-        at = self._others_end + 1
-        if at > _LAST_NUMBER_AT:
-            self._others_end = copy(row, at, _MORE, 0, len(_MORE))
-        else:
-            write_decimal(row, at, 3, number)
-            self._others_end = at + 3
+        if engine.causes[number] & INHIBITED:
+            return _INHIBITED
+        return _CHATTERING if number in self._handling.conditioner.chattering else digit
 
     def _flash(self, beat: int) -> None:
         self._beat = beat
-        screen = self._screen
-        if self._others_end:
-            screen.write(1, 0, self._others if beat >= _OTHERS_FROM else self._ruler)
-        flashing = self._flashing
-        index = 0
-        while flashing >> index:
-            if flashing >> index & 1:
-                screen.image[index] = _LIT if self._lamp(index + 1) >> beat & 1 else _DARK
-                screen.changed = True
-            index += 1
+        screen, width = self._screen, self._width
+        screen.clear()
+        image = screen.image
+        copy(image, 0, self._steady, 0, screen.cells)
+        for pair in range(0 if self._handling.testing else len(self._shown)):
+            at, first = 2 * pair * screen.columns, 1 + self._shown[pair] * width
+            if image[at + screen.columns] == SPACE:
+                break
+            for column in range(width):
+                if image[at + column] == _LIT and not self._engine.lamp(first + column) >> beat & 1:
+                    image[at + column] = _DARK
+            if self._paged and beat >= _RANGE_FROM:
+                fill(image, at + screen.columns, SPACE, width)
+                screen.write(2 * pair + 1, 3, b"-")
+                screen.write_number(2 * pair + 1, 0, 3, first)
+                screen.write_number(2 * pair + 1, 4, 3, first + width - 1)
+            elif not self._paged and beat >= _OTHERS_FROM:
+                self._draw_others()
+
+    def _draw_others(self) -> None:
+        """A `+`, the key that leads to their messages, and their numbers, newest first."""
+        engine, screen = self._engine, self._screen
+        column = 2
+        for position in range(engine.order.count - 1, -1, -1):
+            if 1 <= engine.number(position) <= INPUTS:
+                continue
+            if column == 2:
+                screen.write(1, 0, b"+               ")
+            if column > _LAST_NUMBER_AT:
+                screen.write(1, column, b"..")
+                return
+            screen.write_number(1, column, 3, engine.number(position))
+            column += 4

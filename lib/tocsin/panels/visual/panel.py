@@ -2,17 +2,16 @@
 
 from tocsin.alarms.events import ALL, FIRST_OUT, NOW
 from tocsin.core.viper import const
+from tocsin.io.inputs import INPUTS
 from tocsin.io.keys import AUX, LEFT, MINUS, MUTE, PLUS, RESET
 from tocsin.panels.visual.annunciator import (
-    HANDLING_RECORD_SIZE,
-    HANDLING_RECORDS,
     MUTE_ALL,
     RESET_ALL,
     RESET_FIRST_OUT,
     TEST,
     Annunciator,
 )
-from tocsin.panels.visual.parameters import MODE, ON_OFF
+from tocsin.panels.visual.parameters import HEADING, MODE, ON_OFF, RECORD_SIZE
 from tocsin.panels.visual.texts import Texts
 from tocsin.panels.visual.viewer import NONE, Viewer
 
@@ -20,7 +19,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from tocsin.io.inputs import Debouncer
+    from tocsin.io.inputs import Inputs
     from tocsin.io.keys import Keys
     from tocsin.panels import Device
     from tocsin.panels.visual import handling
@@ -41,11 +40,12 @@ class VisualPanel:
     def __init__(self, device: "Device", numbers: "Sequence[range]", raisable: range) -> None:
         store = device.store
         self.device = device
-        self.annunciator = Annunciator(device, numbers, raisable, self._take_stored_handling)
+        self.annunciator = Annunciator(device, numbers, raisable, self._take_stored)
         self.engine = self.annunciator.engine
         self.texts = Texts(store, numbers[-1].stop, device.settings["language"], device.recorder)
-        self.handling_records = store.table(HANDLING_RECORDS, HANDLING_RECORD_SIZE)
-        self.handling_records.fetch(0, HANDLING_RECORDS)
+        self.handling_records = store.table(HEADING + 1, RECORD_SIZE)
+        self.handling_records.fetch(0, HEADING + 1)
+        self.shelf_records = store.table(4, 16)  # a bit for each point
         store.free = self.handling_records.address + _HANDLING_ROOM
         self.viewer = Viewer(device, self.annunciator, self.texts, self.NAME, self.START_MS)
         self._mode = ON_OFF  # that the viewer was last told of
@@ -59,24 +59,27 @@ class VisualPanel:
 
     def relay(self) -> bool:
         handling = self.annunciator.handling
-        return self.engine.horns > 0 or (handling is not None and handling.works_relay())
+        if self.engine.horns or not handling:
+            return self.engine.horns > 0
+        return handling.testing or handling.rings_back_on_horns()
 
     def buzzer(self) -> bool:
         handling = self.annunciator.handling
-        return self.engine.horns > 0 or (handling is not None and handling.works_buzzer())
+        if self.engine.horns or not handling:
+            return self.engine.horns > 0
+        return handling.testing or handling.beeping
 
     def registers(self) -> tuple[object, ...]:
         from tocsin.panels.visual.registers import VisualRegisters
 
         return (VisualRegisters(self),)
 
-    def on_input(self, index: int, inputs: "Debouncer") -> None:
+    def on_input(self, index: int, inputs: "Inputs") -> None:
         annunciator = self.annunciator
-        closed = inputs.levels() & 1 << index
-        rising = closed & ~annunciator.closed
-        annunciator.take_contact(index, closed != 0, inputs.first_edge(index))
-        if annunciator.parameters[MODE] != ON_OFF:
-            self.take_code_input(rising, inputs, inputs.first_edge(index))
+        before = annunciator.closed
+        annunciator.take_contact(index, inputs.is_closed(index), inputs.first_edge(index))
+        if annunciator.parameters[MODE] != ON_OFF and index < INPUTS:
+            self.take_code_input(annunciator.closed & ~before, inputs, inputs.first_edge(index))
 
     def tick(self, now_ms: int, keys: "Keys") -> None:
         annunciator = self.annunciator
@@ -84,6 +87,7 @@ class VisualPanel:
         if self._fallback and self.device.store.down():
             self.load_handling().options.fall_back_on(self._fallback)
             self._fallback = None
+            self._use_spare_schedule()
         self.follow_handling_records()
         if annunciator.parameters[MODE] != self._mode:
             self._mode = annunciator.parameters[MODE]
@@ -138,7 +142,7 @@ class VisualPanel:
     def begin_code_mode(self) -> None:
         """The mode has become one with codes, and the inputs may spell one already."""
 
-    def take_code_input(self, rising: int, inputs: "Debouncer", at_us: int) -> None:
+    def take_code_input(self, rising: int, inputs: "Inputs", at_us: int) -> None:
         """In a code mode, an input has come to rest. `rising` is its bit if it has just closed."""
         raise NotImplementedError
 
@@ -146,16 +150,38 @@ class VisualPanel:
         """Whether the keys of a menu, which are down, open it."""
         raise NotImplementedError
 
-    def _take_stored_handling(self) -> None:
+    def _take_stored(self) -> None:
+        """The store has been read, but for a schedule. The alarms come back when all applies."""
         self._fallback = None
+        self.annunciator.follow_record()
         if self.annunciator.handling:
             self.annunciator.handling.options.end_fallback()
         self.follow_handling_records()
+        if self.annunciator.handling and (
+            self.annunciator.handling.scheduled or any(self.handling_records.data[-RECORD_SIZE:])
+        ):
+            self.device.preparations.append(self._load_schedule)
+        else:
+            self._restore()
+
+    async def _load_schedule(self) -> None:
+        await self.load_handling().load_scheduled().load()
+        self._restore()
+
+    def _restore(self) -> None:
+        if self.device.awaits_input_types:
+            self._use_spare_schedule()
+        self.annunciator.restore()
+
+    def _use_spare_schedule(self) -> None:
+        if "schedule" in self.device.fallback:
+            self.load_handling().load_scheduled().use_spare()
 
     def _show_alarms(self, now_ms: int, keys: "Keys") -> None:
         viewer, handling, table = self.viewer, self.annunciator.handling, self.texts.table
-        viewer.tick(now_ms, keys)
-        if handling and handling.overview.tick(now_ms, keys):
+        if not handling:
+            viewer.tick(now_ms, keys)
+        elif handling.front.tick(now_ms, keys):
             return
         if (viewer.stale or table.changed) and viewer.draw():
             viewer.stale = table.changed = False

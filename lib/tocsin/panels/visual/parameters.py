@@ -27,6 +27,10 @@ WITHOUT_MEMORY = const(1)
 SILENT = const(1)
 NORMALLY_CLOSED = const(2)
 
+# The handling's records: what all points share, four for the inputs, and the schedule's heading.
+HEADING = const(5)
+RECORD_SIZE = const(24)
+
 # For each parameter, the letter of each choice in both protocols. The last serves all the inputs.
 _LETTERS = (b"OBN", b"PS", b"SN", b"0123")
 

@@ -1,26 +1,30 @@
 """A VISUAL panel's alarms, parameters and texts, as Modbus sees them."""
 
-from tocsin.alarms.engine import CONTACT, SEQUENCE, SHELVED
+from tocsin.alarms.engine import CONDITION, CONTACT, HELD, INHIBITED, SEQUENCE, SHELVED
+from tocsin.alarms.events import NOW
+from tocsin.alarms.sequences import UNACKNOWLEDGED
 from tocsin.core.buffers import copy, fill
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const
 from tocsin.modbus.frames import BAD_ADDRESS, BAD_VALUE, DONE, FAILURE, LATER, bit, put_mask, word
 from tocsin.modbus.registers import AlarmRegisters
-from tocsin.panels.visual.parameters import MODE, TYPES
+from tocsin.panels.visual.parameters import HEADING, MODE, RECORD_SIZE, TYPES
 from tocsin.panels.visual.texts import WIDTH
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.panels.visual.panel import VisualPanel
+    from tocsin.panels.visual.scheduled import Scheduled
 
 _COILS_PER_TURN = const(16)
 _LINE = const(8)  # registers
 _HANDLING = const(16)  # likewise
 
-# In the block `windows`.
+# In the blocks `windows` and `points`.
 _SHELVED = const(0x40)
 _CHATTERING = const(0x80)
 _DELAYING = const(0x100)
+_INHIBITED = const(0x200)
 
 
 class VisualRegisters(AlarmRegisters):
@@ -48,7 +52,7 @@ class VisualRegisters(AlarmRegisters):
             if bit(data, at, index):
                 annunciator.raise_by_command(offset + index)
             else:
-                annunciator.reset(offset + index)
+                annunciator.reset_by_command(offset + index)
             if index % _COILS_PER_TURN == _COILS_PER_TURN - 1:
                 await pause()
         await self._store.saved()
@@ -80,14 +84,20 @@ class VisualRegisters(AlarmRegisters):
         Writing 1 shelves an input, and 0 brings it back. Writing 1 for an input whose options do
         not allow shelving gives exception 3.
         """
-        shelved = 0
-        for index in range(offset + count):
-            shelved |= (self._engine.causes[index + 1] & SHELVED != 0) << index
-        return put_mask(data, at, shelved, offset, count)
+        return self.read_shelf(data, at, offset + 1, count)
 
     async def write_shelved(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        return await self.write_shelf(data, at, offset + 1, count)
+
+    def read_shelf(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """As `shelved`, for each point from number 0."""
+        return self._put_bits(data, at, offset, count, _SHELVED, _SHELVED)
+
+    async def write_shelf(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        if offset + count > self._engine.order.capacity:
+            return BAD_ADDRESS
         handling = self._panel.load_handling()
-        wanted = [(offset + index + 1, bit(data, at, index)) for index in range(count)]
+        wanted = [(offset + index, bit(data, at, index)) for index in range(count)]
         for number, shelved in wanted:
             if shelved and not (
                 handling.may_shelve(number) or self._engine.causes[number] & SHELVED
@@ -98,6 +108,24 @@ class VisualRegisters(AlarmRegisters):
                 handling.conditioner.shelve(number)
             else:
                 handling.conditioner.unshelve(number)
+        await self._store.saved()
+        return DONE
+
+    def read_acknowledged(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """One for each point from number 0: 1 while its alarm stands and is acknowledged.
+
+        Writing 1 acknowledges that point alone, and writing 0 does nothing.
+        """
+        return self._put_bits(data, at, offset, count, 1 | UNACKNOWLEDGED, 1)
+
+    async def write_acknowledged(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        if offset + count > self._engine.order.capacity:
+            return BAD_ADDRESS
+        for index in range(count):
+            if bit(data, at, index):
+                self._engine.acknowledge(False, NOW, offset + index)
+                await pause()
+        await self._store.saved()
         return DONE
 
     def read_windows(self, data: bytearray, at: int, offset: int, count: int) -> int:
@@ -116,7 +144,22 @@ class VisualRegisters(AlarmRegisters):
         | 8 | An on or off delay is running |
         """
         for number in range(offset + 1, offset + count + 1):
-            status = self._window(number)
+            status = self._state_of(number) & ~(_INHIBITED | 2)
+            if not self._engine.options[number] & SEQUENCE:
+                status &= ~0x3C
+            data[at] = status >> 8
+            data[at + 1] = status & 0xFF | (self._engine.causes[number] & CONTACT) << 1
+            at += 2
+        return DONE
+
+    def read_points(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """The [state](handling.md) of each point, from number 0. A point at rest reads as 0.
+
+        The bits are those of `windows`, for every point with or without a sequence. Bit 1 is set
+        while any source makes the point abnormal, and bit 9 while it is inhibited.
+        """
+        for number in range(offset, offset + count):
+            status = self._state_of(number)
             data[at] = status >> 8
             data[at + 1] = status & 0xFF
             at += 2
@@ -132,7 +175,7 @@ class VisualRegisters(AlarmRegisters):
         | 2 | That period: 1 to 3600 s, or 0 for 60 |
         | 3 | 1 shows the overview from power-on |
         | 4 | 1 makes ringback pulse the relay as well as the buzzer |
-        | 5 … 9 | The input (or 0) that works acknowledge, mute, reset, first-out reset, test |
+        | 5 … 9 | The contact (or 0) that works acknowledge, mute, reset, first-out reset, test |
         | 10 … 15 | 0 |
         """
         handling = self._annunciator.handling
@@ -168,6 +211,38 @@ class VisualRegisters(AlarmRegisters):
 
     async def write_options(self, data: bytearray, at: int, offset: int, count: int) -> int:
         return await self.write_handling(data, at, _HANDLING + offset, count)
+
+    def read_schedule(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """The heading of the [alarm schedule](storage.md#the-alarm-schedule), or 0 without one.
+
+        Write the lines first, and then all four registers at once, which puts the lines in force.
+        If they do not fit the CRC, that gives exception 3 and the schedule in force stays.
+
+        | Offset | Value |
+        |---|---|
+        | 0 | The number of its first line |
+        | 1, 2 | How many lines it has: without the tags, and with them |
+        | 3 | The CRC-16, started from 0, of the lines without the tags |
+        """
+        start = HEADING * RECORD_SIZE + 2 * offset
+        copy(data, at, self._panel.handling_records.data, start, 2 * count)
+        return DONE
+
+    async def write_schedule(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        handling = self._annunciator.handling
+        if not ((handling and handling.scheduled) or any(data[at : at + 2 * count])):
+            return DONE  # there is none, and none is wanted
+        return await self._scheduled().write_heading(data, at, count)
+
+    def read_lines(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """The room for the schedule, in whole lines of 8 registers. A blank line reads as 0.
+
+        Writing over a line that holds a text, or one that is not a schedule's, gives exception 3.
+        """
+        return self._scheduled().read_lines(data, at, offset, count)
+
+    async def write_lines(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        return await self._scheduled().write_lines(data, at, offset, count)
 
     def read_parameters(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The parameters, each valued as the place of its choice in the front menu.
@@ -219,7 +294,8 @@ class VisualRegisters(AlarmRegisters):
     async def write_texts(self, data: bytearray, at: int, offset: int, count: int) -> int:
         line = self._line
         texts = self._panel.texts
-        if self._fetch(offset, count) == BAD_ADDRESS:
+        is_lent = texts.lent.start * _LINE < offset + count and offset < texts.lent.stop * _LINE
+        if is_lent or self._fetch(offset, count) == BAD_ADDRESS:
             return BAD_ADDRESS
         while count:
             while self._fetch(offset, 1) == LATER:
@@ -237,17 +313,29 @@ class VisualRegisters(AlarmRegisters):
             await pause()
         return await self._saved()
 
-    def _window(self, number: int) -> int:
+    def _state_of(self, number: int) -> int:
         engine, handling = self._engine, self._annunciator.handling
-        causes = engine.causes[number]
-        status = engine.order.has(number) | (causes & CONTACT != 0) << 1
-        if engine.options[number] & SEQUENCE:
-            status |= engine.meaning(number)
+        if number >= engine.order.capacity:
+            return 0
+        status = 1 | engine.meaning(number) if engine.state(number) else 0
+        if causes := engine.causes[number]:
+            status |= (causes & (CONDITION | HELD) != 0) << 1
+            status |= _SHELVED * (causes & SHELVED != 0) | _INHIBITED * (causes & INHIBITED != 0)
         if handling:
-            status |= _SHELVED * (causes & SHELVED != 0)
             status |= _CHATTERING * (number in handling.conditioner.chattering)
-            status |= _DELAYING * (number in handling.conditioner.delays.running)
+            status |= _DELAYING * handling.conditioner.is_delaying(number)
         return status
+
+    def _put_bits(
+        self, data: bytearray, at: int, first: int, count: int, mask: int, on: int
+    ) -> int:
+        fill(data, at, 0, count + 7 >> 3)
+        for index in range(count):
+            data[at + (index >> 3)] |= (self._state_of(first + index) & mask == on) << (index & 7)
+        return DONE
+
+    def _scheduled(self) -> "Scheduled":
+        return self._panel.load_handling().load_scheduled()
 
     async def _saved(self) -> int:
         return DONE if await self._store.saved() else FAILURE

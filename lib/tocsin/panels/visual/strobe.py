@@ -10,7 +10,7 @@ from tocsin.io.inputs import INPUTS
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.io.inputs import Debouncer
+    from tocsin.io.inputs import Inputs
 
 _SKEW_US = const(4000)
 
@@ -20,7 +20,7 @@ class Strobe:
         self.levels = 0
         self.restless = 0  # the inputs whose level is still in doubt
 
-    def follow(self, inputs: "Debouncer", line: int) -> None:
+    def follow(self, inputs: "Inputs", line: int) -> None:
         """Call as an input comes to rest. A pulse waits on the input `line`, unless that is -1."""
         levels = inputs.levels()
         restless = inputs.restless()

@@ -43,11 +43,12 @@ class Texts:
         self._line = bytearray(WIDTH)
         self.recorder = recorder
         self.typed = -1  # a line whose change has been logged, and which is still being typed
+        self.lent = range(0)  # the lines that hold the alarm schedule
         self.table.on_change = self.on_change
 
     def store(self, line: int, source: "Bytes", start: int, count: int) -> bool:
         """False if the EEPROM has no place for the line, or has failed and too many are waiting."""
-        if line >= self.table.count or not self.table.has_room():
+        if line >= self.table.count or line in self.lent or not self.table.has_room():
             return False
         self.typed = -1
         pad(self._line, 0, source, start, count)
@@ -64,7 +65,7 @@ class Texts:
     def programmed(self, number: int) -> bool:
         """Whether a message has a text. One that has not been read yet counts as having none."""
         for line in range(line_of(number, 0), line_of(number + 1, 0)):
-            if self.table.present(line) or self.table.is_damaged(line):
+            if self._is_text(line) or self.table.is_damaged(line):
                 return True
         return False
 
@@ -76,7 +77,7 @@ class Texts:
         """Put `WIDTH` bytes into the target."""
         table = self.table
         has_place = line < table.count
-        if has_place and table.present(line):
+        if has_place and self._is_text(line):
             copy(target, at, table.data, table.offset(line), WIDTH)
             return
         if has_place and table.is_damaged(line):
@@ -91,8 +92,12 @@ class Texts:
 
     def on_change(self, line: int) -> None:
         """Most lines are not in RAM, so only the store's comparison shows whether one is new."""
-        if line != self.typed:
+        if line != self.typed and (self._is_text(line) or not self.table.present(line)):
             self._record(line)
+
+    def _is_text(self, line: int) -> bool:
+        """A line of an alarm schedule, in force or not, begins with a control code."""
+        return self.table.present(line) and self.table.data[self.table.offset(line)] >= _SPACE
 
     def _record(self, line: int) -> None:
         subject = _FIXED_SETTING if line < FIXED else (line - FIXED) // LINES

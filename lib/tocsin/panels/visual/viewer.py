@@ -1,11 +1,12 @@
 """Chooses what the operator sees outside the menus, and draws it.
 
 First comes a host's text, then the start screen, then the message of a code on the inputs, then
-the alarms: the counter, and after it each message, oldest first, round and round.
+the alarms: the counter, and after it each message in its order, round and round.
 """
 
 from tocsin import VERSION
 from tocsin.core.buffers import fill
+from tocsin.core.keylist import KEY
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
 from tocsin.io.keys import AUX, MINUS, PLUS, RESET, STUCK_MS
@@ -16,6 +17,7 @@ from tocsin.ui.screen import SPACE
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.interfaces import Bytes
+    from tocsin.core.keylist import KeyList
     from tocsin.io.keys import Keys
     from tocsin.panels import Device
     from tocsin.panels.visual.annunciator import Annunciator
@@ -43,6 +45,7 @@ class Viewer:
         self.stale = True  # what `draw` would draw has changed
         self.parked = False  # the sequence display does not step
         self.fields: dict[int, list[Field]] = {}  # instruments' values, by the line that shows them
+        self.order = annunciator.engine.order  # in which the messages come
         self._device = device
         self._annunciator = annunciator
         self._engine = annunciator.engine
@@ -69,6 +72,19 @@ class Viewer:
     def restart(self, with_start_screen: bool) -> None:
         self._go_to(NONE)
         self._starting = with_start_screen
+
+    def reorder(self, order: "KeyList") -> None:
+        self.order = order
+        self._go_to(NONE)
+
+    def number(self, position: int) -> int:
+        return self.order.item(position) & KEY
+
+    def read_line(self, line: int, target: bytearray, at: int) -> None:
+        """A line of text, with the instruments' values in it."""
+        self._texts.read(line, target, at)
+        for field in self.fields.get(line, ()):
+            field.draw(target, at)
 
     def on_show(self) -> int:
         """The number of the alarm whose message is on the display.
@@ -152,9 +168,7 @@ class Viewer:
         screen = self._device.screen
         screen.clear()
         for row in range(count):
-            self._texts.read(line + row, screen.image, row * screen.columns)
-            for field in self.fields.get(line + row, ()):
-                field.draw(screen.image, row * screen.columns)
+            self.read_line(line + row, screen.image, row * screen.columns)
         return True
 
     def _showing_code(self) -> bool:
@@ -209,7 +223,7 @@ class Viewer:
         if was_idle and not self._idle:
             self._go_to(NONE)
         elif self._number != NONE:
-            position = engine.order.position(self._number)
+            position = self.order.position(self._number)
             if position != NONE:
                 self._position = position
             else:
@@ -217,6 +231,6 @@ class Viewer:
 
     def _go_to(self, position: int) -> None:
         self._position = position
-        self._number = NONE if position == NONE else self._engine.number(position)
+        self._number = NONE if position == NONE else self.number(position)
         self._since = self._device.ticks_ms()
         self._dwelling = self.stale = True

@@ -10,7 +10,7 @@ from tocsin.panels.visual16.link import DollarLink
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.interfaces import Component, Config, Panel, Port
-    from tocsin.io.inputs import Debouncer
+    from tocsin.io.inputs import Inputs
     from tocsin.io.keys import Keys
     from tocsin.panels import Device
 
@@ -50,7 +50,7 @@ class Visual16(VisualPanel):
             self._just_started = elapsed(now_ms, self._started_at) < self.START_MS
         VisualPanel.tick(self, now_ms, keys)
 
-    def take_code_input(self, rising: int, inputs: "Debouncer", at_us: int) -> None:
+    def take_code_input(self, rising: int, inputs: "Inputs", at_us: int) -> None:
         strobe = self._strobe
         strobe.follow(inputs, _STROBE_LINE if self._edges and not rising & _STROBE else -1)
         closed = strobe.levels

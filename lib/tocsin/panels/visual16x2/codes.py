@@ -7,7 +7,7 @@ from tocsin.panels.visual.viewer import NONE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.io.inputs import Debouncer
+    from tocsin.io.inputs import Inputs
     from tocsin.panels.visual.annunciator import Annunciator
     from tocsin.panels.visual.viewer import Viewer
 
@@ -31,7 +31,7 @@ class CodeInputs:
         self._pulses = 0  # of store and delete, waiting for the code to come to rest
         self._pulse_us = 0
 
-    def take(self, rising: int, inputs: "Debouncer", at_us: int) -> None:
+    def take(self, rising: int, inputs: "Inputs", at_us: int) -> None:
         if rising & _MUTE:
             self._annunciator.engine.acknowledge(True, at_us)
         if rising & (_NEXT | _PREVIOUS):

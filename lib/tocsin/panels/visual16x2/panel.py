@@ -7,7 +7,7 @@ from tocsin.panels.visual.panel import VisualPanel
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from tocsin.core.interfaces import Component, Config, Panel, Port
-    from tocsin.io.inputs import Debouncer
+    from tocsin.io.inputs import Inputs
     from tocsin.io.keys import Keys
     from tocsin.panels import Device
     from tocsin.panels.visual16x2 import codes
@@ -34,7 +34,7 @@ class Visual16x2(VisualPanel):
     def begin_code_mode(self) -> None:
         self._code_inputs().show(self.annunciator.closed)
 
-    def take_code_input(self, rising: int, inputs: "Debouncer", at_us: int) -> None:
+    def take_code_input(self, rising: int, inputs: "Inputs", at_us: int) -> None:
         self._code_inputs().take(rising, inputs, at_us)
 
     def _code_inputs(self) -> "codes.CodeInputs":

@@ -5,9 +5,10 @@ from tocsin_host.rig.standins.adc import ADC
 from tocsin_host.rig.standins.i2c import I2C
 from tocsin_host.rig.standins.i2c_target import I2CTarget as _I2CTarget
 from tocsin_host.rig.standins.pin import Pin
+from tocsin_host.rig.standins.shifting import PWM, SoftSPI
 from tocsin_host.rig.standins.uart import UART
 
-__all__ = ["ADC", "I2C", "PWRON_RESET", "RTC", "UART", "WDT", "WDT_RESET", "Pin"]
+__all__ = ["ADC", "I2C", "PWM", "PWRON_RESET", "RTC", "UART", "WDT", "WDT_RESET", "Pin", "SoftSPI"]
 
 _LONGEST_WATCHDOG_MS = {"rp2040": 8388, "rp2350": 16777}
 _WATCHDOG_CONTROL = {"rp2040": 0x40058000, "rp2350": 0x400D8000}
