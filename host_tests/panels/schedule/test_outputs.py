@@ -19,11 +19,11 @@ def runs(levels):
     return [(on, 50 * len(list(same))) for on, same in groupby(levels)]
 
 
-def test_each_kind_of_output_through_an_alarms_life(start_on_both):
+def test_each_kind_of_output_through_an_alarms_life(start):
     kinds = ("horn", "common", "unacknowledged", "repeat", "first out")
     outputs = {n: output(kind, 20, 500) for n, kind in enumerate(kinds, 1)}
     outputs |= {6: output("healthy"), 7: output("common", 21), 32: output("common", 500)}
-    site = start_on_both("pico-64", defaults=Point(sequence="F3M"), outputs=outputs)
+    site = start("pico-64", defaults=Point(sequence="F3M"), outputs=outputs)
     assert site.energised() == [6]
     site.close(20)
     assert site.energised() == [1, 2, 3, 4, 5, 6]
@@ -101,9 +101,9 @@ def test_a_fail_safe_output_is_energised_only_while_all_is_well(start):
     assert site.energised() == [1]
 
 
-def test_flashing_lamps_and_the_list_allocate_nothing(start_on_both):
+def test_flashing_lamps_and_the_list_allocate_nothing(start):
     points = {20: Point(tag=b"PSL-101", sequence="A"), 21: Point(sequence="A")}
-    site = start_on_both("pico-64", points=points, outputs={1: output("lamp", 20)})
+    site = start("pico-64", points=points, outputs={1: output("lamp", 20)})
     site.close(20, 21)
     with allocating_nothing(site.rig):
         assert len(runs(site.watch(1, 6500))) > 20

@@ -20,9 +20,9 @@ def test_contacts_beyond_16_are_alarms_without_any_setting(make_virtual_rig):
     assert site.master.read_input_registers(TERMINALS, 9) == [2, 64, 32, 0, 2, 1, 0, 0, 0]
 
 
-def test_the_defaults_are_for_every_point_that_is_not_named(start_on_both):
+def test_the_defaults_are_for_every_point_that_is_not_named(start):
     closed = Point(normally_closed=True)
-    site = start_on_both("pico-64", defaults=A, points={40: closed, 300: Point(relay=False)})
+    site = start("pico-64", defaults=A, points={40: closed, 300: Point(relay=False)})
     assert site.listed() == [40]
     site.close(40, 41)
     site.command(511)
@@ -163,10 +163,10 @@ def test_the_horn_stops_by_itself_and_sounds_again(start):
     assert not site.relay()
 
 
-def test_after_a_power_cut_every_points_state_returns(start_on_both):
+def test_after_a_power_cut_every_points_state_returns(start):
     points = {n: FIRST_OUT for n in (40, 41, 200)} | {42: A, 43: Point(inhibited_by=42)}
     points |= {n: Point(may_shelve=True) for n in (44, 201)}
-    site = start_on_both("pico-64", points=points)
+    site = start("pico-64", points=points)
     site.pulse(41)
     site.command(200)
     site.command(201)

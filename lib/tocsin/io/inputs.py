@@ -162,6 +162,7 @@ class Inputs:
         self.count = 0
         self._rows = rows
         self._row = rows[0]  # that of the input being reported
+        self._tried = _NONE
         self._pause_ms = min(row.pause_ms for row in rows)
         for row in rows:
             row.first = self.count
@@ -211,8 +212,12 @@ class Inputs:
             if due_us <= 0 and reports < _REPORTS_PER_TURN:
                 reports += 1
                 row = self._row
-                self.on_input(row.first + row.rested, self)
-                row.rested = _NONE  # only now, so that it is told again after an exception
+                index = row.first + row.rested
+                if index == self._tried:  # after an exception it is told once more, and no oftener
+                    row.rested = _NONE
+                self._tried = index
+                self.on_input(index, self)
+                row.rested = self._tried = _NONE
                 continue
             reports = 0
             if due_us < _NEAR_US:

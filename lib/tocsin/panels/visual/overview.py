@@ -49,7 +49,7 @@ class Overview:
         self._width = INPUTS
         self._used = bytearray(33)  # a 1 for each band that has a point
         self._band = 0  # the first on the page
-        self._shown = bytearray(screen.rows // 2)  # the band in each pair of rows
+        self._shown = [0] * (screen.rows // 2)  # the band in each pair of rows
         self._steady = bytearray(screen.cells)  # the page with every standing window lit
         self._beat = 0  # which of a lamp's bits is on show
         self._turned_at = 0
