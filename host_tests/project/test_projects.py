@@ -63,7 +63,7 @@ def test_every_problem_at_once():
         "buad = 9600\n"
         "[inputs.3]\n"
         'sequence = "F4A"\n'
-        "on_delay_ms = 70000\n"
+        "on_delay_ms = 3600001\n"
         "contact = NC\n"
         "[inputs.17]\n"
         "[messages]\n"
@@ -81,7 +81,7 @@ def test_every_problem_at_once():
         ("line 4", "Did you mean serial.baud?"),
         ("line 9", "no input"),
         ("line 6", "inputs.3.sequence", "F4A"),
-        ("line 7", "0 to 65535"),
+        ("line 7", "0 to 3600000"),
         ("line 11", "too long", "by 1"),
         ("line 11", "text 2", "€", "EUR"),
         ("line 14", "twice"),

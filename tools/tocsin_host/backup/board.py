@@ -12,8 +12,8 @@ from mpremote.transport_serial import SerialTransport
 
 from tocsin.storage.layout import PARTS
 from tocsin_host.backup.file import config_problems
-from tocsin_host.backup.image import BLANK, UNFINISHED, part_of
-from tocsin_host.config import Config
+from tocsin_host.backup.image import BLANK, UNFINISHED
+from tocsin_host.config import Config, part_of
 from tocsin_host.errors import UserError
 
 _BLOCK = 1024  # bytes in one command: whole pages, and within one of the flash's files

@@ -15,7 +15,7 @@ from tocsin.storage.convert import journalled_slot
 from tocsin.storage.journal import CHUNK, Journal
 from tocsin.storage.opening import Replay
 from tocsin_host.backup.state import StateFolder, open_state
-from tocsin_host.config import Config, make_config
+from tocsin_host.config import Config, make_config, part_of
 from tocsin_host.rig import VirtualRig
 
 BLANK = b"\xff"
@@ -29,11 +29,6 @@ _FLASH_FILE = 4096  # bytes
 _FIRST_EVENT = struct.pack("<HH", POWER_UP << 10, 1)
 _STEP_MS = 20
 _FIRST_EVENT_STEPS = 400  # a board without an EEPROM stores it after 5 s
-
-
-def part_of(config: Config) -> str:
-    """The chip that the store is laid out for."""
-    return str(config["board"].get("eeprom", {}).get("part", layout.FLASH_PART))
 
 
 def size_of(config: Config) -> int:

@@ -4,10 +4,10 @@ import copy
 
 from tocsin.storage.layout import FLASH_PART, PARTS
 from tocsin_host.backup.file import config_problems
-from tocsin_host.backup.image import part_of, size_of
+from tocsin_host.backup.image import size_of
 from tocsin_host.boards import board_names
 from tocsin_host.chips.banks import count_of
-from tocsin_host.config import DEFAULT_BOARD, Config, draft_config, make_config
+from tocsin_host.config import DEFAULT_BOARD, Config, draft_config, make_config, part_of
 from tocsin_host.errors import UserError
 
 _EEPROM_ADDRESS = 0x50

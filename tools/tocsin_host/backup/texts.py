@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from tocsin.panels.visual16x2.panel import numbers_for
 from tocsin.storage import layout
 from tocsin_host.backup.file import Backup
-from tocsin_host.backup.image import examine, is_foreign, part_of, settled
+from tocsin_host.backup.image import examine, is_foreign, settled
 from tocsin_host.chips import rom
+from tocsin_host.config import part_of
 from tocsin_host.errors import UserError
 from tocsin_host.files.spreadsheet import inert
 

@@ -13,8 +13,8 @@ from mpremote.transport_serial import SerialTransport
 from tocsin_host.backup.board import BoardStore, read_config
 from tocsin_host.backup.file import Backup
 from tocsin_host.backup.folder import claim
-from tocsin_host.backup.image import UNFINISHED, holds_data, part_of
-from tocsin_host.config import Config
+from tocsin_host.backup.image import UNFINISHED, holds_data
+from tocsin_host.config import Config, part_of
 from tocsin_host.errors import UserError
 from tocsin_host.install.connection import find_device, raw_repl
 from tocsin_host.install.flash import check_chip, flash

@@ -200,5 +200,5 @@ def _flat(config: Config) -> dict[str, Any]:
 
 
 def _names(steps: Sequence[Step], most: int = _NAMED) -> str:
-    names = "; ".join(step.what for step in steps[:most])
-    return names if len(steps) <= most else f"{names}; and {len(steps) - most} more"
+    names = list(dict.fromkeys(step.what for step in steps))
+    return "; ".join(names[:most]) + (f"; and {len(names) - most} more" if names[most:] else "")

@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar, cast
 
 from tocsin.modbus.server import ACCESS, OPERATE
 from tocsin.panels import PANELS
+from tocsin.storage.layout import FLASH_PART
 from tocsin_host.boards import board_problems, find_board, read_board
 from tocsin_host.boards.form import EEPROM_PARTS, Board
 from tocsin_host.boards.sensors import panel_problems
@@ -131,6 +132,11 @@ def draft_config(
     if hardware:
         choices.problems += [*panel_problems(hardware, panel), *spec.problems(config)]
     return config, choices.problems
+
+
+def part_of(config: Config) -> str:
+    """The chip that the store is laid out for."""
+    return str((config["board"] or {}).get("eeprom", {}).get("part", FLASH_PART))
 
 
 def polling_ports(config: Config) -> list[str]:

@@ -48,7 +48,8 @@ def build(config: Config, out: str | Path, project: Project | None = None) -> No
                 "Choose a new or an empty folder."
             )
         _remove_firmware(out)
-        (out / project_file.NAME).unlink(missing_ok=True)
+        for name in project_file.NAMES:
+            (out / name).unlink(missing_ok=True)
         _write(files, out)
     except OSError as error:
         raise UserError(f"--out: cannot write to {out}: {error.strerror}.") from error

@@ -102,8 +102,9 @@ def _install(board: SerialTransport, files: Mapping[str, bytes]) -> None:
     board.exec(_DIGEST)
     if board.fs_exists(MAIN):
         board.fs_rmfile(MAIN)
-    if project_file.NAME not in files and board.fs_exists(project_file.NAME):
-        board.fs_rmfile(project_file.NAME)
+    for name in project_file.NAMES:
+        if name not in files and board.fs_exists(name):
+            board.fs_rmfile(name)
     changed = {name: files[name] for name in _differing(board, files) if name != MAIN}
     try:
         _remove_stale(board, "lib", files)

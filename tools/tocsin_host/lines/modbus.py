@@ -18,6 +18,7 @@ import serial
 
 from tocsin.alarms.log import PLACES
 from tocsin.alarms.reader import WORDS
+from tocsin.modbus.frames import BAD_ADDRESS, BAD_VALUE
 from tocsin.modbus.server import BLOCKS, DISCRETE_INPUTS
 from tocsin.panels import PANELS
 from tocsin_host.errors import UserError
@@ -33,6 +34,14 @@ _EVENTS_PER_READ = 7
 _PANEL_NUMBER = 13  # in the status block
 
 _Result = TypeVar("_Result")
+
+
+class RefusedError(UserError):
+    """An exception reply. `code` is BAD_ADDRESS or BAD_VALUE, or 0 for any other."""
+
+    def __init__(self, problem: str, code: int) -> None:
+        super().__init__(problem)
+        self.code = code
 
 
 @dataclass(frozen=True)
@@ -95,7 +104,8 @@ class PanelClient:
             try:
                 return request()
             except minimalmodbus.SlaveReportedException as error:
-                raise UserError(f"The device at {who} will not {purpose}: {_why(error)}") from error
+                text = f"The device at {who} will not {purpose}: {_why(error)}"
+                raise RefusedError(text, _code_of(error)) from error
             except minimalmodbus.NoResponseError:
                 trouble = "No answer"
             except minimalmodbus.ModbusException:
@@ -115,6 +125,11 @@ def connect(
     timeout_s = _THINKING_S + _LONGEST_EXCHANGE_BITS / baud
     with open_port(device, baud, parity, stop, timeout_s) as port:
         yield PanelClient(port, address)
+
+
+def _code_of(error: Exception) -> int:
+    codes = {"illegal data address": BAD_ADDRESS, "illegal data value": BAD_VALUE}
+    return next((code for words, code in codes.items() if words in str(error)), 0)
 
 
 def _why(error: Exception) -> str:

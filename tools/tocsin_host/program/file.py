@@ -7,9 +7,10 @@ from itertools import chain
 from tocsin.modbus.frames import seal
 from tocsin.modbus.server import BLOCKS
 from tocsin_host.program.plan import Route, Step, plan
-from tocsin_host.project.model import Project, Registers
+from tocsin_host.project.model import SPARE, Project, Registers
 
 NAME = "project.txt"
+NAMES = (NAME, SPARE)  # of all the files that a project may leave on a board
 VERSION = 1
 
 _FIRST_ADDRESSES = {name: first for _, first, _, name, _ in BLOCKS}
@@ -17,13 +18,14 @@ _WRITE_REGISTERS = 16
 
 
 def project_files(project: Project | None) -> dict[str, bytes]:
-    """The file by its path on the board, or nothing if there is nothing to store."""
+    """The files by their paths on the board, or nothing if there is nothing to store."""
     steps = plan(project, Route()) if project else []
     if not (project and steps):
         return {}
     lines = [f"tocsin-project {VERSION} {project.config['panel']}", *chain(*map(_lines, steps))]
     body = "".join(f"{line}\n" for line in lines).encode("ascii")
-    return {NAME: body + b"end %08x\n" % crc32(body)}
+    spare = {SPARE: project.spare} if project.spare else {}
+    return spare | {NAME: body + b"end %08x\n" % crc32(body)}
 
 
 def _lines(step: Step) -> list[str]:

@@ -1,4 +1,4 @@
-"""A project as steps: the panel's own commands first, and then what only Modbus can carry.
+"""A project as steps: in the panel's own commands, or in Modbus where only that can carry them.
 
 The `program.py` in each panel's folder fits `Planner`.
 """
@@ -64,11 +64,17 @@ def planner(panel: str) -> Planner:
 
 
 def plan(project: Project, route: Route) -> list[Step]:
+    """A panel's settings go before its texts, so that the alarms work as soon as they can.
+
+    The old schedule then also has given up the lines that a new text may need.
+    """
     steps = list(planner(project.config["panel"]).steps(project, route))
-    steps += [
+    if not route.legacy:
+        steps = [replace(step, command=b"", reply=b"") for step in steps]
+    first = [it for it in steps if it.registers and it.registers.block == "parameters"]
+    settings = [
         Step(it.what, registers=it, why_modbus="the panel's own protocol has no command for it")
         for it in project.registers
     ]
-    if not route.legacy:
-        steps = [replace(step, command=b"", reply=b"") for step in steps]
-    return sorted(steps, key=lambda step: not step.command)
+    rest = sorted((it for it in steps if it not in first), key=lambda step: not step.command)
+    return first + settings + rest

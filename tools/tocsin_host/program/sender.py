@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
+from tocsin.modbus.frames import BAD_ADDRESS
 from tocsin.panels.visual.parameters import MODE, MODES
 from tocsin_host.errors import UserError
-from tocsin_host.lines.modbus import PanelClient
-from tocsin_host.lines.wire import NoAnswerError
+from tocsin_host.lines.modbus import PanelClient, RefusedError
 from tocsin_host.program.plan import Session, Step
-from tocsin_host.project.model import Project
+from tocsin_host.program.refusals import explain
+from tocsin_host.project.model import Project, Registers
 
 _ROUNDS = 5
 
@@ -27,6 +28,7 @@ class Sender:
     def __init__(self, session: Session | None, modbus: PanelClient | None) -> None:
         self._session = session
         self._modbus = modbus
+        self._wrote_lines = False
 
     def begin(self, project: Project) -> None:
         """Check both lines before anything is stored."""
@@ -79,15 +81,24 @@ class Sender:
             self._session.send(step)
         elif self._modbus and (registers := step.registers):
             try:
-                if not self._holds(step) or registers.block == "texts":  # a blank reads as shown
+                if not self._holds(step) or self._is_due_anyway(registers):
                     self._modbus.write(registers.block, registers.offset, registers.values)
-            except NoAnswerError:
-                raise
-            except UserError as error:
-                outcome.refused[step] = error.message
+                    self._wrote_lines |= registers.block == "lines"
+            except RefusedError as error:
+                outcome.refused[step] = explain(error, registers, self._modbus)
+
+    def _is_due_anyway(self, registers: Registers) -> bool:
+        """A blank text reads as it is shown, and only a heading puts new lines in force."""
+        return registers.block == "texts" or (registers.block == "schedule" and self._wrote_lines)
 
     def _holds(self, step: Step) -> bool | None:
         if self._modbus and (registers := step.registers):
-            found = self._modbus.read(registers.block, registers.offset, len(registers.values))
+            try:
+                found = self._modbus.read(registers.block, registers.offset, len(registers.values))
+            except RefusedError as error:
+                removes_schedule = registers.block == "schedule" and not any(registers.values)
+                if removes_schedule and error.code == BAD_ADDRESS:
+                    return True  # the firmware of release 0.1 cannot have one
+                raise
             return tuple(found) == registers.values
         return self._session.holds(step) if self._session else None

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from tocsin_host.errors import UserError
-from tocsin_host.program.file import NAME, project_files
+from tocsin_host.program.file import NAME, NAMES, project_files
 from tocsin_host.project.model import Project
 from tocsin_host.rig import Rig
 
@@ -13,9 +13,10 @@ _LONGEST_FAULT_MS = 12_000  # one that is already over stands for 10 s
 
 
 def leave_project(project: Project | None, flash: Path) -> None:
-    """Call before power-on. Without a project, this removes a file that was left over."""
+    """Call before power-on. Without a project, this removes the files that were left over."""
     try:
-        (flash / NAME).unlink(missing_ok=True)
+        for name in NAMES:
+            (flash / name).unlink(missing_ok=True)
         for name, data in project_files(project).items():
             (flash / name).write_bytes(data)
     except OSError as error:

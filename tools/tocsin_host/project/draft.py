@@ -4,13 +4,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from tocsin_host.chips.banks import count_of
 from tocsin_host.config import Config
 from tocsin_host.project.characters import Charset, plain, twice_encoded
-from tocsin_host.project.document import whole_number
-from tocsin_host.project.model import Project, Registers, Values
+from tocsin_host.project.document import Node, whole_number
+from tocsin_host.project.model import SPARE, Project, Registers, Values
 from tocsin_host.project.report import Report, quoted
 
+if TYPE_CHECKING:
+    from tocsin_host.panels.visual.schedule import Schedule
+
+_MOST_CONTACTS = 128
 _HANDLING = 16  # registers in that block, which those of the options follow
 
 
@@ -38,6 +44,7 @@ class Form:
     charset: Charset
     more_numbers: str = ""  # how to get them
     uncarried: Callable[[str], str | None] = lambda _: None  # why its protocol cannot send a text
+    points: range = range(0)  # the alarm numbers that can have options
 
 
 NO_MESSAGES = Form(range(0), 0, 0, Charset("rom"))
@@ -58,7 +65,18 @@ class Draft:
     parameters: bytes | None = None
     registers: list[Registers] = field(default_factory=list)
     values: Values = field(default_factory=dict)
+    rows: dict[int, Node] = field(default_factory=dict)  # the keys that a sheet gives each point
+    watched: dict[int, bool] = field(default_factory=dict)  # instruments' alarms, and their `relay`
+    schedule: "Schedule | None" = None
+    spare: bytes = b""
     _places: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def contacts(self) -> int:
+        """How many of the board's inputs are points. A faulty board is taken for the largest."""
+        board = self.config["board"]
+        count = count_of(board, "inputs") if board else _MOST_CONTACTS
+        return min(count, max(self.form.points, default=0))
 
     def add_message(self, message: Message) -> None:
         form, place = self.form, message.number.place
@@ -113,13 +131,16 @@ class Draft:
         fixed = {line: encode(text) for line, text in self.fixed.items()}
         registers = tuple(self.registers)
         config = self.config | self._fallback()
-        return Project(config, messages, fixed, self.parameters, registers, self.values)
+        stored = (messages, fixed, self.parameters, registers, self.values)
+        return Project(config, *stored, self.schedule, self.spare)
 
     def _fallback(self) -> Config:
         """What a VISUAL panel goes by if its EEPROM is out of use at power-on."""
         handling = [it for it in self.registers if it.block in ("handling", "options")]
-        fallback = {"parameters": list(self.parameters)} if self.parameters else {}
+        fallback: Config = {"parameters": list(self.parameters)} if self.parameters else {}
         if handling:
             shared, *inputs = (list(it.values) for it in handling)
             fallback["handling"] = shared + [0] * (_HANDLING - len(shared)) + [*chain(*inputs)]
+        if self.schedule:
+            fallback["schedule"] = SPARE
         return {"fallback": fallback} if fallback else {}

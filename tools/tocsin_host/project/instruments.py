@@ -153,8 +153,12 @@ class Instruments:
             advice = f"see {self._alarms[number].place}. Give each condition its own number."
             node.problem(f"alarm {number} is given twice: {advice}")
         self._alarms[number] = node
-        if self._on_off() and number <= INPUTS:
-            self._check_shared(number, table)
+        first = 1 if self._on_off() else INPUTS + 1
+        is_shared = first <= number <= max(INPUTS, self._draft.contacts)
+        self._draft.watched[number] = relay or is_shared
+        if is_shared and "relay" in table.value:
+            advice = f"Put relay under [inputs.{number}]."
+            table.problem(f"the type of input {number} decides on this alarm's relay. {advice}")
         if condition:
             place = instrument.locate(condition.source) if condition.source else [0, 0, 0]
             test = [condition.test, condition.on, condition.off]
@@ -169,19 +173,6 @@ class Instruments:
         if config["panel"] == "visual16":
             return form.numbers, ", that of a spare input, or a visual16x2, which has more"
         return form.numbers[1:] if self._on_off() else form.numbers, form.more_numbers
-
-    def _check_shared(self, number: int, table: Node) -> None:
-        if "relay" in table.value:
-            advice = f"Put relay under [inputs.{number}]."
-            table.problem(f"the type of input {number} decides on this alarm's relay. {advice}")
-        inputs = self._root.value.get("inputs")
-        for key, node in inputs.value.items() if inputs and isinstance(inputs.value, dict) else ():
-            given = set(node.value) if isinstance(node.value, dict) else set()
-            if whole_number(key) == number and (options := sorted(given - {"contact", "relay"})):
-                table.problem(
-                    f"alarm {number} is shared with input {number}, which then cannot have "
-                    f"{one_of(options)}: see {node.place}. Choose another number."
-                )
 
     def _check_line(self, port: str) -> None:
         line = self._draft.config["ports"][port]

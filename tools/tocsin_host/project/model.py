@@ -1,8 +1,14 @@
 """A project once it has been read and checked: how a panel is built, and what it is to hold."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from tocsin_host.config import Config
+
+if TYPE_CHECKING:
+    from tocsin_host.panels.visual.schedule import Schedule
+
+SPARE = "schedule.spare"  # the file on the board that stands in for the EEPROM's schedule
 
 Values = dict[str, tuple[int | str, ...]]  # an instrument's parameters, by the manual's names
 
@@ -27,3 +33,5 @@ class Project:
     parameters: bytes | None = None  # a VISUAL panel's, as in `tocsin.panels.visual.parameters`
     registers: tuple[Registers, ...] = ()  # what only Modbus can carry
     values: Values = field(default_factory=dict)
+    schedule: "Schedule | None" = None  # its lines and its heading are among the registers
+    spare: bytes = b""  # the contents of SPARE

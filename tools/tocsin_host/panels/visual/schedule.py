@@ -22,7 +22,6 @@ FOLLOWS = ("horn", "common", "unacknowledged", "lamp", "repeat", "first out", "h
 
 NUMBERS = range(512)
 TAG_LENGTH = LINE - 1
-SPARE = "schedule.spare"  # the file on the board that stands in for the EEPROM's lines
 
 _POINTS_LINE = struct.Struct(">BB6HBB")
 _SHARED_LINE = struct.Struct(">Bx4H6x")

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from tocsin.panels.visual import parameters
 from tocsin_host.errors import one_of
-from tocsin_host.panels.visual.project import FIXED_KEYS, VIEWS
+from tocsin_host.panels.visual.alarms import VIEWS
+from tocsin_host.panels.visual.project import FIXED_KEYS
 from tocsin_host.project.draft import Draft
 from tocsin_host.project.writing import key_line
 

@@ -5,18 +5,19 @@ from itertools import accumulate
 from tocsin.panels.visual.texts import LINES, WIDTH
 from tocsin_host.config import Config
 from tocsin_host.panels.visual import project as visual
+from tocsin_host.panels.visual import starter
 from tocsin_host.project.characters import Charset
 from tocsin_host.project.draft import Form
 
 SECTIONS = visual.SECTIONS
-EXAMPLE = visual.EXAMPLE
-MESSAGES = visual.MESSAGES
+EXAMPLE = starter.EXAMPLE
+MESSAGES = starter.MESSAGES
 note_gaps = visual.note_gaps
 
 
 def form(config: Config) -> Form:
     charset = Charset(config["settings"]["charset"])
-    return Form(range(1, 17), LINES, WIDTH, charset, uncarried=_uncarried)
+    return Form(range(1, 17), LINES, WIDTH, charset, uncarried=_uncarried, points=range(1, 17))
 
 
 def _uncarried(text: str) -> str | None:
