@@ -3,6 +3,7 @@
 from tocsin.alarms.events import ALL
 from tocsin.core.ticks import elapsed
 from tocsin.core.viper import const
+from tocsin.panels.visual import annunciator  # noqa: F401  from here it takes less stack
 from tocsin.panels.visual.panel import VisualPanel
 from tocsin.panels.visual.strobe import Strobe
 from tocsin.panels.visual16.link import DollarLink

@@ -2,6 +2,7 @@
 
 from tocsin.core.viper import const
 from tocsin.io.keys import STUCK_MS
+from tocsin.panels.visual import annunciator  # noqa: F401  from here it takes less stack
 from tocsin.panels.visual.panel import VisualPanel
 
 TYPE_CHECKING = const(False)
