@@ -10,8 +10,8 @@ def ask_and_stop_as_the_reply_starts(rig):
     rig.trace()
     rig.send(b"\x1bV", "rs485")
     while not (sent := [when for when, what, _ in rig.trace() if what == "rs485.tx"]):
-        rig.run(0.05)
-    return rig.now_us() - sent[0] <= 50
+        rig.run(0.01)
+    return rig.now_us() - sent[0] <= 10  # a real echo is not late
 
 
 def test_a_reply_that_comes_back_is_not_taken_for_the_hosts_text(make_rig):

@@ -31,7 +31,7 @@ def bus(make_virtual_rig):
 
 
 def test_the_example_of_a_bus_scan(bus):
-    found = {address: bus(f";S{address:02};X;", 7) for address in (0, 1, 2, 31, 98, 99)}
+    found = {address: bus(f";S{address:02};X;", 10) for address in (0, 1, 2, 31, 98, 99)}
     assert {address: it for address, it in found.items() if any(it)} == (
         {1: [REFUSED, b""], 2: [b"", REFUSED]}
     )

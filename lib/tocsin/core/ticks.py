@@ -21,7 +21,7 @@ WRAP = const(0x3FFFFFFF)  # as a mask
 
 _SLOW_TASKS = const(12)  # at most
 _PORTS = const(2)
-_LONGEST_HOLD = const(5)  # rounds, of which a Pico makes one in about 1.5 ms
+_LONGEST_HOLD = const(6)  # rounds, of which a Pico makes one in about 1.5 ms
 
 # MicroPython's `sleep_ms` allocates nothing. CPython lacks it.
 _sleep_ms: "Callable[[int], Awaitable[None]]" = getattr(

@@ -8,7 +8,7 @@ keeps its place among the others.
 
 from array import array
 
-from tocsin.core.ticks import WRAP, hold_slow_tasks, pause
+from tocsin.core.ticks import WRAP, elapsed, hold_slow_tasks, pause
 from tocsin.core.viper import const, micropython, ptr32
 
 TYPE_CHECKING = const(False)
@@ -20,8 +20,9 @@ if TYPE_CHECKING:
 INPUTS = const(16)  # in a row, and on the original panels
 
 _NONE = const(-1)
-_FAR_US = const(11_000)  # the watcher may sleep while no input comes to rest sooner
-_NEAR_US = const(4500)  # a slow task's turn could make the relay late from then on
+_FAR_US = const(13_000)  # the watcher may sleep while no input comes to rest sooner
+_NEAR_US = const(7000)  # a slow task's turn could make the relay late from then on
+_SPIN_US = const(3000)  # and so could a round of the quick ones
 _REPORTS_PER_TURN = const(4)
 
 # A row's state is one array, which viper reads at full speed. Masks have a bit for each input, and
@@ -219,10 +220,21 @@ class Inputs:
                 self.on_input(index, self)
                 row.rested = self._tried = _NONE
                 continue
+            if not reports and due_us < _SPIN_US:
+                reports = 1  # so that it spins only once in a turn
+                self._spin(due_us)
+                continue
             reports = 0
             if due_us < _NEAR_US:
                 hold_slow_tasks()
             await pause(0 if due_us < _FAR_US else self._pause_ms)
+
+    def _spin(self, us: int) -> None:
+        ticks_us = self._row.ticks_us
+        began = ticks_us()
+        while elapsed(ticks_us(), began) < us:
+            if not self._pause_ms:  # a row has to be polled
+                self.poll()
 
     def _find_rested(self) -> int:
         """Choose the row whose input came to rest first, and return 0; or the µs until one may."""

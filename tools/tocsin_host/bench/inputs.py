@@ -68,7 +68,7 @@ def _relay_and_store(stand: Stand) -> Iterator[Figure]:
             if not (on and stand.collected(edge + _DEBOUNCE_MS, changed)):
                 to_relay.append(changed - edge if on else float("inf"))
             safe = _safe_at(stand, images, number)
-            if safe == float("inf") or not stand.collected(edge + _DEBOUNCE_MS, safe):
+            if not stand.collected(edge + _DEBOUNCE_MS, safe):
                 to_safety.append(safe - edge - _DEBOUNCE_MS)
             mute(stand)
     visual.ask(stand, "%QT")

@@ -46,7 +46,6 @@ class Tly:
         while True:
             await slow_turn()
             self.step()
-            await slow_turn()
             self._view.draw()
             await pause(_STEP_MS)
 

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from tocsin.panels.visual.panel import VisualPanel
 
 _POSITIONS = const(64)
+_SPIN_BYTES = const(3)  # at 9600 baud they come sooner than the link's next turn may
+_SPIN_US = const(3300)
 _OK = const(4)  # bytes: `&`, the command's letter and `OK`
 
 
@@ -46,11 +48,7 @@ class PercentLink:
         port, scanner = self._port, self._scanner
         while True:
             await pause()
-            if not port.receive():
-                continue
-            if not scanner.scan(port):
-                if scanner.is_in_poll():
-                    hold_slow_tasks()
+            if not (port.receive() and (scanner.scan(port) or self._expect_rest())):
                 continue
             asked_at = self._ticks_us()
             command = scanner.command
@@ -63,6 +61,19 @@ class PercentLink:
                 while not self._may_reply(asked_at):
                     await pause()
                 port.send(self._reply, frames.seal(self._reply, size))
+
+    def _expect_rest(self) -> bool:
+        """Be ready for a poll that is coming in. True if it is now whole."""
+        port, scanner = self._port, self._scanner
+        lacking = scanner.poll_lacks()
+        if 0 < lacking <= _SPIN_BYTES:
+            began = self._ticks_us()
+            while scanner.poll_lacks() and elapsed(self._ticks_us(), began) < _SPIN_US:
+                if port.receive() and scanner.scan(port):
+                    return True
+        if lacking:
+            hold_slow_tasks(2)  # until the next byte
+        return False
 
     def _may_reply(self, asked_at: int) -> bool:
         early = self._delay_us and elapsed(self._ticks_us(), asked_at) < self._delay_us

@@ -155,16 +155,13 @@ class Scanner:
         self.reject()
         return False
 
-    def is_in_poll(self) -> bool:
-        """Whether the line so far is a read that lacks no more than its BCC and its CR."""
+    def poll_lacks(self) -> int:
+        """The bytes that are still to come if the line so far begins a read, or else 0."""
         line = self.line
-        length = line[_LENGTH]
-        if length < 2:
-            return False
         at = 4 if line[1] <= 0x39 else 1  # behind the address
-        return (line[at] == READ_INPUTS and length > at) or (
-            line[at] == READ_ALARM and length > at + 2
-        )
+        if line[_LENGTH] <= at or not (line[at] == READ_INPUTS or line[at] == READ_ALARM):
+            return 0
+        return max(at + (1 if line[at] == READ_INPUTS else 3) + _BCC + 1 - line[_LENGTH], 0)
 
     def reject(self) -> None:
         self.rejected = (self.rejected + 1) & 0xFFFF
