@@ -15,7 +15,7 @@ from tocsin_host.files.sources import BOARDS
 from tocsin_host.lines.events import Event, decode
 
 _DEBOUNCE_MS = 20
-_WATCH_MS = 150  # for an alarm to reach the relay and the EEPROM
+_WATCH_MS = 220  # for an alarm to reach the relay and the EEPROM
 _KEY_UP_MS = 60
 _LOG_MS = 1200  # for the log to catch up
 _INPUTS = range(1, 14)  # 15 and 16 chatter

@@ -17,7 +17,8 @@ from tocsin_host.project.model import Project
 
 _SLICE_MS = 0.5
 _PATIENCE_MS = 5000
-_SETTLE_MS = 150  # longer than a reply or a redraw takes
+_SETTLE_MS = 150
+_SLOWEST_REPLY_MS = 350  # an OK that waits for a busy store
 _CHATTER_MS = (2, 3, 5)  # between two edges
 _COLLECTION_MS = 35  # longer than a garbage collection takes
 _STATIC_WORDS = 0x2400  # at the start of the RAM, which hold MicroPython's own variables
@@ -137,7 +138,7 @@ class Stand:
         """Run until the panel has sent all the replies that it owes on that port."""
         sent = self.events[f"{port}.tx"]
         self.run(_SETTLE_MS)
-        self.run_until(lambda: not sent or self.now - sent[-1][0] >= _SETTLE_MS)
+        self.run_until(lambda: not sent or self.now - sent[-1][0] >= _SLOWEST_REPLY_MS)
 
     def chatter(self, *numbers: int) -> Load:
         """Inputs that never come to rest. They are open when the load is dropped."""
