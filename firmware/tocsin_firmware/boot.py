@@ -4,8 +4,8 @@ import gc
 import json
 import os
 
+from tocsin import unload
 from tocsin.core.viper import const
-from tocsin_firmware.hardware import Hardware
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from tocsin.app import App
+    from tocsin_firmware.hardware import Hardware
 
 _CONFIG = const("config.json")
 _SPARE_CONFIG = const("config.spare")  # as built: it stands in for a broken one
@@ -64,6 +65,8 @@ def load() -> Firmware:
     # filled again; collected only once the heap is full, they are too small for a large buffer.
     gc.threshold(48 * 1024)
     firmware = Firmware()
+    unload("tocsin_firmware.assembly")
+    unload("tocsin_firmware.banks")
     gc.threshold(-1)  # it also counts the frames of calls, which are freed at once
     return firmware
 
@@ -73,7 +76,9 @@ def _load(root: str, name: str) -> "tuple[Hardware, App]":
         config = json.loads(file.read())
     if config["version"] not in _CONFIG_VERSIONS:
         raise ValueError("unknown version")
-    hardware = Hardware(config, root)
+    from tocsin_firmware.assembly import assemble
+
+    hardware = assemble(config, root)
     from tocsin.app import App  # only now, so that no edge and no byte is lost while it loads
 
     return hardware, App(config, hardware)

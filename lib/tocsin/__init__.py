@@ -11,7 +11,8 @@ def unload(name: str) -> None:
     Its code goes on working, and is collected once nothing that came from it is referred to. So
     import it inside a function. The names that it has brought stay in the heap for good.
     """
-    if sys.implementation.name == "micropython":  # a PC has room, and may start many panels
-        package, short = name.rsplit(".", 1)
+    # A PC has room, and may start many panels.
+    if sys.implementation.name == "micropython" and name in sys.modules:
         del sys.modules[name]
+        package, short = name.rsplit(".", 1)
         delattr(sys.modules[package], short)

@@ -1,5 +1,6 @@
 """Reads the configuration, makes the components, and has their tasks started."""
 
+from tocsin import unload
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const
 from tocsin.drivers.hd44780 import Hd44780
@@ -108,11 +109,13 @@ class App:
             if not self._history:
                 from tocsin.ui.history import History
 
+                unload("tocsin.ui.history")
                 self._history = History(self._display, self.device)
             self._history.open(now_ms)
         if self._history and self._history.is_open():
             self._history.tick(now_ms, keys)
             return self._history.keys
+        self._history = None
         return keys
 
     def _link(self, port: "Port", settings: "Config", config: "Config") -> "Component":

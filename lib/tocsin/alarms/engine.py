@@ -5,13 +5,11 @@ its sequence decides what comes of that. A point stands, and is in `order`, unle
 Subscribers are told of each change, and of each event that belongs in the log.
 """
 
-from array import array
-
 from tocsin.alarms import events, sequences
 from tocsin.alarms.events import ALL, NOW
 from tocsin.alarms.sequences import FIRST_OUT, HORN, LOOKS, OFF, RINGING, following
 from tocsin.core.keylist import KEY, KeyList
-from tocsin.core.ticks import elapsed
+from tocsin.core.ticks import earlier, elapsed
 from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
@@ -56,8 +54,9 @@ class Engine:
         self.on_event: list[Callable[[int, int, int], None]] = []  # the kind, number and stamp
         self._states = bytearray(count)
         self._groups = bytearray(count)
-        self._stamps = array("i", [NOW] * count)  # when a point tripped, while that is recent
-        self._swept = self._latest = 0  # a position; the point with the latest stamp
+        self._stamps: dict[int, int] = {}  # when a point tripped, while that is recent
+        self._stamped: list[int] = []  # those points, in the order in which they were stamped
+        self._latest = 0  # the point with the latest stamp
         self._firsts = [0] * 8  # the point that was last first out, in each group
         self._unfinished = -1  # the point whose causes have changed, until its state has followed
 
@@ -190,11 +189,9 @@ class Engine:
             return
         self.causes[number] ^= INHIBITED
         self.tell(events.INHIBIT if inhibited else events.UNINHIBIT, number, NOW)
-        stamp = self._stamps[number]
         if inhibited:
-            needless = NOW != stamp == self._stamps[by] or self._tripped_after(
-                number, self._stamps[by]
-            )
+            stamp = self._stamps.get(by, NOW)
+            needless = stamp != NOW and self._tripped_after(number, earlier(stamp, 1))
         else:
             needless = self._is_abnormal(number) and not self.meaning(number) & FIRST_OUT
         if needless:
@@ -260,7 +257,7 @@ class Engine:
         self.order.move_last(position)
         if not known:
             self.causes[number] |= causes
-            self._stamps[number] = NOW
+            self._stamps.pop(number, None)
             self._adopt(number, first)
             if not meaning & sequences.UNACKNOWLEDGED:
                 self._move(number, sequences.ACKNOWLEDGE)
@@ -273,13 +270,18 @@ class Engine:
             self._follow(number, False, NOW)
 
     def tick(self, now_us: int) -> None:
-        """Forget one old stamp in each call, long before the ticks come round again."""
+        """Forget the old stamps, long before the ticks come round again."""
         self._finish()
-        if self.order.count:
-            self._swept = (self._swept + 1) % self.order.count
-            number = self.number(self._swept)
-            if elapsed(now_us, self._stamps[number]) > _LATEST_REPORT_US:
-                self._stamps[number] = NOW
+        stamps, stamped = self._stamps, self._stamped
+        while stamped:
+            stamp = stamps.get(stamped[0], NOW)
+            is_old = stamp == NOW or elapsed(now_us, stamp) > _LATEST_REPORT_US
+            if not is_old and stamped.count(stamped[0]) == 1:
+                return
+            number = stamped.pop(0)
+            if is_old:
+                stamps.pop(number, None)
+        stamps.clear()  # which gives its room back
 
     # The sequences
 
@@ -327,6 +329,7 @@ class Engine:
             self._step(first, sequences.OVERTAKEN)
             first = self._first_out(number)
         self._stamps[number] = at_us
+        self._stamped.append(number)
         self.order.append(number)
         self.order.move_last(position)
         event = sequences.ABNORMAL
@@ -339,7 +342,7 @@ class Engine:
         return True
 
     def _tripped_after(self, number: int, at_us: int) -> bool:
-        stamp = self._stamps[number]
+        stamp = self._stamps.get(number, NOW)
         return stamp != NOW and at_us != NOW and 0 < elapsed(stamp, at_us) < _LATEST_REPORT_US
 
     def _first_out(self, number: int) -> int:

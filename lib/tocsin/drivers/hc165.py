@@ -18,17 +18,14 @@ class Chain:
         self.data = bytearray(chips + 1)
         self.idle = 0 if active else 0xFF
         self.end = chips if checked else 0  # where the byte from the last serial input lands
-        self._shifted = memoryview(self.data)[: chips + checked]
+        self.shifted = memoryview(self.data)[: chips + checked]
         self._load = load
-        self._spi = spi
+        self.spi = spi
 
-    def read(self) -> None:
+    def load(self) -> None:
+        """Then `spi` reads `shifted`, writing ones, since its output is on the clock's pin."""
         self._load.value(0)
         self._load.value(1)
-        self.shift()
-
-    def shift(self) -> None:
-        self._spi.readinto(self._shifted, 0xFF)  # the SPI's unused output is on the clock's pin
 
 
 class ChainContacts:
@@ -42,7 +39,8 @@ class ChainContacts:
     def read(self) -> int:
         chain, at = self._chain, self._at
         if not at:
-            chain.read()
+            chain.load()
+            chain.spi.readinto(chain.shifted, 0xFF)
         if chain.end and chain.data[chain.end] ^ chain.idle != 0xFF:
             raise OSError
         closed = chain.data[at] ^ chain.idle | (chain.data[at + 1] ^ chain.idle) << 8

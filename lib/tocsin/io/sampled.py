@@ -40,18 +40,15 @@ class Sampler:
         self._states = [row.state for row in self.rows]
         self._masks = [(1 << row.count) - 1 for row in self.rows]
         self._ticks_us = ticks_us
-        chain.read()
-        self._note()
+        chain.load()
+        self.take(None)
         for row in self.rows:
             row.poll()
 
-    def take(self, pin: "Pin") -> None:
+    def take(self, pin: "Pin | None") -> None:
         # No branches: MicroPython delivers Ctrl-C at a jump, and unhooks a handler that raises.
-        self._chain.shift()
-        self._note()
-
-    def _note(self) -> None:
         chain = self._chain
+        chain.spi.readinto(chain.shifted, 0xFF)
         broken = _note_all(
             self._states, self._masks, chain.data, chain.end, chain.idle, self._ticks_us()
         )

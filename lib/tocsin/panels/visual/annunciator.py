@@ -122,7 +122,7 @@ class Annunciator:
         latching = self.parameters[MEMORY] == WITH_MEMORY
         self.engine.set_latching(latching or self.engine.latching)
         if self.handling:
-            self.handling.review()
+            self.handling.options().review()
         for number in range(1, INPUTS + 1):
             self._configure(number, not self.engine.options[number] & INAUDIBLE)
         for number in self.engine.standing() if self.handling else ():

@@ -4,16 +4,17 @@ That is the overview when it is chosen and during a test, and the list when it i
 alarm. Failing those, it is the overview while anything is shelved.
 """
 
+from tocsin import unload
 from tocsin.alarms.events import NOW
 from tocsin.alarms.schedule import SHOWS_LIST
 from tocsin.core.viper import const
 from tocsin.io.keys import AUX, LEFT, RESET, RIGHT, Keys
 from tocsin.panels.visual.annunciator import ACKNOWLEDGE_ALL, RESET_ALL, RESET_FIRST_OUT, TEST
-from tocsin.panels.visual.overview import Overview
 from tocsin.panels.visual.viewer import NONE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from tocsin.panels.visual import overview
     from tocsin.panels.visual.handling import Handling
     from tocsin.panels.visual.listing import Listing
     from tocsin.panels.visual.panel import VisualPanel
@@ -31,7 +32,7 @@ class Front:
         self._handling = handling
         self._panel = panel
         self._viewer = panel.viewer
-        self._overview = Overview(handling, panel)
+        self._overview: overview.Overview | None = None  # while it is wanted
         self._list: Listing | None = None  # while it is on show
         self._shows_overview = False
         self._enabled = False  # with factory settings the keys do nothing
@@ -40,13 +41,14 @@ class Front:
         self._holding = False  # `<` has yet to be held for long
         self._no_keys = Keys()
 
-    def configure(self, enabled: bool, overview: bool) -> None:
+    def configure(self, enabled: bool, prefers_overview: bool) -> None:
         preferred = _LIST if self._handling.schedule.shared(SHOWS_LIST) else _COUNTER
-        preferred = _OVERVIEW if overview and enabled else preferred
+        preferred = _OVERVIEW if prefers_overview and enabled else preferred
         if preferred != self._preferred or not enabled:
             self._chosen = self._preferred = preferred
         self._enabled = enabled
-        self._overview.configure()
+        if self._overview:
+            self._overview.configure()
         self._viewer.stale = True
 
     def tick(self, now_ms: int, keys: "Keys") -> bool:
@@ -66,7 +68,7 @@ class Front:
         viewer.stale = False
         if self._list:
             self._list.tick(now_ms, keys, stale)
-        else:
+        elif self._overview:
             self._overview.tick(now_ms, keys, stale)
         return True
 
@@ -79,6 +81,14 @@ class Front:
             self._list = handling.scheduled.listing if self._panel.engine.order.count else None
         wanted = self._chosen == _OVERVIEW or handling.testing or handling.conditioner.shelf.running
         self._shows_overview = bool(wanted and free and not self._list)
+        if self._shows_overview and not self._overview:
+            from tocsin.panels.visual.overview import Overview
+
+            unload("tocsin.panels.visual.overview")
+            self._overview = Overview(handling, self._panel)
+        elif self._overview and not wanted:
+            self._overview.close()
+            self._overview = None
 
     def _take_keys(self, keys: "Keys") -> None:
         """A key acts on the alarm that the operator saw as it went down."""

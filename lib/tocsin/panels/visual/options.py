@@ -1,33 +1,42 @@
-"""The handling's registers, and how they are packed into its records. The factory's are all 0.
+"""The handling's registers: how they are packed into its records, and how they are put in force.
 
-Here the 16 registers of the block `handling` come first, and those of `options` follow.
+The factory's are all 0. Here the 16 registers of the block `handling` come first, and
+those of `options` follow.
 """
 
 import struct
 
+from tocsin.alarms import schedule as lines
+from tocsin.alarms.engine import CONTACT
 from tocsin.alarms.events import SETTING
 from tocsin.core.buffers import fill, matching
 from tocsin.core.viper import const
 from tocsin.io.inputs import INPUTS
 from tocsin.modbus.frames import BAD_VALUE, DONE, word
+from tocsin.panels.visual.annunciator import ACTIONS
 from tocsin.panels.visual.parameters import HEADING, RECORD_SIZE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.panels import Device
-    from tocsin.storage.table import Table
+    from tocsin.panels.visual.handling import Handling
+    from tocsin.panels.visual.panel import VisualPanel
 
 # The numbers of the events.
 _SHARED_SETTING = const(601)
 _INPUT_SETTINGS = const(610)  # of input 1, and the other inputs' follow
 
-SHELVING_MINUTES = const(0)
-CHATTER_COUNT = const(1)
-CHATTER_SECONDS = const(2)
-OVERVIEW = const(3)
-RINGBACK_ON_RELAY = const(4)
-BUTTONS = const(5)  # the input for each action, in the order of the coils
+_SHELVING_MINUTES = const(0)
+_CHATTER_COUNT = const(1)
+_CHATTER_SECONDS = const(2)
+_OVERVIEW = const(3)
+_RINGBACK_ON_RELAY = const(4)
+_BUTTONS = const(5)  # the input for each action, in the order of the coils
 _HIGHEST = (1440, 255, 3600, 1, 1, 128, 128, 128, 128, 128)  # the other registers are 0
+
+# What a register that is 0 stands for.
+_USUAL_SHELVING_MINUTES = const(60)
+_USUAL_CHATTER_COUNT = const(5)
+_USUAL_CHATTER_SECONDS = const(60)
 
 _OPTIONS = const(16)
 _SEQUENCE = const(0)
@@ -50,7 +59,7 @@ _FIELDS = (
 def _allowed(register: int, value: int) -> bool:
     if register >= _OPTIONS:
         return value <= _FIELDS[register & 7][3]
-    if register == CHATTER_COUNT and value == 1:  # every alarm would be chatter
+    if register == _CHATTER_COUNT and value == 1:  # every alarm would be chatter
         return False
     return value <= (_HIGHEST[register] if register < len(_HIGHEST) else 0)
 
@@ -72,16 +81,48 @@ def _put_register(records: bytearray, register: int, value: int) -> None:
 
 
 class Options:
-    def __init__(self, records: "Table", device: "Device") -> None:
-        self._records = records
+    def __init__(self, handling: "Handling", panel: "VisualPanel") -> None:
+        device = panel.device
+        self._handling = handling
+        self._panel = panel
+        self._records = records = panel.handling_records
         self._data = records.data
         self._recorder = device.recorder
         self._inputs = max(device.wiring.inputs.count, INPUTS)
 
-    def are_factory(self) -> bool:
-        return not any(self._data)
+    def review(self) -> None:
+        """The options, the schedule or the parameters have changed."""
+        value, has_contact = self.value, self._panel.annunciator.has_contact
+        handling = self._handling
+        conditioner = handling.conditioner
+        self._check()
+        buttons = [value(_BUTTONS + action) for action in range(ACTIONS)]
+        handling.buttons = [number if has_contact(number) else 0 for number in buttons]
+        handling.released &= set(handling.buttons)
+        conditioner.shelving_ms = 60_000 * (value(_SHELVING_MINUTES) or _USUAL_SHELVING_MINUTES)
+        conditioner.chatter_period_ms = 1000 * (value(_CHATTER_SECONDS) or _USUAL_CHATTER_SECONDS)
+        conditioner.chatter_limit = value(_CHATTER_COUNT) or _USUAL_CHATTER_COUNT
+        spare = (
+            handling.scheduled and handling.scheduled.is_spare
+        )  # it is whole, unlike the records
+        for index in range(INPUTS):
+            if spare or not has_contact(index + 1):
+                handling.schedule.end_override(index)
+            elif index + 1 in handling.buttons:
+                handling.schedule.override(index, 0, 0, 0)
+            else:
+                handling.schedule.override(index, *self._of_input(index))
+        if not has_contact(1):
+            conditioner.call_off(CONTACT, range(1 + INPUTS))
+        conditioner.configure(handling.schedule)
+        for number in list(conditioner.shelf.running):
+            if not handling.switches(number) & (lines.MAY_SHELVE | lines.SHELVE_CHATTER):
+                conditioner.unshelve(number)
+        handling.ringback_on_relay = value(_RINGBACK_ON_RELAY) == 1
+        enabled = handling.schedule.in_force or (has_contact(1) and any(self._data))
+        handling.front.configure(enabled, value(_OVERVIEW) == 1)
 
-    def of_input(self, index: int) -> tuple[int, ...]:
+    def _of_input(self, index: int) -> tuple[int, ...]:
         """Its switches, as the schedule has them too, and its on and off delays."""
         return struct.unpack_from("<3H", self._data, _start_of(index))
 
@@ -97,13 +138,13 @@ class Options:
         at = RECORD_SIZE + _INPUT_SIZE * index + 2 * place
         return (self._data[at] | self._data[at + 1] << 8) >> shift & mask
 
-    def check(self) -> None:
-        """Call when the records have changed. One that makes no sense counts as damaged."""
+    def _check(self) -> None:
+        """A record that makes no sense counts as damaged."""
         for register in range(len(_HIGHEST)):
             if not _allowed(register, self.value(register)):
                 self._reject(0)
         for index in range(INPUTS):
-            if self.of_input(index)[0] and not (
+            if self._of_input(index)[0] and not (
                 _allowed(_OPTIONS + _SEQUENCE, self._option(index, _SEQUENCE))
                 and _allowed(_OPTIONS + _CHATTER, self._option(index, _CHATTER))
             ):
@@ -133,7 +174,7 @@ class Options:
         draft = bytearray(self._data)
         for index in range(count):
             register, value = first + index, word(data, at, index)
-            no_input = BUTTONS <= register < _OPTIONS and value > self._inputs
+            no_input = _BUTTONS <= register < _OPTIONS and value > self._inputs
             if no_input or not _allowed(register, value):
                 return BAD_VALUE
             _put_register(draft, register, value)

@@ -52,9 +52,15 @@ class Overview:
         self._shown = [0] * (screen.rows // 2)  # the band in each pair of rows
         self._steady = bytearray(screen.cells)  # the page with every standing window lit
         self._beat = 0  # which of a lamp's bits is on show
-        self._turned_at = 0
+        self._turned_at = panel.device.ticks_ms()
         self._page_ms = _PAGE_MS
         panel.engine.on_change.append(self._on_alarm)
+        self.configure()
+        if panel.engine.order.count:
+            self._on_alarm(panel.engine.number(panel.engine.order.count - 1), True)
+
+    def close(self) -> None:
+        self._engine.on_change.remove(self._on_alarm)
 
     def configure(self) -> None:
         schedule, annunciator = self._handling.schedule, self._panel.annunciator

@@ -1,5 +1,6 @@
 """A VISUAL panel, short of its protocol, its code inputs and its way into the menus."""
 
+from tocsin import unload
 from tocsin.alarms.events import ALL, FIRST_OUT, NOW
 from tocsin.core.viper import const
 from tocsin.io.inputs import INPUTS
@@ -85,7 +86,7 @@ class VisualPanel:
         annunciator = self.annunciator
         annunciator.tick(now_ms)
         if self._fallback and self.device.store.down():
-            self.load_handling().options.fall_back_on(self._fallback)
+            self.load_handling().options().fall_back_on(self._fallback)
             self._fallback = None
             self._use_spare_schedule()
         self.follow_handling_records()
@@ -101,6 +102,7 @@ class VisualPanel:
         if not self._menu and keys.down in _MENUS and self.opens_menu(keys):
             from tocsin.panels.visual.menus import open_menu
 
+            unload("tocsin.panels.visual.menus")
             self._menu = open_menu(self, keys.down)
         if self._menu:
             self._run_menu(self._menu, keys)
@@ -155,7 +157,7 @@ class VisualPanel:
         self._fallback = None
         self.annunciator.follow_record()
         if self.annunciator.handling:
-            self.annunciator.handling.options.end_fallback()
+            self.annunciator.handling.options().end_fallback()
         self.follow_handling_records()
         if self.annunciator.handling and (
             self.annunciator.handling.scheduled or any(self.handling_records.data[-RECORD_SIZE:])
@@ -165,7 +167,7 @@ class VisualPanel:
             self._restore()
 
     async def _load_schedule(self) -> None:
-        await self.load_handling().load_scheduled().load()
+        await self.load_handling().keeper().load()
         self._restore()
 
     def _restore(self) -> None:
@@ -175,7 +177,7 @@ class VisualPanel:
 
     def _use_spare_schedule(self) -> None:
         if "schedule" in self.device.fallback:
-            self.load_handling().load_scheduled().use_spare()
+            self.load_handling().keeper().use_spare()
 
     def _show_alarms(self, now_ms: int, keys: "Keys") -> None:
         viewer, handling, table = self.viewer, self.annunciator.handling, self.texts.table

@@ -13,8 +13,8 @@ from tocsin.panels.visual.texts import WIDTH
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from tocsin.panels.visual.keeper import Keeper
     from tocsin.panels.visual.panel import VisualPanel
-    from tocsin.panels.visual.scheduled import Scheduled
 
 _COILS_PER_TURN = const(16)
 _LINE = const(8)  # registers
@@ -180,7 +180,7 @@ class VisualRegisters(AlarmRegisters):
         """
         handling = self._annunciator.handling
         if handling:
-            handling.options.read(data, at, offset, count)
+            handling.options().read(data, at, offset, count)
         else:
             fill(data, at, 0, 2 * count)
         return DONE
@@ -189,7 +189,7 @@ class VisualRegisters(AlarmRegisters):
         panel = self._panel
         if self._store.down():
             return FAILURE
-        result = panel.load_handling().options.write(data, at, offset, count)
+        result = panel.load_handling().options().write(data, at, offset, count)
         panel.follow_handling_records()
         return result or await self._saved()
 
@@ -232,17 +232,17 @@ class VisualRegisters(AlarmRegisters):
         handling = self._annunciator.handling
         if not ((handling and handling.scheduled) or any(data[at : at + 2 * count])):
             return DONE  # there is none, and none is wanted
-        return await self._scheduled().write_heading(data, at, count)
+        return await self._keeper().write_heading(data, at, count)
 
     def read_lines(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The room for the schedule, in whole lines of 8 registers. A blank line reads as 0.
 
         Writing over a line that holds a text, or one that is not a schedule's, gives exception 3.
         """
-        return self._scheduled().read_lines(data, at, offset, count)
+        return self._keeper().read_lines(data, at, offset, count)
 
     async def write_lines(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        return await self._scheduled().write_lines(data, at, offset, count)
+        return await self._keeper().write_lines(data, at, offset, count)
 
     def read_parameters(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The parameters, each valued as the place of its choice in the front menu.
@@ -334,8 +334,8 @@ class VisualRegisters(AlarmRegisters):
             data[at + (index >> 3)] |= (self._state_of(first + index) & mask == on) << (index & 7)
         return DONE
 
-    def _scheduled(self) -> "Scheduled":
-        return self._panel.load_handling().load_scheduled()
+    def _keeper(self) -> "Keeper":
+        return self._panel.load_handling().keeper()
 
     async def _saved(self) -> int:
         return DONE if await self._store.saved() else FAILURE

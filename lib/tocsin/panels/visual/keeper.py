@@ -1,0 +1,161 @@
+"""Keeps the alarm schedule in the store: reads it, puts it in force, and takes a new one.
+
+The originals' texts and the event log fill the EEPROM. So the schedule borrows the lines of
+messages that are not in use, and a heading among the handling's records says which.
+"""
+
+import struct
+
+from tocsin.alarms import events
+from tocsin.alarms import schedule as lines
+from tocsin.alarms.schedule import LINE, Schedule
+from tocsin.core.buffers import copy, crc16, fill
+from tocsin.core.ticks import pause
+from tocsin.core.viper import const
+from tocsin.modbus.frames import BAD_ADDRESS, BAD_VALUE, DONE, FAILURE, LATER
+from tocsin.panels.visual.parameters import HEADING, RECORD_SIZE
+from tocsin.panels.visual.texts import FIXED
+from tocsin.ui.health import SCHEDULE as SCHEDULE_FAULT
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.panels.visual.handling import Handling
+    from tocsin.panels.visual.panel import VisualPanel
+    from tocsin.panels.visual.scheduled import Scheduled
+
+_HEADING_SIZE = const(8)  # the first line; how many there are, without and with the tags; a CRC
+_HEADING_AT = HEADING * RECORD_SIZE
+_SETTING = const(602)  # the number of the event
+_BATCH = const(16)  # lines that are asked for at once
+
+
+class Keeper:
+    def __init__(self, scheduled: "Scheduled", handling: "Handling", panel: "VisualPanel") -> None:
+        self._scheduled = scheduled
+        self._handling = handling
+        self._panel = panel
+        self._device = panel.device
+        self._engine = panel.engine
+        self._records = panel.handling_records
+
+    async def load(self) -> None:
+        """Put the stored schedule in force. One that is not whole is a fault, but is still used."""
+        heading = self._records.data[_HEADING_AT : _HEADING_AT + _HEADING_SIZE]
+        found = await self._read(heading)
+        if self._device.store.down():
+            self.use_spare()
+            return
+        self._take_heading(heading)
+        self._enforce(found or bytearray(), not _is_whole(heading, found))
+        shelf = self._panel.shelf_records
+        while not (shelf.fetch(0, shelf.count) or self._device.store.down()):
+            await pause(1)
+        for number in range(self._engine.order.capacity) if any(shelf.data) else ():
+            if shelf.data[number >> 3] >> (number & 7) & 1:
+                self._handling.conditioner.shelve(number)
+
+    def use_spare(self) -> None:
+        """Go by the flashed project, if that has a schedule."""
+        name = self._device.fallback.get("schedule")
+        if not name:
+            return
+        try:
+            with open(self._device.wiring.root + name, "rb") as file:
+                heading, found = bytearray(file.read(_HEADING_SIZE)), bytearray(file.read())
+        except OSError:
+            heading = found = bytearray()
+        whole = len(heading) == _HEADING_SIZE and _is_whole(heading, found)
+        self._enforce(found if whole else bytearray(), not whole, whole)
+
+    async def _read(self, heading: bytearray) -> bytearray | None:
+        """The lines but for the tags. A missing one reads as zeros."""
+        room = self._scheduled.room
+        first, count, total, _ = struct.unpack(">4H", heading)
+        if count > total or (total and not FIXED <= first <= room.count - total):
+            return None
+        found = bytearray(count * LINE)
+        for place in range(count):
+            while not room.fetch(
+                first + place, 1 if place % _BATCH else min(_BATCH, count - place)
+            ):
+                if self._device.store.down():
+                    return None
+                await pause(1)
+            if room.present(first + place):
+                copy(found, place * LINE, room.data, room.offset(first + place), LINE)
+        return found
+
+    def _take_heading(self, heading: bytearray) -> None:
+        self._scheduled.first, _, total, _ = struct.unpack(">4H", heading)
+        if self._scheduled.room is self._panel.texts.table:
+            self._panel.texts.lent = range(self._scheduled.first, self._scheduled.first + total)
+
+    def _enforce(self, found: bytearray, faulty: bool, spare: bool = False) -> None:
+        handling, device, scheduled = self._handling, self._device, self._scheduled
+        try:
+            handling.schedule = Schedule(self._engine.order.capacity, found)
+        except ValueError:
+            faulty = True
+        scheduled.is_spare = spare
+        device.standing_faults = device.standing_faults & ~SCHEDULE_FAULT | SCHEDULE_FAULT * faulty
+        if device.wiring.outputs and not scheduled.outputs:
+            from tocsin.alarms.outputs import Outputs
+
+            scheduled.outputs = Outputs(self._engine, device.wiring.outputs, device.ticks_ms())
+        if scheduled.outputs:
+            scheduled.outputs.configure(handling.schedule.lines)
+        scheduled.listing.configure()
+        self._panel.annunciator.review()
+
+    # Modbus. These are the handlers of two blocks; `offset` and `count` are in registers.
+
+    async def write_heading(self, data: bytearray, at: int, count: int) -> int:
+        store = self._device.store
+        heading = data[at : at + _HEADING_SIZE]
+        if 2 * count != _HEADING_SIZE:
+            return BAD_ADDRESS
+        found = await self._read(heading)
+        if store.down():
+            return FAILURE
+        if found is None or not _is_whole(heading, found):
+            return BAD_VALUE
+        if heading != self._records.data[_HEADING_AT : _HEADING_AT + _HEADING_SIZE]:
+            self._device.recorder.record(events.SETTING, _SETTING)
+        self._records.put(HEADING, heading + bytes(RECORD_SIZE - _HEADING_SIZE))
+        self._take_heading(heading)
+        self._enforce(found, False)
+        return DONE if await store.saved() else FAILURE
+
+    def read_lines(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        room, first = self._scheduled.room, offset * 2 // LINE
+        if (offset | count) * 2 % LINE or first + count * 2 // LINE > room.count:
+            return BAD_ADDRESS
+        if not room.fetch(first, count * 2 // LINE):
+            return FAILURE if self._device.store.down() else LATER
+        for line in range(first, first + count * 2 // LINE):
+            if room.present(line):
+                at = copy(data, at, room.data, room.offset(line), LINE)
+            else:
+                at = fill(data, at, 0, LINE)
+        return DONE
+
+    async def write_lines(self, data: bytearray, at: int, offset: int, count: int) -> int:
+        """No text is overwritten, and no line is stored that could pass for one."""
+        store, first = self._device.store, offset * 2 // LINE
+        before = bytearray(2 * count)
+        while (result := self.read_lines(before, 0, offset, count)) == LATER:
+            await pause(1)
+        if result or first < FIXED:
+            return result or BAD_ADDRESS
+        for start in range(0, 2 * count, LINE):
+            is_text = before[start] > lines.TAG and before[start : start + LINE].strip(b" ")
+            if is_text or not lines.POINTS <= data[at + start] <= lines.TAG:
+                return BAD_VALUE
+        for start in range(0, 2 * count, LINE):
+            self._scheduled.room.put(first + start // LINE, data, at + start)
+        return DONE if await store.saved() else FAILURE
+
+
+def _is_whole(heading: bytearray, found: bytearray | None) -> bool:
+    """The CRC starts from 0, so a heading of zeros is that of no schedule."""
+    return found is not None and crc16(found, 0, len(found), 0) == heading[6] << 8 | heading[7]
