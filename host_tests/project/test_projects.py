@@ -157,7 +157,8 @@ def test_problems_come_with_the_preview():
 @pytest.mark.parametrize("panel", ["visual16x2", "visual16", "qtp03"])
 @pytest.mark.parametrize("sheet", [(), ("--sheet", "site/m.csv")])
 def test_init_writes_what_passes_with_every_example_in_use(panel, sheet):
-    assert run("init", "site", "--panel", panel, "--set", "serial.baud=4800", *sheet).exit_code == 0
+    options = ("--panel", panel, "--board", "pico-64", "--set", "serial.baud=4800")
+    assert run("init", "site", *options, *sheet).exit_code == 0
     assert len(messages("site")) == 2
     assert load_project("site").config["ports"]["serial"]["baud"] == 4800
     text = Path("site/tocsin.toml").read_text().partition("# They may")[0]

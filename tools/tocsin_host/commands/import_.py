@@ -7,6 +7,7 @@ import click
 from tocsin_host.commands.options import reading_options
 from tocsin_host.commands.output import conclude
 from tocsin_host.errors import UserError
+from tocsin_host.install.heap import check_heap
 from tocsin_host.panels.visual.writing import visual_sections
 from tocsin_host.project import Overrides, writing
 from tocsin_host.project.reading import read
@@ -25,12 +26,13 @@ from tocsin_host.wording.terminal import say, shell_line
 )
 @click.option("--force", is_flag=True, help="Replace the project if it exists.")
 def import_(file: Path, overrides: Overrides, out: Path | None, force: bool) -> None:
-    """Turn a VISUAL16 programming file into a project.
+    """Turn a sheet, or a VISUAL16 programming file, into a project that stands alone.
 
-    The project is for a visual16, unless --panel says visual16x2. If the file has a problem,
-    nothing is written.
+    A sheet is for a visual16x2 and a programming file for a visual16, unless --panel says
+    otherwise. If the file has a problem, nothing is written.
     """
-    draft = read(file, overrides, only="programming file")
+    draft = read(file, overrides, only=("programming file", "sheet"))
+    check_heap(draft)
     conclude(draft)
     path = writing.project_path(out) if out else file.with_suffix(".toml")
     if path.exists() and path.samefile(file):

@@ -32,7 +32,9 @@ def init(project: Path, overrides: Overrides, sheet: Path | None, force: bool) -
     if sheet and sheet.resolve() == path.resolve():
         raise UserError(f"--sheet: {sheet} cannot be the project too. Give another name.")
     is_new = bool(sheet and not sheet.exists() and sheet.suffix.lower() == ".csv")
-    draft = read(sheet, overrides, only="sheet") if sheet and not is_new else blank(path, overrides)
+    draft = (
+        read(sheet, overrides, only=["sheet"]) if sheet and not is_new else blank(path, overrides)
+    )
     conclude(draft)
     parts = [writing.head(path, draft.config, overrides)]
     contents = contents_of(draft.config["panel"])

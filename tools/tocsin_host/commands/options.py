@@ -11,7 +11,9 @@ from tocsin.panels import PANELS
 from tocsin_host.boards import board_names
 from tocsin_host.config import DEFAULT_BOARD, DEFAULT_PANEL, DISPLAYS, make_config
 from tocsin_host.errors import UserError, one_of
-from tocsin_host.project import load_project
+from tocsin_host.install.heap import check_heap
+from tocsin_host.project import Overrides, Project
+from tocsin_host.project.reading import read
 
 _Command = Callable[..., None]
 
@@ -25,7 +27,7 @@ def panel_options(command: _Command) -> _Command:
     def with_config(project: Path | None, **given: Any) -> None:
         overrides, problems = _take_overrides(given)
         try:
-            loaded = load_project(project, overrides) if project else None
+            loaded = _load(project, overrides) if project else None
             config = loaded.config if loaded else make_config(**overrides)
         except UserError as error:
             problems += error.problems
@@ -54,6 +56,16 @@ def reading_options(command: _Command) -> _Command:
         command(overrides=overrides | {"encoding": encoding, "worksheet": worksheet}, **given)
 
     return with_overrides
+
+
+def _load(path: Path, overrides: Overrides) -> Project:
+    """A bare sheet's notes are told, since they say what was assumed for it."""
+    draft = read(path, overrides, only=("project", "sheet"))
+    check_heap(draft)
+    for note in draft.report.notes if draft.path.suffix.lower() != ".toml" else ():
+        click.echo(f"Note: {note}", err=True)
+    draft.report.refuse()
+    return draft.project()
 
 
 def _hardware_options(command: _Command) -> _Command:

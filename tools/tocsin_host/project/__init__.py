@@ -10,7 +10,7 @@ __all__ = ["Overrides", "Project", "load_project"]
 
 
 def load_project(path: str | Path, overrides: Overrides | None = None) -> Project:
-    """Read a project, or the one in a folder. Raises one `UserError` with every problem."""
-    draft = read(Path(path), overrides or {}, only="project")
+    """Read a project, the one in a folder, or a sheet. Raises a `UserError` with every problem."""
+    draft = read(Path(path), overrides or {}, only=("project", "sheet"))
     draft.report.refuse()
     return draft.project()

@@ -60,6 +60,9 @@ class Charset:
     def encode(self, text: str) -> bytes:
         return bytes(self._codes[char] for char in text)
 
+    def decode(self, codes: bytes) -> str:
+        return codes.decode("latin-1") if self.name == "latin1" else rom.decode(codes, [b""] * 8)
+
     def complaint(self, char: str) -> str:
         """Why the character cannot be used, and what to do."""
         if char == "\n":

@@ -1,5 +1,6 @@
 """A project while it is being read: each section, sheet or old file adds what it holds."""
 
+import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
@@ -32,6 +33,8 @@ class Message:
 
     number: Text
     lines: Sequence[Text]
+    wraps: bool = False  # its one text is to be spread over the lines
+    keys: Node | None = None  # of its point
 
 
 @dataclass(frozen=True)
@@ -79,27 +82,58 @@ class Draft:
         return min(count, max(self.form.points, default=0))
 
     def add_message(self, message: Message) -> None:
+        """A row that has settings and no text leaves the panel's message alone."""
         form, place = self.form, message.number.place
         number = whole_number(message.number.value)
         label = "the text" if number is None else f"message {number}"
-        lines = [self.checked(line, label) for line in message.lines[: form.lines]]
-        span = f"from {form.numbers.start} to {form.numbers.stop - 1}"
+        given = message.lines
+        if message.wraps and form.lines > 1:
+            given = self._wrapped(given[0], label)
+        lines = [self.checked(line, label) for line in given[: form.lines]]
+        is_message = any(lines) or not message.keys
+        numbers = form.numbers if is_message else form.points
+        span = f"from {numbers.start} to {numbers.stop - 1}"
         if number is None:
-            given = message.number.value.strip()
-            what = f"{quoted(given)} is no message number" if given else "the number is missing"
+            typed = message.number.value.strip()
+            what = f"{quoted(typed)} is no message number" if typed else "the number is missing"
             self.report.problem(place, f"{what}. Use a whole number {span}.")
-        elif number in self._places:
-            advice = f"see {self._places[number]}. Remove one, or give it another number."
+        elif number in self.rows or (is_message and number in self._places):
+            other = self._places.get(number) or self.rows[number].place
+            advice = f"see {other}. Remove one, or give it another number."
             self.report.problem(place, f"message {number} is given twice: {advice}")
-        elif number not in form.numbers:
+        elif number not in numbers:
             advice = f"Use a number {span}{form.more_numbers}."
             self.report.problem(place, f"message {number} is out of range. {advice}")
         else:
-            self._places[number] = place
-            self.messages[number] = lines + [""] * (form.lines - len(lines))
-        if extra := [line for line in message.lines[form.lines :] if plain(line.value)]:
+            if is_message:
+                self._places[number] = place
+                self.messages[number] = lines + [""] * (form.lines - len(lines))
+            if message.keys:
+                self.rows[number] = message.keys
+        if extra := [line for line in given[form.lines :] if plain(line.value)]:
             advice = f"this panel's have {form.lines}. Remove {quoted(extra[0].value)}."
             self.report.problem(extra[0].place, f"{label} has too many lines: {advice}")
+
+    def _wrapped(self, text: Text, label: str) -> list[Text]:
+        """It is broken at spaces, and where the cell has a line break."""
+        form, whole = self.form, plain(text.value)
+        if twice_encoded(text.value) or (len(whole) <= form.width and "\n" not in whole):
+            return [text]
+        wrapper = textwrap.TextWrapper(form.width, break_long_words=False, break_on_hyphens=False)
+        parts = (" ".join(part.split()) for part in whole.split("\n"))
+        lines = [line for part in parts for line in wrapper.wrap(part) or [""]]
+        long = next((row for row, it in enumerate(lines) if len(it) > form.width), len(lines))
+        if long < len(lines) or len(lines) > form.lines:
+            shown = [line[: form.width] for line in lines[: min(long + 1, form.lines)]]
+            lost = " ".join(lines)[len(" ".join(shown)) :].strip()
+            self.report.problem(
+                text.place,
+                f"{label} is too long for {form.lines} lines of {form.width} characters, broken at "
+                f"spaces. It shows {' / '.join(map(quoted, shown))}, and {quoted(lost)} is cut "
+                "off. Shorten it.",
+            )
+            lines = shown
+        return [Text(line, text.place) for line in lines]
 
     def checked(self, line: Text, label: str = "the text") -> str:
         form, text = self.form, plain(line.value)

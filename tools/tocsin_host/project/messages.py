@@ -2,10 +2,36 @@
 
 from pathlib import Path
 
+from tocsin_host.errors import suggest
+from tocsin_host.project.conditions import listed
 from tocsin_host.project.decoding import read_file
 from tocsin_host.project.document import Node
 from tocsin_host.project.draft import Draft, Message, Text
+from tocsin_host.project.headings import (
+    IGNORE,
+    KEYS,
+    NUMBER,
+    TEXT,
+    Column,
+    Headings,
+    role_named,
+    squeezed,
+)
+from tocsin_host.project.report import quoted
 from tocsin_host.project.sheet import read_sheet
+
+_ROLES = (
+    NUMBER,
+    TEXT,
+    "line1",
+    "line2",
+    "line3",
+    "line4",
+    *KEYS,
+    "on_delay_s",
+    "off_delay_s",
+    IGNORE,
+)
 
 
 def read(root: Node, draft: Draft) -> None:
@@ -14,6 +40,7 @@ def read(root: Node, draft: Draft) -> None:
 
     sheet = root.table("sheet")
     name, encoding, worksheet = map(sheet.text, ("file", "encoding", "worksheet"))
+    headings = Headings(bool(draft.form.points), _mapped(sheet.table("columns")))
     sheet.refuse_unknown()
     if name is None:
         if sheet.value and "file" not in sheet.value:
@@ -22,9 +49,28 @@ def read(root: Node, draft: Draft) -> None:
     path = beside(draft.path, name)
     data = read_file(path, draft.report, sheet.value["file"].place)
     if data is not None:
-        encoding, worksheet = draft.encoding or encoding, draft.worksheet or worksheet
-        for message in read_sheet(data, str(path), draft.report, encoding, worksheet):
+        draft.encoding, draft.worksheet = draft.encoding or encoding, draft.worksheet or worksheet
+        for message in read_sheet(data, str(path), draft, headings):
             draft.add_message(message)
+
+
+def _mapped(columns: Node) -> dict[str, Column]:
+    """Each key is a role and its value a heading. The other way round is understood too."""
+    mapped = {}
+    for key, node in columns.items():
+        for item in listed(node):
+            if not isinstance(item.value, str):
+                node.problem('give the heading in quotes: text = "Meldung".')
+                continue
+            is_reversed = key not in _ROLES and (item.value in _ROLES or not role_named(key))
+            role, heading = (item.value, key) if is_reversed else (key, item.value)
+            if not (column := role_named(role)):
+                node.problem(f"unknown key. {suggest(key, _ROLES)}")
+            elif squeezed(heading) in mapped:
+                node.problem(f"the heading {quoted(heading)} is given twice. Remove one.")
+            else:
+                mapped[squeezed(heading)] = column
+    return mapped
 
 
 def beside(project: Path, name: str) -> Path:

@@ -1,6 +1,7 @@
 """From a path to a draft: a project, a folder that holds one, a bare sheet or a VISUAL16 file."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from tocsin.panels.visual.parameters import MODE, MODES
@@ -12,6 +13,7 @@ from tocsin_host.project.decoding import decode, outline, read_file
 from tocsin_host.project.document import Node, whole_number
 from tocsin_host.project.draft import Draft, Message, Text
 from tocsin_host.project.hardware import Overrides, read_config
+from tocsin_host.project.headings import Headings
 from tocsin_host.project.instruments import Instruments, refuse_polling
 from tocsin_host.project.panels import contents_of
 from tocsin_host.project.programme import PANEL, programme_reader
@@ -25,10 +27,10 @@ DEFAULT_NAME = "tocsin.toml"
 _PROJECT_KEY = re.compile(r"(?im)^[ \t]*(version|panel)[ \t]*=")
 
 
-def read(path: Path, overrides: Overrides, only: str | None = None) -> Draft:
+def read(path: Path, overrides: Overrides, only: Sequence[str] = ()) -> Draft:
     """Never raises for a user's mistake: see the draft's report.
 
-    `only` limits the file to "project", "sheet" or "programming file".
+    `only` limits the file to some of "project", "sheet" and "programming file".
     """
     report = Report()
     found = _project_in(path, report) if path.is_dir() else path
@@ -43,18 +45,18 @@ def read(path: Path, overrides: Overrides, only: str | None = None) -> Draft:
         )
         return draft
     kind = _kind(draft.path, data)
-    if only and kind != only:
+    if only and kind not in only:
         advice = {
             "project": "It is a project already.",
-            "sheet": "For a sheet of messages, make a project with `tocsin init --sheet FILE`.",
+            "sheet": "Make a project of a sheet with `tocsin init --sheet FILE`.",
             "programming file": "Make a project of it with `tocsin import`.",
         }
-        report.problem(str(path), f"this is no {only}. {advice[kind]}")
+        report.problem(str(path), f"this is no {one_of(only)}. {advice[kind]}")
     elif kind == "project":
         _read_project(data, draft, overrides)
     elif kind == "sheet":
-        messages = read_sheet(data, str(path), report, draft.encoding, draft.worksheet)
-        _read_bare(messages, {}, draft, overrides)
+        headings = Headings(has_points=bool(blank(path, overrides).form.points))
+        _read_bare(read_sheet(data, str(path), draft, headings), {}, draft, overrides)
     else:
         _read_programming(data, draft, overrides)
     return draft
@@ -159,6 +161,8 @@ def _read_bare(
 ) -> None:
     """Without a project, the charset is whichever lets the texts be valid."""
     texts = [*fixed.values(), *(line for message in messages for line in message.lines)]
+    tags = [it.keys.value.get("tag") for it in messages if it.keys]
+    texts += [Text(tag.value, tag.place) for tag in tags if tag]
     settings = dict(overrides.get("settings") or {})
     if "charset" not in settings and _needs_latin1(overrides.get("panel") or DEFAULT_PANEL, texts):
         settings["charset"] = "latin1"
@@ -172,6 +176,9 @@ def _read_bare(
     draft.fixed = {line: draft.checked(text) for line, text in fixed.items()}
     for message in messages:
         draft.add_message(message)
+    contents = contents_of(draft.config["panel"])
+    for section in contents.SECTIONS if contents and draft.rows else ():
+        section(root, draft)
     _note_gaps(draft, "mode" in settings)
 
 

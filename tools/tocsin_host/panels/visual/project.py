@@ -21,6 +21,7 @@ def _read(root: Node, draft: Draft) -> None:
     points.finish()
     alarms.finish(points)
     _note_nameless(points, draft)
+    _note_unknown_inhibitors(points, draft)
     if draft.schedule and draft.config["board"]:
         _note_wiring(points, draft)
 
@@ -44,6 +45,14 @@ def _note_nameless(points: Points, draft: Draft) -> None:
                 f"{name} {number} has options, but the project has no text for message {number}. "
                 f"Add one, or correct the {name}'s number.",
             )
+
+
+def _note_unknown_inhibitors(points: Points, draft: Draft) -> None:
+    known = {None, *draft.messages, *draft.watched, *points.given}
+    for keys in points.given.values():
+        if (by := keys.values.get("inhibited_by")) not in known:
+            text = f"the project says nothing else of point {by}. Check that number."
+            draft.report.note(keys.nodes["inhibited_by"].place, text)
 
 
 def _note_wiring(points: Points, draft: Draft) -> None:

@@ -1,4 +1,4 @@
-"""Writes what a programming file has set as sections of a VISUAL's project."""
+"""Writes what a programming file or a sheet has set as sections of a VISUAL's project."""
 
 from collections.abc import Iterator, Mapping
 
@@ -6,13 +6,23 @@ from tocsin.panels.visual import parameters
 from tocsin_host.errors import one_of
 from tocsin_host.panels.visual.alarms import VIEWS
 from tocsin_host.panels.visual.project import FIXED_KEYS
+from tocsin_host.project.document import Node
 from tocsin_host.project.draft import Draft
 from tocsin_host.project.writing import key_line
 
 
 def visual_sections(draft: Draft) -> str:
-    """The parameters and the fixed texts that an old file has set."""
+    """The points of a sheet, or the parameters and the fixed texts that an old file has set."""
+    if draft.rows:
+        return "\n".join(_points(draft.rows))
     return "\n".join([*_parameters(draft.parameters or b""), *_fixed(draft.fixed)])
+
+
+def _points(rows: Mapping[int, Node]) -> Iterator[str]:
+    for number, row in sorted(rows.items()):
+        yield f"[points.{number}]"
+        yield from (key_line(key, node.value) for key, node in row.value.items())
+        yield ""
 
 
 def _parameters(record: bytes) -> Iterator[str]:
