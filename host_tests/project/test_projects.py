@@ -114,8 +114,8 @@ def test_a_problem(text, parts):
 
 
 def test_versions():
-    assert_problems(save("a.toml", 'panel = "qtp03"'), ["version = 1"])
-    assert_problems(save("b.toml", "version = 2\nnovelty = 1"), ["unknown version"])
+    assert_problems(save("a.toml", 'panel = "qtp03"'), ["version = 2"])
+    assert_problems(save("b.toml", "version = 3\nnovelty = 1"), ["unknown version"])
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from tocsin_host.backup.state import try_lock
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
 from tocsin_host.files.limits import read_limited
+from tocsin_host.project.model import SPARE
 
 _SEGMENT = 4096  # bytes in each of the flash's files
 
@@ -45,7 +46,7 @@ class Folder:
         """Both places where a store can be, whatever the folder was last used for."""
         return [_contents(self._eeprom), self._files()]
 
-    def write(self, config: Config, image: bytes) -> None:
+    def write(self, config: Config, image: bytes, spare: bytes) -> None:
         """The file with the labels is spoilt first, and made whole last."""
         self._config.parent.mkdir(exist_ok=True)
         if "eeprom" in config["board"]:
@@ -57,6 +58,10 @@ class Folder:
         write_whole(labelled, UNFINISHED + start[len(UNFINISHED) :])
         for path, data in others:
             write_whole(path, data)
+        if spare:
+            write_whole(self._config.with_name(SPARE), spare)
+        else:
+            self._config.with_name(SPARE).unlink(missing_ok=True)
         write_whole(self._config, json.dumps(config).encode())
         write_whole(labelled, start)
 

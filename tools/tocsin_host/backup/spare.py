@@ -10,6 +10,8 @@ from tocsin_host.chips.banks import count_of
 from tocsin_host.config import DEFAULT_BOARD, Config, draft_config, make_config, part_of
 from tocsin_host.errors import UserError
 
+BOARD_FILE = "BOARD_FILE"  # stands for the path of one, which a backup does not have
+
 _EEPROM_ADDRESS = 0x50
 
 
@@ -49,20 +51,28 @@ def fit(config: Config, board: str | None, eeprom: str | None) -> Config:
 
 def options(config: Config) -> list[str]:
     """What to give `tocsin sim` or `tocsin flash` for this configuration."""
-    hardware = config["board"]
-    known = hardware["name"] in board_names()
+    settings = changed_settings(config).items()
+    return [
+        *(["PROJECT"] if "instruments" in config else []),  # no option can list them
+        *("--board", board_option(config)),
+        *("--panel", config["panel"], "--display", config["display"]),
+        *(word for key, value in settings for word in ("--set", f"{key}={value}")),
+    ]
+
+
+def board_option(config: Config) -> str:
+    name: str = config["board"]["name"]
+    return name if name in board_names() else BOARD_FILE
+
+
+def changed_settings(config: Config) -> Config:
+    """The EEPROM, and the keys of `--set` whose values are not the defaults."""
     protocols = {f"{port}.protocol": line["protocol"] for port, line in config["ports"].items()}
     plain = _settings(make_config(panel=config["panel"]))
     draft, _ = draft_config(DEFAULT_BOARD, config["panel"], None, protocols)
     usual = _settings(draft or config) | {key: plain[key] for key in protocols}
     changed = {key: it for key, it in _settings(config).items() if it != usual.get(key)}
-    changed["eeprom"] = hardware.get("eeprom", {}).get("part", "none")
-    return [
-        *(["PROJECT"] if "instruments" in config else []),  # no option can list them
-        *("--board", hardware["name"] if known else "BOARD_FILE"),
-        *("--panel", config["panel"], "--display", config["display"]),
-        *(word for key, value in changed.items() for word in ("--set", f"{key}={value}")),
-    ]
+    return changed | {"eeprom": config["board"].get("eeprom", {}).get("part", "none")}
 
 
 def _settings(config: Config) -> Config:

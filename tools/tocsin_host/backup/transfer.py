@@ -18,6 +18,7 @@ from tocsin_host.config import Config, part_of
 from tocsin_host.errors import UserError
 from tocsin_host.install.connection import find_device, raw_repl
 from tocsin_host.install.flash import check_chip, flash
+from tocsin_host.project.model import Project
 
 _LABELS = len(UNFINISHED)
 _STANDSTILL = "The panel on {} stands still and watches no input until this is over."
@@ -41,7 +42,10 @@ def from_folder(path: Path) -> Backup:
         return _backup(*folder.read())
 
 
-def to_board(config: Config, image: bytes, device: str | None, force: bool) -> None:
+def to_board(
+    config: Config, image: bytes, device: str | None, force: bool, spare: bytes = b""
+) -> None:
+    """`spare` is the contents of the schedule's spare file, if there is to be one."""
     device = device or find_device(config["board"]["chip"])
     with raw_repl(device) as board:
         click.echo(_STANDSTILL.format(device))
@@ -60,7 +64,7 @@ def to_board(config: Config, image: bytes, device: str | None, force: bool) -> N
         try:
             try:
                 _check_size(store, config)
-                flash(config, device)
+                flash(config, device, Project(config, spare=spare) if spare else None)
             except UserError:
                 store.set_labels(present[:_LABELS])  # nothing else in the store has changed
                 spoilt = False
@@ -73,13 +77,13 @@ def to_board(config: Config, image: bytes, device: str | None, force: bool) -> N
                 click.echo("\nNot finished: the panel is at fault until you repeat it.", err=True)
 
 
-def to_folder(config: Config, image: bytes, path: Path, force: bool) -> None:
+def to_folder(config: Config, image: bytes, path: Path, force: bool, spare: bytes = b"") -> None:
     with claim(path, create=True) as folder:
         present = folder.image(config)
         is_repeated = present.startswith(UNFINISHED) or present == image
         if not (force or is_repeated) and any(map(holds_data, folder.images())):
             raise _occupied(str(path))
-        folder.write(config, image)
+        folder.write(config, image, spare)
 
 
 def _backup(config: Config, image: bytes) -> Backup:

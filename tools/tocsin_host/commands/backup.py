@@ -36,22 +36,35 @@ def check_place(device: str | None, state: Path | None) -> None:
 @click.command()
 @click.argument("file", type=FILE)
 @place_options
-@click.option("--csv", type=FILE, metavar="FILE", help="Also export the messages as a sheet.")
+@click.option(
+    "--csv", type=FILE, metavar="FILE", help="Also export the messages and their points as a sheet."
+)
+@click.option(
+    "--project", type=FILE, metavar="FILE", help="Also export a VISUAL panel as a project."
+)
 @click.option("--force", is_flag=True, help="Replace files that exist.")
 def backup(
-    file: Path, device: str | None, state: Path | None, csv: Path | None, force: bool
+    file: Path,
+    device: str | None,
+    state: Path | None,
+    csv: Path | None,
+    project: Path | None,
+    force: bool,
 ) -> None:
-    """Save a panel's configuration, texts, alarms and events in FILE.
+    """Save a panel's configuration, texts, alarm schedule, alarms and events in FILE.
 
     The panel stands still meanwhile, and is restarted afterwards.
     """
-    from tocsin_host.backup import image, texts, transfer
+    from tocsin_host.backup import image, transfer
     from tocsin_host.backup.file import encode, write_whole
+    from tocsin_host.commands.export import exported
 
     check_place(device, state)
     if csv and csv.resolve() == file.resolve():
         raise UserError("--csv: the sheet needs a name of its own.")
-    for path in filter(None, (file, csv)):
+    if project and project.resolve() in (file.resolve(), csv and csv.resolve()):
+        raise UserError("--project: the project needs a name of its own.")
+    for path in filter(None, (file, csv, project)):
         _check_target(path, force)  # before a panel is stopped for nothing
     taken = transfer.from_folder(state) if state else transfer.from_board(device)
     _check_target(file, force)
@@ -60,13 +73,10 @@ def backup(
     click.echo(f"Saved the {taken.config['panel']} in {file}.{restarting}")
     if image.is_foreign(taken.image, taken.config):
         click.echo("Warning: its store holds another panel's data, saved as it is.", err=True)
-    if csv:
-        data, damaged = texts.sheet(taken)
-        _check_target(csv, force)
-        write_whole(csv, data)
-        click.echo(f"Exported its messages to {csv}.")
-        if damaged:
-            click.echo(f"Warning: damaged, and left empty: {', '.join(damaged)}.", err=True)
+    for path, data in exported(taken, csv, project).items() if csv or project else ():
+        _check_target(path, force)
+        write_whole(path, data)
+        click.echo(f"Exported its {'messages' if path == csv else 'project'} to {path}.")
 
 
 def _check_target(path: Path, force: bool) -> None:

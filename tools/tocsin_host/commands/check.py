@@ -36,7 +36,7 @@ def check(file: Path, overrides: Overrides, as_json: bool) -> None:
     if draft.config:
         for line in preview(draft, shutil.get_terminal_size().columns):
             say(line)
-    for line in summary.describe(draft.schedule, draft.form.charset) if draft.schedule else ():
+    for line in summary.describe(draft):
         say(line)
     conclude(draft)
     count, config = len(draft.messages or draft.values), draft.config

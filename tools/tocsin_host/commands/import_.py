@@ -41,7 +41,7 @@ def import_(file: Path, overrides: Overrides, out: Path | None, force: bool) -> 
         path,
         writing.head(path, draft.config, overrides),
         visual_sections(draft),
-        writing.messages_section(draft, draft.messages),
+        writing.messages_section(draft.form, draft.messages),
         replace=force,
     )
     say(f"Wrote {path}. To see its screens, run: tocsin check {shell_line(path)}")

@@ -37,17 +37,20 @@ def restore(
     """
     from tocsin_host.backup import spare, transfer
     from tocsin_host.backup.file import load
+    from tocsin_host.panels.visual.restoring import fit_schedule
 
     check_place(device, state)
     saved = load(file)
-    config = spare.fit(saved.config, board, eeprom)
+    config, schedule, warnings = fit_schedule(saved, spare.fit(saved.config, board, eeprom))
+    for warning in warnings:
+        click.echo(f"Warning: {warning}", err=True)
     options = shell_line(*spare.options(config))
     done = f"Restored the {config['panel']} of {saved.made}."
     if state:
-        transfer.to_folder(config, saved.image, state, force)
+        transfer.to_folder(config, saved.image, state, force, schedule)
         say(f"{done} Start it with:\n  tocsin sim --state {shell_line(state)} {options}")
     else:
-        transfer.to_board(config, saved.image, device, force)
+        transfer.to_board(config, saved.image, device, force, schedule)
         say(f"{done} The board is restarting. For a later update:\n  tocsin flash {options}")
     if "instruments" in config:
         click.echo("PROJECT stands for the project that lists this panel's instruments.")

@@ -19,12 +19,13 @@ _WRITE_REGISTERS = 16
 
 def project_files(project: Project | None) -> dict[str, bytes]:
     """The files by their paths on the board, or nothing if there is nothing to store."""
-    steps = plan(project, Route()) if project else []
-    if not (project and steps):
+    if not project:
         return {}
+    spare = {SPARE: project.spare} if project.spare else {}
+    if not (steps := plan(project, Route())):
+        return spare
     lines = [f"tocsin-project {VERSION} {project.config['panel']}", *chain(*map(_lines, steps))]
     body = "".join(f"{line}\n" for line in lines).encode("ascii")
-    spare = {SPARE: project.spare} if project.spare else {}
     return spare | {NAME: body + b"end %08x\n" % crc32(body)}
 
 

@@ -33,8 +33,8 @@ def await_project(rig: Rig, run: Callable[[int], None] | None = None) -> None:
         idle_ms = idle_ms + _STEP_MS if stuck else 0
         if idle_ms > _LONGEST_FAULT_MS:
             raise UserError(
-                "The panel cannot store the project. Its EEPROM may hold another panel's data: "
-                "choose another --state folder."
+                "The panel cannot store the project. Its EEPROM may hold another panel's data, or "
+                "a text where the alarm schedule is to go: choose another --state folder."
             )
 
 

@@ -136,7 +136,7 @@ def is_like_setting(heading: str) -> bool:
 
 def _simple(heading: str) -> str:
     """In lower case, without accents, and on one line."""
-    letters = unicodedata.normalize("NFD", plain(heading[:200]).lower())
+    letters = unicodedata.normalize("NFKD", plain(heading[:200]).lower())
     return " ".join("".join(it for it in letters if not unicodedata.combining(it)).split())
 
 
@@ -180,10 +180,13 @@ def _texts(headings: Mapping[int, str], filled: Sequence[bool], lined: bool) -> 
 
 def _rank(heading: str) -> int | None:
     """How likely it is the text's. An export repeats it, as in "Alarm text [en-US], Alarm text"."""
-    name, *rest = _LANGUAGE.split(_simple(heading), 1)
+    simple = _simple(heading)
+    name, *rest = _LANGUAGE.split(simple, 1)
     for word in (_word(name), squeezed(name).replace("'", "")):
         if word in _DESCRIPTIONS:
             return _DESCRIPTIONS.index(word)
+    if re.match(r"alarm.?text", simple):
+        return len(_DESCRIPTIONS)
     is_repeated = rest and squeezed(rest[0]).startswith(",") and "info" not in name
     return len(_DESCRIPTIONS) if is_repeated else None
 

@@ -21,7 +21,8 @@ from tocsin_host.project.report import Report, quoted
 from tocsin_host.project.sheet import has_headings, read_sheet
 from tocsin_host.project.workbook import is_workbook
 
-VERSION = 1
+VERSION = 2
+READABLE_VERSIONS = (1, 2)  # the second only adds keys, and the first may use them too
 DEFAULT_NAME = "tocsin.toml"
 
 _PROJECT_KEY = re.compile(r"(?im)^[ \t]*(version|panel)[ \t]*=")
@@ -106,8 +107,9 @@ def _read_project(data: bytes, draft: Draft, overrides: Overrides) -> None:
     root = document.parse(text, name, report)
     if not (version := root.get("version")):
         root.problem(f"the version is missing. Put version = {VERSION} on the first line.")
-    elif whole_number(version.value) != VERSION:
-        advice = f"This Tocsin reads version {VERSION}: update it, or correct the number."
+    elif whole_number(version.value) not in READABLE_VERSIONS:
+        known = one_of(READABLE_VERSIONS)
+        advice = f"This Tocsin reads version {known}: update it, or correct the number."
         version.problem(f"unknown version {quoted(version.value)}. {advice}")
         return
     if _configure(root, draft, overrides):

@@ -13,7 +13,7 @@ from tocsin_host.boards import board_names
 from tocsin_host.boards.form import EEPROM_PARTS
 from tocsin_host.config import DEFAULT_BOARD, DISPLAYS, Config
 from tocsin_host.errors import UserError, one_of
-from tocsin_host.project.draft import Draft
+from tocsin_host.project.draft import Form
 from tocsin_host.project.hardware import Overrides
 from tocsin_host.project.reading import DEFAULT_NAME, VERSION
 
@@ -61,8 +61,9 @@ def head(path: Path, config: Config, overrides: Overrides) -> str:
     return "\n".join(lines) + "\n"
 
 
-def messages_section(draft: Draft, messages: Mapping[int, Sequence[str]]) -> str:
-    form = draft.form
+def messages_section(
+    form: Form, messages: Mapping[int, Sequence[str]], mentions_sheet: bool = True
+) -> str:
     size = f"up to {form.lines} lines" if form.lines > 1 else "one line"
     lines = [
         f"# Messages {form.numbers[0]} to {form.numbers[-1]}: {size} of {form.width} characters.",
@@ -71,12 +72,13 @@ def messages_section(draft: Draft, messages: Mapping[int, Sequence[str]]) -> str
     for number, texts in sorted(messages.items()):
         used = max((row for row, text in enumerate(texts, 1) if text), default=0)
         lines.append(key_line(str(number), list(texts[:used])))
-    lines += [
-        "",
-        "# They may also be in a CSV or xlsx file.",
-        "# [sheet]",
-        '# file = "messages.csv"',
-    ]
+    if mentions_sheet:
+        lines += [
+            "",
+            "# They may also be in a CSV or xlsx file.",
+            "# [sheet]",
+            '# file = "messages.csv"',
+        ]
     return "\n".join(lines) + "\n"
 
 
@@ -111,13 +113,16 @@ def key_line(key: str, value: object, hint: str = "", used: bool = True) -> str:
     return f"{line}  # {hint}" if hint else line
 
 
+def joined(*parts: str) -> str:
+    return "\n\n".join(part.strip("\n") for part in parts if part) + "\n"
+
+
 def write(path: Path, *parts: str, replace: bool = False) -> None:
-    text = "\n\n".join(part.strip("\n") for part in parts if part) + "\n"
     try:
         if not path.parent.exists():
             path.parent.mkdir(parents=True)
         with path.open("w" if replace else "x", encoding="utf-8") as file:
-            file.write(text)
+            file.write(joined(*parts))
     except FileExistsError as error:
         advice = "Give another name, or --force to replace it."
         raise UserError(f"{path} exists already. {advice}") from error

@@ -112,4 +112,4 @@ def _tag(tag: str, node: Node, charset: Charset) -> bytes:
     lacking = charset.lacks(tag)
     for char in lacking[:TAG_LENGTH]:
         node.problem(charset.complaint(char))
-    return b"" if lacking else charset.encode(tag)
+    return b"" if lacking else charset.encode(tag[:TAG_LENGTH])

@@ -2,6 +2,7 @@
 
 import re
 
+from tocsin_host.boards.form import Board
 from tocsin_host.chips.banks import count_of
 from tocsin_host.errors import one_of
 from tocsin_host.panels.visual.keys import PRIORITIES
@@ -13,7 +14,7 @@ from tocsin_host.project.draft import Draft
 from tocsin_host.project.report import quoted
 
 _RANGE = re.compile(r"\s*(\d{1,9})\s*(?:-|–|\.\.)\s*(\d{1,9})\s*")
-_FOR_ALARMS_ONLY = ("horn", "common", "unacknowledged")
+FOR_ALARMS_ONLY = ("horn", "common", "unacknowledged")
 _ROLES = {"relay": "relay", "buzzer": "buzzer", "healthy": "healthy output"}
 
 
@@ -22,7 +23,7 @@ def read_outputs(section: Node, points: Points, draft: Draft) -> dict[int, Outpu
     places: dict[int, str] = {}
     for key, table in section.items():
         number = whole_number(key)
-        if reason := _unusable(key, number, draft):
+        if draft.config["board"] and (reason := unusable(key, draft.config["board"])):
             table.problem(reason)
         elif number in places:
             table.problem(f"output {number} is given twice: see {places[number]}. Remove one.")
@@ -31,9 +32,9 @@ def read_outputs(section: Node, points: Points, draft: Draft) -> dict[int, Outpu
     return outputs
 
 
-def _unusable(key: str, number: int | None, draft: Draft) -> str:
-    if not (board := draft.config["board"]):
-        return ""  # that is a problem already
+def unusable(key: str, board: Board) -> str:
+    """Why a schedule cannot have that output on this board, if it cannot."""
+    number = whole_number(key)
     count = count_of(board, "outputs")
     if not count:
         return (
@@ -74,7 +75,7 @@ def _chosen(table: Node, follows: str, points: Points) -> frozenset[int]:
     if node := table.get("priority"):
         wanted = {as_table(it, "is").choice("is", PRIORITIES, "") for it in listed(node)}
         return frozenset(it for it in named | spanned if points.point(it).priority in wanted)
-    if follows in _FOR_ALARMS_ONLY:
+    if follows in FOR_ALARMS_ONLY:
         spanned = {it for it in spanned if points.point(it).priority != "status"}
     return frozenset(named | spanned)
 

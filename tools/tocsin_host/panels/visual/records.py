@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from tocsin.panels.visual import parameters
+from tocsin_host.panels.visual.keys import BUTTONS
 from tocsin_host.panels.visual.schedule import CHATTER, SEQUENCES, Point
 from tocsin_host.project.model import Registers
 
@@ -20,6 +21,12 @@ def handling_registers(shared: Sequence[int], inputs: Sequence[Point]) -> list[R
         what = f"the sequence and delays of input {index + 1}"
         registers.append(Registers("options", 8 * index, _options(point), what))
     return registers
+
+
+def actions_of(number: int, shared: Sequence[int]) -> list[str]:
+    """What the contact does as a button, by the registers of the block `handling`."""
+    contacts = shared[-len(BUTTONS) :]
+    return [action for action, contact in zip(BUTTONS, contacts) if contact == number > 0]
 
 
 def _options(point: Point) -> tuple[int, ...]:

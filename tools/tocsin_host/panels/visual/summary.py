@@ -5,8 +5,10 @@ from dataclasses import asdict
 from itertools import groupby
 from typing import Any
 
+from tocsin_host.panels.visual.records import actions_of
 from tocsin_host.panels.visual.schedule import Output, Point, Schedule
 from tocsin_host.project.characters import Charset
+from tocsin_host.project.draft import Draft
 
 _SHOWN_RANGES = 12
 
@@ -47,12 +49,19 @@ def as_json(schedule: Schedule, charset: Charset) -> dict[str, Any]:
     }
 
 
-def describe(schedule: Schedule, charset: Charset) -> Iterator[str]:
+def describe(draft: Draft) -> Iterator[str]:
+    """Nothing, if it has no schedule."""
+    if not (schedule := draft.schedule):
+        return
+    charset = draft.form.charset
+    [shared] = (it.values for it in draft.registers if it.block == "handling")
     yield "Alarm schedule:"
     if keys := point_keys(schedule.defaults, Point(), charset):
         yield f"  defaults    {_words(keys)}"
     for number, point in sorted(schedule.points.items()):
-        keys = point_keys(point, schedule.defaults, charset)
+        actions = actions_of(number, shared)
+        keys = point_keys(point, Point() if actions else schedule.defaults, charset)
+        keys |= {"button": " and ".join(actions)} if actions else {}
         yield f"  point {number:<5} {_words(keys)}".rstrip()
     for number, output in sorted(schedule.outputs.items()):
         yield f"  output {number:<4} {_output(output)}"

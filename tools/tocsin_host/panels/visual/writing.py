@@ -15,14 +15,17 @@ def visual_sections(draft: Draft) -> str:
     """The points of a sheet, or the parameters and the fixed texts that an old file has set."""
     if draft.rows:
         return "\n".join(_points(draft.rows))
-    return "\n".join([*_parameters(draft.parameters or b""), *_fixed(draft.fixed)])
+    return "\n".join([*_parameters(draft.parameters or b""), *fixed_section(draft.fixed)])
+
+
+def section(name: str, keys: Mapping[str, object]) -> list[str]:
+    """Its lines, or none if it has no keys."""
+    return [f"[{name}]", *(key_line(key, it) for key, it in keys.items()), ""] if keys else []
 
 
 def _points(rows: Mapping[int, Node]) -> Iterator[str]:
     for number, row in sorted(rows.items()):
-        yield f"[points.{number}]"
-        yield from (key_line(key, node.value) for key, node in row.value.items())
-        yield ""
+        yield from section(f"points.{number}", {key: it.value for key, it in row.value.items()})
 
 
 def _parameters(record: bytes) -> Iterator[str]:
@@ -40,7 +43,5 @@ def _parameters(record: bytes) -> Iterator[str]:
             yield key_line("relay", not kind & parameters.SILENT) + "\n"
 
 
-def _fixed(fixed: Mapping[int, str]) -> Iterator[str]:
-    if fixed:
-        yield "[texts]"
-    yield from (key_line(key, fixed[line]) for key, line in FIXED_KEYS.items() if line in fixed)
+def fixed_section(fixed: Mapping[int, str]) -> list[str]:
+    return section("texts", {key: fixed[line] for key, line in FIXED_KEYS.items() if line in fixed})
