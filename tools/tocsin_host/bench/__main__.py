@@ -6,7 +6,16 @@ from concurrent.futures import ProcessPoolExecutor
 
 import click
 
-from tocsin_host.bench import crc, inputs, instruments, largest, modbus, terminal, visual
+from tocsin_host.bench import (
+    annunciator,
+    crc,
+    inputs,
+    instruments,
+    largest,
+    modbus,
+    terminal,
+    visual,
+)
 from tocsin_host.bench.figure import Figure, table
 from tocsin_host.emulator.image import ImageError, find_image
 from tocsin_host.emulator.native import CompileError, flash_cache
@@ -22,8 +31,11 @@ SCENARIOS: dict[str, Callable[[], Iterable[Figure]]] = {
     "pw20i": instruments.pw20i,
     "tly": instruments.tly,
     "full": visual.full_eeprom,
+    "16-points": annunciator.with_16_points,
+    "256-points": annunciator.with_256_points,
     "largest": largest.with_a_plc,
-    "first-start": largest.with_modbus,
+    "largest-modbus": largest.with_modbus,
+    "first-start": largest.first_start,
     "crc": crc.speed,
 }
 
