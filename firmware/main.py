@@ -1,3 +1,4 @@
+import gc
 import sys
 
 # MicroPython searches the whole path for `time`, `struct` and the like at each import, and a look
@@ -15,6 +16,7 @@ try:
 
     firmware = load()
     library.entries.clear()  # later imports are few
+    library.tight = gc.mem_free() < 64 * 1024
     import asyncio
 
     try:

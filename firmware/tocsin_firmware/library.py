@@ -5,6 +5,7 @@ it opens one, and every question walks the whole path on the flash. This view an
 from one listing of each folder, so only the opening is left.
 """
 
+import gc
 import os
 import sys
 from errno import ENOENT
@@ -15,6 +16,7 @@ class Library:
 
     def __init__(self) -> None:
         self.entries: dict[bytes, bytes] = {}  # the names in each folder, between slashes
+        self.tight = False  # the heap is so full that it must be kept in good order
 
     def mount(self, readonly: bool, mkfs: bool) -> None:
         pass
@@ -32,6 +34,9 @@ class Library:
         return (0x8000 if b"." in name else 0x4000,) + (0,) * 9  # a file, or a folder
 
     def open(self, path: str, mode: str) -> object:
+        """Collected first, a module fills the heap's holes, and leaves its open stretch alone."""
+        if self.tight:
+            gc.collect()
         return open(b"lib" + path.encode(), mode)
 
 

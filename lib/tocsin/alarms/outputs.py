@@ -62,14 +62,18 @@ def _gather(sums: ptr16, lines: ptr8, end: int, signals: ptr16, active: ptr8) ->
     return 0
 
 
+def _starts(page: bytearray) -> range:
+    return range(0, len(page), LINE)
+
+
 class Outputs:
     def __init__(self, engine: "Engine", switches: "Switches", now_ms: int) -> None:
         self.healthy = self.testing = self.beeping = False  # set by the owner before `update`
         self._engine = engine
         self._switches = switches
-        self._lines = bytearray()
+        self._pages: list[bytearray] = []  # of the schedule, with OUTPUT lines
         self._modes: dict[int, int] = {}  # by output: the third byte of its lines
-        self._signals = array("H", bytes(2 * engine.order.capacity))
+        self._signals = array("H", range(engine.order.capacity))
         self._active = bytearray(64)  # a bit for each point that has any signal
         self._sums = array("H", bytes(2 * switches.count))
         self._on = bytearray(switches.count)  # before reflash and fail-safe
@@ -80,23 +84,25 @@ class Outputs:
         self._phase = 0
         self._updated_at = self._started_at = now_ms
         for number in range(engine.order.capacity):
+            self._signals[number] = 0
             if engine.causes[number] or engine.state(number):
                 self._follow(number, False)
         engine.on_change.append(self._follow)
 
-    def configure(self, lines: bytearray) -> None:
+    def configure(self, pages: list[bytearray]) -> None:
         """A line that this board cannot carry out is struck from the schedule's copy in RAM."""
         for index in self._modes:
             self._switches.set(index, False)
-        self._lines = lines
+        self._pages = [page for page in pages if any(page[at] == OUTPUT for at in _starts(page))]
         self._modes = {}
-        for at in range(0, len(lines), LINE):
-            if lines[at] != OUTPUT:
-                continue
-            if self._switches.is_free(lines[at + 1]) and lines[at + 3] <= LAST_PLACE:
-                self._modes[lines[at + 1]] = lines[at + 2]
-            else:
-                lines[at] = 0
+        for page in self._pages:
+            for at in _starts(page):
+                if page[at] != OUTPUT:
+                    continue
+                if self._switches.is_free(page[at + 1]) and page[at + 3] <= LAST_PLACE:
+                    self._modes[page[at + 1]] = page[at + 2]
+                else:
+                    page[at] = 0
         self._stale = True
 
     def update(self, now_ms: int) -> None:
@@ -112,7 +118,8 @@ class Outputs:
         self._updated_at = now_ms
         self._phase = phase
         self._stale = self._flashing = False
-        _gather(self._sums, self._lines, len(self._lines), self._signals, self._active)
+        for page in self._pages:
+            _gather(self._sums, page, len(page), self._signals, self._active)
         for index in self._modes:
             self._switches.set(index, self._level(index, beat, now_ms))
             self._sums[index] = 0

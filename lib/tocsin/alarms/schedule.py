@@ -2,13 +2,21 @@
 
 A schedule is a row of lines of 16 bytes, which the host tools make from a project. Each line stands
 by itself, and its first byte says what it is. Words have their high byte first.
+
+In RAM the lines lie in small pages, since a heap in service may have no large piece free.
 """
 
+import struct
 from array import array
 
 from tocsin.core.viper import const
 
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
 LINE = const(16)
+PAGE = const(256)  # bytes
 
 # The kinds of line. No text begins with one of these bytes.
 POINTS = const(1)  # the options of some points in a row; a later line overrides an earlier one
@@ -23,6 +31,7 @@ INHIBITOR = const(3)  # that point's number plus one, or 0
 TAGS = const(4)  # the place in the schedule of the first point's tag, or 0
 ON_DELAY = const(5)  # in ms; each delay has a third byte in the last word
 OFF_DELAY = const(6)
+_HIGH_BYTES = const(7)
 _DEFAULTS = const(0xFF)  # as the second byte: the line is for points that the project does not name
 
 # The switches. The lowest six bits are the engine's options.
@@ -47,38 +56,42 @@ _INPUTS = const(16)
 class Schedule:
     """Raises ValueError for lines that make no sense. Without lines, every option is 0."""
 
-    def __init__(self, count: int, lines: bytearray) -> None:
-        self.in_force = len(lines) > 0
-        self.lines = lines
-        self._blank = len(lines)  # where the line of zeros is, and after it one for each input
-        lines += bytes(LINE * (1 + _INPUTS))
-        self._shared = self._blank
-        self._starts = array("H", [self._blank] * count)  # of each point's line
-        for at in range(0, self._blank, LINE):
-            if lines[at] == SHARED:
-                self._shared = at
-        for at in self._points_lines():
+    def __init__(self, count: int, pages: list[bytearray]) -> None:
+        self.pages = pages
+        self.in_force = len(pages) > 0
+        self._end = sum(map(len, pages))
+        self._inputs_at = len(pages) * PAGE  # a page with a line for each input, and one of zeros
+        self._shared = blank = self._inputs_at + PAGE
+        self._pages = pages + [bytearray(PAGE), bytearray(LINE)]
+        self._starts = starts = array("H", range(count))  # of each point's line
+        for number in range(count):
+            starts[number] = blank
+        for at in self._lines_of(SHARED):
+            self._shared = at
+        for at in self._lines_of(POINTS):
             if self._word(at, SWITCHES) & 0xF > 9 or self._word(at, INHIBITOR) > count:
                 raise ValueError
             for number in self._points_of(at):
-                self._starts[number] = at
-        self._scheduled = self._starts[1 : 1 + _INPUTS]  # the inputs' lines, before any override
+                starts[number] = at
+        self._scheduled = starts[1 : 1 + _INPUTS]  # the inputs' lines, before any override
 
     def option(self, number: int, word: int) -> int:
         at = self._starts[number] + 2 * word
-        return self.lines[at] << 8 | self.lines[at + 1]
+        page = self._pages[at >> 8]
+        return page[at & 0xFF] << 8 | page[at + 1 & 0xFF]
 
     def delay_ms(self, number: int, on: bool) -> int:
-        high = self.lines[self._starts[number] + LINE - 1 - on]
+        high = self.option(number, _HIGH_BYTES) >> 8 * on & 0xFF
         return high << 16 | self.option(number, ON_DELAY if on else OFF_DELAY)
 
     def shared(self, word: int) -> int:
         return self._word(self._shared, word)
 
-    def named(self) -> list[int]:
+    def named(self) -> "Iterator[int]":
         """The points that have more than the defaults."""
-        named = [at for at in self._points_lines() if self.lines[at + 1] != _DEFAULTS]
-        return [number for at in named for number in self._points_of(at)]
+        for at in self._lines_of(POINTS):
+            if self._word(at, 0) & 0xFF != _DEFAULTS:
+                yield from self._points_of(at)
 
     def tag_place(self, number: int) -> int:
         """0 if the point has no tag."""
@@ -88,7 +101,7 @@ class Schedule:
     def inhibitions(self) -> dict[int, list[int]]:
         """For each point that inhibits others, those others."""
         found: dict[int, list[int]] = {}
-        for at in self._points_lines():
+        for at in self._lines_of(POINTS):
             for number in self._points_of(at) if self._word(at, INHIBITOR) else ():
                 by = self.option(number, INHIBITOR) - 1
                 if by >= 0 and by != number:
@@ -100,29 +113,25 @@ class Schedule:
 
         A delay of 65535 there stands for any longer one here.
         """
-        lines, at = self.lines, self._blank + LINE * (1 + index)
-        start = self._scheduled[index]
-        lines[at : at + LINE] = lines[start : start + LINE]
-        self._starts[1 + index] = at
-        self._put(at, SWITCHES, self._word(at, SWITCHES) & ~_INPUT_SWITCHES | switches)
-        for word, ms, high in ((ON_DELAY, on_ms, at + 14), (OFF_DELAY, off_ms, at + 15)):
-            if ms < 0xFFFF or not lines[high]:
-                self._put(at, word, ms)
-                lines[high] = 0
+        words = [self._word(self._scheduled[index], word) for word in range(LINE // 2)]
+        words[SWITCHES] = words[SWITCHES] & ~_INPUT_SWITCHES | switches
+        for word, ms, high in ((ON_DELAY, on_ms, 0xFF00), (OFF_DELAY, off_ms, 0x00FF)):
+            if ms < 0xFFFF or not words[_HIGH_BYTES] & high:
+                words[word] = ms
+                words[_HIGH_BYTES] &= ~high
+        struct.pack_into(">8H", self._pages[-2], LINE * index, *words)
+        self._starts[1 + index] = self._inputs_at + LINE * index
 
     def end_override(self, index: int) -> None:
         self._starts[1 + index] = self._scheduled[index]
 
-    def _points_lines(self) -> list[int]:
-        return [at for at in range(0, self._blank, LINE) if self.lines[at] == POINTS]
+    def _lines_of(self, kind: int) -> "Iterator[int]":
+        return (at for at in range(0, self._end, LINE) if self._pages[at >> 8][at & 0xFF] == kind)
 
     def _points_of(self, at: int) -> range:
         first = self._word(at, _FIRST)
-        return range(first, min(first + self.lines[at + 1] + 1, len(self._starts)))
+        return range(first, min(first + (self._word(at, 0) & 0xFF) + 1, len(self._starts)))
 
     def _word(self, at: int, word: int) -> int:
-        return self.lines[at + 2 * word] << 8 | self.lines[at + 2 * word + 1]
-
-    def _put(self, at: int, word: int, value: int) -> None:
-        self.lines[at + 2 * word] = value >> 8
-        self.lines[at + 2 * word + 1] = value & 0xFF
+        page, at = self._pages[at >> 8], (at & 0xFF) + 2 * word
+        return page[at] << 8 | page[at + 1]

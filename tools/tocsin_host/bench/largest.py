@@ -1,4 +1,4 @@
-"""The largest project: 256 points, 32 outputs, accents, and polled instruments, one of them dead."""
+"""The largest project: 256 points, 32 outputs, accents, and two instruments, one of them dead."""
 
 from collections.abc import Iterator
 

@@ -8,7 +8,7 @@ import struct
 
 from tocsin.alarms import events
 from tocsin.alarms import schedule as lines
-from tocsin.alarms.schedule import LINE, Schedule
+from tocsin.alarms.schedule import LINE, PAGE, Schedule
 from tocsin.core.buffers import copy, crc16, fill
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const
@@ -46,7 +46,7 @@ class Keeper:
             self.use_spare()
             return
         self._take_heading(heading)
-        self._enforce(found or bytearray(), not _is_whole(heading, found))
+        self._enforce(found or [], not _is_whole(heading, found))
         shelf = self._panel.shelf_records
         while not (shelf.fetch(0, shelf.count) or self._device.store.down()):
             await pause(1)
@@ -59,21 +59,24 @@ class Keeper:
         name = self._device.fallback.get("schedule")
         if not name:
             return
+        found = []
         try:
             with open(self._device.wiring.root + name, "rb") as file:
-                heading, found = bytearray(file.read(_HEADING_SIZE)), bytearray(file.read())
+                heading = bytearray(file.read(_HEADING_SIZE))
+                while page := file.read(PAGE):
+                    found.append(bytearray(page))
         except OSError:
-            heading = found = bytearray()
+            heading = bytearray()
         whole = len(heading) == _HEADING_SIZE and _is_whole(heading, found)
-        self._enforce(found if whole else bytearray(), not whole, whole)
+        self._enforce(found if whole else [], not whole, whole)
 
-    async def _read(self, heading: bytearray) -> bytearray | None:
+    async def _read(self, heading: bytearray) -> list[bytearray] | None:
         """The lines but for the tags. A missing one reads as zeros."""
         room = self._scheduled.room
         first, count, total, _ = struct.unpack(">4H", heading)
         if count > total or (total and not FIXED <= first <= room.count - total):
             return None
-        found = bytearray(count * LINE)
+        found = [bytearray(min(count * LINE - at, PAGE)) for at in range(0, count * LINE, PAGE)]
         for place in range(count):
             while not room.fetch(
                 first + place, 1 if place % _BATCH else min(_BATCH, count - place)
@@ -82,7 +85,8 @@ class Keeper:
                     return None
                 await pause(1)
             if room.present(first + place):
-                copy(found, place * LINE, room.data, room.offset(first + place), LINE)
+                page, at = divmod(place * LINE, PAGE)
+                copy(found[page], at, room.data, room.offset(first + place), LINE)
         return found
 
     def _take_heading(self, heading: bytearray) -> None:
@@ -90,7 +94,7 @@ class Keeper:
         if self._scheduled.room is self._panel.texts.table:
             self._panel.texts.lent = range(self._scheduled.first, self._scheduled.first + total)
 
-    def _enforce(self, found: bytearray, faulty: bool, spare: bool = False) -> None:
+    def _enforce(self, found: list[bytearray], faulty: bool, spare: bool = False) -> None:
         handling, device, scheduled = self._handling, self._device, self._scheduled
         try:
             handling.schedule = Schedule(self._engine.order.capacity, found)
@@ -103,7 +107,7 @@ class Keeper:
 
             scheduled.outputs = Outputs(self._engine, device.wiring.outputs, device.ticks_ms())
         if scheduled.outputs:
-            scheduled.outputs.configure(handling.schedule.lines)
+            scheduled.outputs.configure(handling.schedule.pages)
         scheduled.listing.configure()
         self._panel.annunciator.review()
 
@@ -156,6 +160,9 @@ class Keeper:
         return DONE if await store.saved() else FAILURE
 
 
-def _is_whole(heading: bytearray, found: bytearray | None) -> bool:
+def _is_whole(heading: bytearray, found: list[bytearray] | None) -> bool:
     """The CRC starts from 0, so a heading of zeros is that of no schedule."""
-    return found is not None and crc16(found, 0, len(found), 0) == heading[6] << 8 | heading[7]
+    crc = 0
+    for page in found or ():
+        crc = crc16(page, 0, len(page), crc)
+    return found is not None and crc == heading[6] << 8 | heading[7]

@@ -43,7 +43,10 @@ class Listing:
         self._scheduled = scheduled
         self._screen = panel.device.screen
         self._timebase = panel.device.recorder.timebase
-        self._tripped_at = array("i", [_UNKNOWN] * engine.order.capacity)  # seconds since boot
+        # In seconds since boot, and in small pieces like the schedule's lines.
+        self._tripped_at = [
+            array("i", [_UNKNOWN] * 64) for _ in range(0, engine.order.capacity, 64)
+        ]
         self._newest = NONE  # that has tripped since the last tick
         self._position = self._step = self._stepped_at = 0
         self._waiting = False  # for a text or a tag
@@ -55,7 +58,12 @@ class Listing:
         """The messages follow the same order as the list."""
         engine, viewer = self._engine, self._panel.viewer
         ranked = self._handling.schedule.shared(lines.ORDER)
-        viewer.reorder(KeyList(engine.order.capacity) if ranked else engine.order)
+        order = viewer.order if ranked else engine.order
+        if ranked and order is engine.order:
+            order = KeyList(engine.order.capacity)
+        elif ranked:
+            order.clear()
+        viewer.reorder(order)
         for number in reversed(engine.standing()):
             self._rank(number)
 
@@ -119,7 +127,7 @@ class Listing:
         if unseen > 0 and self._step % 3 == 2 and number == self.selected:
             screen.write(row, screen.columns - 1 - self._draw_count(row, 0, unseen), b"+")
         else:
-            self._draw_time(row, self._tripped_at[number])
+            self._draw_time(row, self._tripped_at[number >> 6][number & 63])
 
     def _draw_time(self, row: int, seconds: int) -> None:
         """The time of day if the clock is set and that is less than a day ago, or else the age."""
@@ -177,7 +185,9 @@ class Listing:
             timebase = self._timebase
             carry = (timebase.advance() + timebase.boot_ms % 1000) // 1000  # as the clock has it
             known = not self._panel.annunciator.memory.restoring()  # or it is from before a cut
-            self._tripped_at[number] = timebase.seconds + carry if known else _UNKNOWN
+            self._tripped_at[number >> 6][number & 63] = (
+                timebase.seconds + carry if known else _UNKNOWN
+            )
             self._newest = number
         if not self._engine.order.count:
             self.selected = NONE
