@@ -54,8 +54,7 @@ class App:
     def load_project(self, path: str) -> None:
         from tocsin.panels.loader import Loader
 
-        server = self._modbus().server("configure")
-        self._waiting.append(Loader(path, self._panel, self.device, server, self.health))
+        self._waiting.append(Loader(path, self._panel, self.device, self.health))
 
     async def run(self) -> None:
         wiring = self._wiring

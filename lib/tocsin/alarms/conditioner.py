@@ -74,8 +74,9 @@ class Conditioner:
         engine.on_event.append(self._count_alarm)
         engine.on_change.append(self._follow_inhibitor)
 
-    def configure(self, schedule: "Schedule") -> None:
-        self._schedule = schedule
+    def review(self) -> None:
+        """The schedule has changed."""
+        schedule = self._schedule
         before, self._inhibitions = self._inhibitions, schedule.inhibitions()
         kept = {number for numbers in self._inhibitions.values() for number in numbers}
         for by in before:

@@ -54,26 +54,34 @@ _INPUTS = const(16)
 
 
 class Schedule:
-    """Raises ValueError for lines that make no sense. Without lines, every option is 0."""
+    """Without lines, every option is 0."""
 
-    def __init__(self, count: int, pages: list[bytearray]) -> None:
+    def __init__(self, count: int) -> None:
+        self._starts = array("H", range(count))  # of each point's line
+        self.load([])
+
+    def load(self, pages: list[bytearray]) -> bool:
+        """False if a line makes no sense. That one is left out."""
         self.pages = pages
-        self.in_force = len(pages) > 0
+        self.in_force = whole = len(pages) > 0
         self._end = sum(map(len, pages))
         self._inputs_at = len(pages) * PAGE  # a page with a line for each input, and one of zeros
         self._shared = blank = self._inputs_at + PAGE
         self._pages = pages + [bytearray(PAGE), bytearray(LINE)]
-        self._starts = starts = array("H", range(count))  # of each point's line
-        for number in range(count):
+        starts = self._starts
+        for number in range(len(starts)):
             starts[number] = blank
         for at in self._lines_of(SHARED):
             self._shared = at
         for at in self._lines_of(POINTS):
-            if self._word(at, SWITCHES) & 0xF > 9 or self._word(at, INHIBITOR) > count:
-                raise ValueError
+            if self._word(at, SWITCHES) & 0xF > 9 or self._word(at, INHIBITOR) > len(starts):
+                self._pages[at >> 8][at & 0xFF] = 0
+                whole = False
+                continue
             for number in self._points_of(at):
                 starts[number] = at
         self._scheduled = starts[1 : 1 + _INPUTS]  # the inputs' lines, before any override
+        return whole or not pages
 
     def option(self, number: int, word: int) -> int:
         at = self._starts[number] + 2 * word

@@ -61,11 +61,9 @@ class Registers:
         if device.recorder.calendar:  # a clock chip is fitted for the sake of the log's readers
             self._load()
 
-    def server(self, access: str) -> Server:
-        return Server(self.providers, ACCESS.index(access), self._device.name)
-
     def link(self, port: "Port", settings: "Config") -> ModbusLink:
-        server = self.server(settings.get("access", "operate"))
+        access = ACCESS.index(settings.get("access", "operate"))
+        server = Server(self.providers, access, self._device.name, self._panel)
         self.links.append(ModbusLink(server, port, settings, self._device.wiring))
         return self.links[-1]
 

@@ -27,12 +27,11 @@ from tocsin.modbus.frames import (
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Awaitable, Callable, Sequence
+    from collections.abc import Callable, Sequence
     from typing import Any
 
     Read = Callable[[bytearray, int, int, int], int]
-    Write = Callable[[bytearray, int, int, int], Awaitable[int]]
-    Block = tuple[int, int, Read, Write | None, int]  # first, end, read, write, access
+    Block = tuple[int, int, int, str, int]
 
 # The four tables, numbered as the function that reads each.
 COILS = const(1)
@@ -92,19 +91,24 @@ def handler(providers: "Sequence[object]", name: str) -> "Any":
 
 
 class Server:
-    """It checks a request in the specification's order. A block's first provider serves it."""
+    """It checks a request in the specification's order. A block's first provider serves it.
 
-    def __init__(self, providers: "Sequence[object]", access: int, panel: str) -> None:
+    A panel that has `settings()` gives one more provider, when a write first needs it.
+    """
+
+    def __init__(
+        self, providers: "tuple[object, ...]", access: int, name: str, panel: "Any"
+    ) -> None:
+        self._providers = providers
+        self._settings = getattr(panel, "settings", None)
         self.reply = bytearray(LONGEST)
         self.access = access
-        self._identity = (b"Tocsin", panel.encode(), VERSION.encode())
+        self._identity = (b"Tocsin", name.encode(), VERSION.encode())
         self.length = 0  # of the reply
-        self.tables: tuple[list[Block], ...] = ([], [], [], [], [])
-        for table, first, count, name, needed in BLOCKS:
-            read = handler(providers, "read_" + name)
-            if read:
-                write = handler(providers, "write_" + name) if needed != _READ else None
-                self.tables[table].append((first, first + count, read, write, needed))
+        self._tables: tuple[list[tuple[Block, Read]], ...] = ([], [], [], [], [])
+        for block in BLOCKS:
+            if read := handler(providers, "read_" + block[3]):
+                self._tables[block[0]].append((block, read))
 
     def read(self, request: bytearray, size: int) -> int:
         """For any request but a write. Returns the length of `reply` without its CRC, or LATER."""
@@ -137,12 +141,6 @@ class Server:
             self.length = 3
         return 0 if request[0] == BROADCAST else self.length
 
-    def _find(self, table: int, address: int, count: int) -> "Block | None":
-        for block in self.tables[table]:
-            if block[0] <= address and address + count <= block[1]:
-                return block
-        return None
-
     def _read(self, request: bytearray) -> int:
         table = request[1]
         address = request[2] << 8 | request[3]  # quicker than `word`
@@ -150,12 +148,12 @@ class Server:
         size = count + 7 >> 3 if table <= DISCRETE_INPUTS else 2 * count
         if not 0 < size <= 250:
             return BAD_VALUE
-        block = self._find(table, address, count)
-        if not block:
-            return BAD_ADDRESS
-        self.reply[2] = size
-        self.length = 3 + size
-        return block[2](self.reply, 3, address - block[0], count)
+        for block, read in self._tables[table]:
+            if 0 <= address - block[1] <= block[2] - count:
+                self.reply[2] = size
+                self.length = 3 + size
+                return read(self.reply, 3, address - block[1], count)
+        return BAD_ADDRESS
 
     async def _write(self, request: bytearray) -> int:
         function = request[1]
@@ -172,15 +170,23 @@ class Server:
             at = 4
         if not valid:
             return BAD_VALUE
-        coils = function == _WRITE_COIL or function == _WRITE_COILS
-        block = self._find(COILS if coils else HOLDING_REGISTERS, address, count)
-        write = block and block[3]
-        if not (block and write):
+        table = COILS if function == _WRITE_COIL or function == _WRITE_COILS else HOLDING_REGISTERS
+        for block in BLOCKS:
+            if block[0] == table and 0 <= address - block[1] <= block[2] - count:
+                break
+        else:
+            return BAD_ADDRESS
+        if block[4] == CONFIGURE and self._settings:
+            self._providers += (self._settings(),)
+            self._settings = None
+        write = handler(self._providers, "write_" + block[3])
+        if not write:
             return BAD_ADDRESS
         if block[4] > self.access:
             return BAD_FUNCTION
         self.length = copy(self.reply, 0, request, 0, 6)
-        return await write(request, at, address - block[0], count)
+        result: int = await write(request, at, address - block[1], count)
+        return result
 
     def _identify(self, request: bytearray, valid: bool) -> int:
         if request[2] != _IDENTIFICATION:

@@ -19,8 +19,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    from tocsin.core.interfaces import Bytes, Panel
-    from tocsin.modbus.server import Server
+    from tocsin.core.interfaces import Bytes, Component, Panel
+    from tocsin.modbus import server
     from tocsin.panels import Device
     from tocsin.ui.health import Health
 
@@ -72,14 +72,13 @@ class _StepPort:
 
 
 class Loader:
-    def __init__(
-        self, path: str, panel: "Panel", device: "Device", server: "Server", health: "Health"
-    ) -> None:
+    def __init__(self, path: str, panel: "Panel", device: "Device", health: "Health") -> None:
         unload(__name__)  # it is needed once
         self._path = path
         self._port = _StepPort()
-        self._link = open_link(panel, self._port, {"address": 1})
-        self._server = server
+        self._panel = panel
+        self._link: Component | None = None  # these two are made when a step first needs them
+        self._server: server.Server | None = None
         self._device = device
         self._store = device.store
         self._health = health
@@ -87,7 +86,7 @@ class Loader:
 
     async def run(self) -> None:
         self._port.closed = False
-        asyncio.create_task(self._serve())
+        self._link = None
         try:
             with open(self._path, "rb") as file:
                 for _ in range(await self._count_steps(file)):
@@ -102,10 +101,10 @@ class Loader:
             self._device.awaits_input_types = False
             self._port.closed = True
 
-    async def _serve(self) -> None:
+    async def _serve(self, link: "Component") -> None:
         self._port.reader = task = asyncio.current_task()
         try:
-            await self._link.run()
+            await link.run()
         except _PortClosedError:
             pass
         finally:
@@ -139,7 +138,7 @@ class Loader:
                 taken = await self._command(unhexlify(request), unhexlify(reply))
             elif way == b"modbus":
                 frame = bytearray(unhexlify(request))
-                taken = await self._server.write(frame, len(frame)) == _MODBUS_REPLY
+                taken = await self._modbus().write(frame, len(frame)) == _MODBUS_REPLY
             else:
                 raise ValueError("unknown step")
             if taken:
@@ -147,8 +146,20 @@ class Loader:
             if not self._store.down():
                 raise ValueError("step refused")
 
+    def _modbus(self) -> "server.Server":
+        if not self._server:
+            from tocsin.modbus.server import CONFIGURE, Server
+
+            providers = () if hasattr(self._panel, "settings") else self._panel.registers()
+            self._server = Server(providers, CONFIGURE, self._device.name, self._panel)
+            unload("tocsin.modbus.server")
+        return self._server
+
     async def _command(self, command: bytes, reply: bytes) -> bool:
         port = self._port
+        if not self._link:
+            self._link = open_link(self._panel, port, {"address": 1})
+            asyncio.create_task(self._serve(self._link))
         port.load(command, reply)
         while port.idle_turns < (_PATIENCE if port.due else _SETTLING):
             if self._store.unsaved() and not self._store.down() and port.due:

@@ -22,7 +22,8 @@ def project_files(project: Project | None) -> dict[str, bytes]:
     if not project:
         return {}
     spare = {SPARE: project.spare} if project.spare else {}
-    if not (steps := plan(project, Route())):
+    # A panel with a schedule has no heap to spare for a link that none of its ports needs.
+    if not (steps := plan(project, Route(legacy=not project.schedule))):
         return spare
     lines = [f"tocsin-project {VERSION} {project.config['panel']}", *chain(*map(_lines, steps))]
     body = "".join(f"{line}\n" for line in lines).encode("ascii")

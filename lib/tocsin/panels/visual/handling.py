@@ -31,7 +31,7 @@ _STATUS = const(3)  # the priority
 class Handling:
     def __init__(self, panel: "VisualPanel") -> None:
         device = panel.device
-        self.schedule = Schedule(panel.engine.order.capacity, [])
+        self.schedule = Schedule(panel.engine.order.capacity)
         self.conditioner = Conditioner(
             panel.engine, self.schedule, device.wiring.ticks_us, device.ticks_ms
         )

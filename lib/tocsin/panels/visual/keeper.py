@@ -8,7 +8,7 @@ import struct
 
 from tocsin.alarms import events
 from tocsin.alarms import schedule as lines
-from tocsin.alarms.schedule import LINE, PAGE, Schedule
+from tocsin.alarms.schedule import LINE, PAGE
 from tocsin.core.buffers import copy, crc16, fill
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const
@@ -96,10 +96,7 @@ class Keeper:
 
     def _enforce(self, found: list[bytearray], faulty: bool, spare: bool = False) -> None:
         handling, device, scheduled = self._handling, self._device, self._scheduled
-        try:
-            handling.schedule = Schedule(self._engine.order.capacity, found)
-        except ValueError:
-            faulty = True
+        faulty |= not handling.schedule.load(found)
         scheduled.is_spare = spare
         device.standing_faults = device.standing_faults & ~SCHEDULE_FAULT | SCHEDULE_FAULT * faulty
         if device.wiring.outputs and not scheduled.outputs:

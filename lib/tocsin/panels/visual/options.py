@@ -114,7 +114,7 @@ class Options:
                 handling.schedule.override(index, *self._of_input(index))
         if not has_contact(1):
             conditioner.call_off(CONTACT, range(1 + INPUTS))
-        conditioner.configure(handling.schedule)
+        conditioner.review()
         for number in list(conditioner.shelf.running):
             if not handling.switches(number) & (lines.MAY_SHELVE | lines.SHELVE_CHATTER):
                 conditioner.unshelve(number)

@@ -50,7 +50,7 @@ class VisualPanel:
         store.free = self.handling_records.address + _HANDLING_ROOM
         self.viewer = Viewer(device, self.annunciator, self.texts, self.NAME, self.START_MS)
         self._mode = ON_OFF  # that the viewer was last told of
-        self._fallback = device.fallback.get("handling")  # until the EEPROM has been read
+        self._fallback = device.fallback.pop("handling", None)  # until the EEPROM has been read
         self._menu: Menu | None = None
         self._accents: accents.Accents | None = None
         if device.settings["charset"] == "latin1":
@@ -74,6 +74,12 @@ class VisualPanel:
         from tocsin.panels.visual.registers import VisualRegisters
 
         return (VisualRegisters(self),)
+
+    def settings(self) -> object:
+        from tocsin.panels.visual.settings import Settings
+
+        unload("tocsin.panels.visual.settings")
+        return Settings(self)
 
     def on_input(self, index: int, inputs: "Inputs") -> None:
         annunciator = self.annunciator

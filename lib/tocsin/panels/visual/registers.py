@@ -1,4 +1,7 @@
-"""A VISUAL panel's alarms, parameters and texts, as Modbus sees them."""
+"""A VISUAL panel's alarms, parameters and texts, as Modbus sees them.
+
+The writes that need the access `configure` are in `settings`.
+"""
 
 from tocsin.alarms.engine import CONDITION, CONTACT, HELD, INHIBITED, SEQUENCE, SHELVED
 from tocsin.alarms.events import NOW
@@ -6,14 +9,13 @@ from tocsin.alarms.sequences import UNACKNOWLEDGED
 from tocsin.core.buffers import copy, fill
 from tocsin.core.ticks import pause
 from tocsin.core.viper import const
-from tocsin.modbus.frames import BAD_ADDRESS, BAD_VALUE, DONE, FAILURE, LATER, bit, put_mask, word
+from tocsin.modbus.frames import BAD_ADDRESS, BAD_VALUE, DONE, FAILURE, LATER, bit, put_mask
 from tocsin.modbus.registers import AlarmRegisters
-from tocsin.panels.visual.parameters import HEADING, MODE, RECORD_SIZE, TYPES
+from tocsin.panels.visual.parameters import HEADING, RECORD_SIZE
 from tocsin.panels.visual.texts import WIDTH
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from tocsin.panels.visual.keeper import Keeper
     from tocsin.panels.visual.panel import VisualPanel
 
 _COILS_PER_TURN = const(16)
@@ -185,14 +187,6 @@ class VisualRegisters(AlarmRegisters):
             fill(data, at, 0, 2 * count)
         return DONE
 
-    async def write_handling(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        panel = self._panel
-        if self._store.down():
-            return FAILURE
-        result = panel.load_handling().options().write(data, at, offset, count)
-        panel.follow_handling_records()
-        return result or await self._saved()
-
     def read_options(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The [alarm handling](handling.md) of input n, from offset 8 (n - 1). Factory: 0.
 
@@ -208,9 +202,6 @@ class VisualRegisters(AlarmRegisters):
         | 7 | Chatter: 0 not watched, 1 reported, 2 reported and shelved |
         """
         return self.read_handling(data, at, _HANDLING + offset, count)
-
-    async def write_options(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        return await self.write_handling(data, at, _HANDLING + offset, count)
 
     def read_schedule(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The heading of the [alarm schedule](storage.md#the-alarm-schedule), or 0 without one.
@@ -228,21 +219,12 @@ class VisualRegisters(AlarmRegisters):
         copy(data, at, self._panel.handling_records.data, start, 2 * count)
         return DONE
 
-    async def write_schedule(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        handling = self._annunciator.handling
-        if not ((handling and handling.scheduled) or any(data[at : at + 2 * count])):
-            return DONE  # there is none, and none is wanted
-        return await self._keeper().write_heading(data, at, count)
-
     def read_lines(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The room for the schedule, in whole lines of 8 registers. A blank line reads as 0.
 
         Writing over a line that holds a text, or one that is not a schedule's, gives exception 3.
         """
-        return self._keeper().read_lines(data, at, offset, count)
-
-    async def write_lines(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        return await self._keeper().write_lines(data, at, offset, count)
+        return self._panel.load_handling().keeper().read_lines(data, at, offset, count)
 
     def read_parameters(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The parameters, each valued as the place of its choice in the front menu.
@@ -259,21 +241,6 @@ class VisualRegisters(AlarmRegisters):
             data[at + 2 * index + 1] = self._annunciator.parameters[offset + index]
         return DONE
 
-    async def write_parameters(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        annunciator = self._annunciator
-        values = bytearray(count)
-        for index in range(count):
-            parameter = offset + index
-            choices = 4 if parameter >= TYPES else 2
-            value = word(data, at, index)
-            if value >= (len(annunciator.numbers) if parameter == MODE else choices):
-                return BAD_VALUE
-            values[index] = value
-        if self._store.down():
-            return FAILURE
-        annunciator.set_parameters(offset, values)
-        return await self._saved()
-
     def read_texts(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The texts: 8 registers to a line, and two characters to a register.
 
@@ -281,37 +248,20 @@ class VisualRegisters(AlarmRegisters):
         starts at offset 24 + 32 n + 8 (r - 1). A line never programmed reads as it is shown.
         Messages that the EEPROM has no room for give exception 2.
         """
-        result = self._fetch(offset, count)
-        while count and result == DONE:
+        texts, first = self._panel.texts, offset // _LINE
+        end = (offset + count + _LINE - 1) // _LINE
+        if end > texts.table.count:
+            return BAD_ADDRESS
+        if not texts.fetch(first, end - first):
+            return FAILURE if self._store.down() else LATER
+        while count:
             skipped = offset % _LINE
             taken = min(count, _LINE - skipped)
-            self._panel.texts.read(offset // _LINE, self._line, 0)
+            texts.read(offset // _LINE, self._line, 0)
             at = copy(data, at, self._line, 2 * skipped, 2 * taken)
             offset += taken
             count -= taken
-        return result
-
-    async def write_texts(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        line = self._line
-        texts = self._panel.texts
-        is_lent = texts.lent.start * _LINE < offset + count and offset < texts.lent.stop * _LINE
-        if is_lent or self._fetch(offset, count) == BAD_ADDRESS:
-            return BAD_ADDRESS
-        while count:
-            while self._fetch(offset, 1) == LATER:
-                await pause()
-            if self._store.down():
-                return FAILURE
-            skipped = offset % _LINE
-            taken = min(count, _LINE - skipped)
-            texts.read(offset // _LINE, line, 0)
-            copy(line, 2 * skipped, data, at, 2 * taken)
-            texts.store(offset // _LINE, line, 0, WIDTH)
-            at += 2 * taken
-            offset += taken
-            count -= taken
-            await pause()
-        return await self._saved()
+        return DONE
 
     def _state_of(self, number: int) -> int:
         engine, handling = self._engine, self._annunciator.handling
@@ -333,19 +283,3 @@ class VisualRegisters(AlarmRegisters):
         for index in range(count):
             data[at + (index >> 3)] |= (self._state_of(first + index) & mask == on) << (index & 7)
         return DONE
-
-    def _keeper(self) -> "Keeper":
-        return self._panel.load_handling().keeper()
-
-    async def _saved(self) -> int:
-        return DONE if await self._store.saved() else FAILURE
-
-    def _fetch(self, offset: int, count: int) -> int:
-        texts = self._panel.texts
-        first = offset // _LINE
-        end = (offset + count + _LINE - 1) // _LINE
-        if end > texts.table.count:
-            return BAD_ADDRESS
-        if texts.fetch(first, end - first):
-            return DONE
-        return FAILURE if self._store.down() else LATER
