@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from threading import Event
 from typing import Any
 
@@ -49,7 +49,8 @@ def record(
         raise UserError(f"{file} exists. Choose another name, or replace it with --force.")
     line = {**dialect_of(panel).line, **line}
     writer = Writer(panel, line)
-    traffic: SimpleQueue[Chunk | UserError] = SimpleQueue()
+    # Not a SimpleQueue, whose `get` can wait for ever when a signal comes as its time runs out.
+    traffic: Queue[Chunk | UserError] = Queue()
     with ExitStack() as stack:
         host = stack.enter_context(closing(open_end(parse_spec(plc), line)))
         unit = stack.enter_context(closing(open_end(parse_spec(device), line)))

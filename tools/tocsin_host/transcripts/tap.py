@@ -4,7 +4,7 @@ import socket
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from queue import SimpleQueue
+from queue import Queue
 from select import select
 from threading import Event, Thread
 from time import monotonic
@@ -104,7 +104,7 @@ def open_end(spec: Spec, line: Mapping[str, Any]) -> End:
 
 
 @contextmanager
-def tap(host: End, panel: End, traffic: "SimpleQueue[Chunk | UserError]") -> Iterator[None]:
+def tap(host: End, panel: End, traffic: "Queue[Chunk | UserError]") -> Iterator[None]:
     """Meanwhile `traffic` gets all that passes, and the error if a port is lost."""
     stop = Event()
 
