@@ -13,6 +13,7 @@ from pathlib import Path
 
 HOST = "127.0.0.1"
 TIMEOUT_S = 20
+WORKS = Path(__file__).with_name("works.toml")
 COMMAND = [sys.executable, "-m", "tocsin_host", "sim", "--serial", "tcp:0", "--http", "0"]
 
 

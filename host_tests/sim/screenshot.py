@@ -1,4 +1,4 @@
-"""Makes docs/front-panel.png. In host_tests, run `python -m sim.screenshot`."""
+"""Makes the pictures of docs/simulator.md. In host_tests, run `python -m sim.screenshot`."""
 
 import tempfile
 import time
@@ -9,8 +9,9 @@ from playwright.sync_api import expect
 from sim.chromium import launch, send, url_of
 from sim.harness import Simulator
 
-PICTURE = Path(__file__).parents[2] / "docs/front-panel.png"
-WINDOW = {"width": 1160, "height": 780}
+ROOT = Path(__file__).parents[2]
+BOILER_HOUSE = ROOT / "tools/tocsin_host/project/examples/boiler-house"
+WINDOW = {"width": 1160, "height": 900}
 HOLD_S = 0.4
 
 
@@ -40,16 +41,32 @@ def play(sim, page):
     time.sleep(HOLD_S)
 
 
-def main():
-    with tempfile.TemporaryDirectory() as folder, launch() as browser:
-        sim = Simulator(Path(folder, "output.txt"), ["--demo", "--rs485", "tcp:0"], {})
+def trip_a_boiler(sim, page):
+    for number, closed in [(15, True), (3, False), (4, False), (27, True)]:
+        sim.post(f"inputs/{number}", closed=closed)
+        time.sleep(HOLD_S)
+    sim.post("inputs/61", closed=True)  # acknowledge, so that the lamps are steady
+    time.sleep(HOLD_S)
+    sim.post("inputs/61", closed=False)
+    time.sleep(HOLD_S)
+
+
+def shoot(browser, name, panel, scene, window):
+    with tempfile.TemporaryDirectory() as folder:
+        sim = Simulator(Path(folder, "output.txt"), [panel, "--rs485", "tcp:0"], {})
         try:
-            page = browser.new_page(viewport=WINDOW)
+            page = browser.new_page(viewport=window)
             page.goto(url_of(sim))
-            play(sim, page)
-            page.screenshot(path=PICTURE)
+            scene(sim, page)
+            page.screenshot(path=ROOT / "docs" / name)
         finally:
             sim.stop()
+
+
+def main():
+    with launch() as browser:
+        shoot(browser, "front-panel.png", "--demo", play, WINDOW)
+        shoot(browser, "facia.png", BOILER_HOUSE, trip_a_boiler, {"width": 1366, "height": 740})
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from contextlib import closing
 import pytest
 from pymodbus.framer import FramerRTU
 
+from tocsin_host.backup.image import image_in
 from tocsin_host.backup.state import open_state
 from tocsin_host.config import make_config
 from tocsin_host.lines.events import Dater, decode
@@ -38,8 +39,8 @@ def registers(rig, address, count):
 def test_it_agrees_with_the_registers(panel, memory, boots):
     config = make_config(panel=panel, settings={"eeprom": memory})
     with open_state(None, config) as folder, closing(VirtualRig(folder.flash)) as rig:
-        history = History(folder, config)
-        assert history.events(history.stored()) == []
+        history = History(config)
+        assert history.events(history.stored(image_in(folder, config))) == []
         for _ in range(boots):
             rig.power(False)
             rig.power(True)
@@ -52,4 +53,4 @@ def test_it_agrees_with_the_registers(panel, memory, boots):
         _, newest, _, oldest = registers(rig, 0x20, 4)
         assert newest >= 3 * boots
         told = [decode(registers(rig, 0x8000 + 16 * n, 16)) for n in range(oldest, newest + 1)]
-        assert history.events(history.stored()) == Dater().date(told)
+        assert history.events(history.stored(image_in(folder, config))) == Dater().date(told)

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from sim.chromium import CHROMIUM, PHONE, launch, send, url_of
-from sim.harness import ALL_OPEN, HOST, framed, read_reply, wait_until
+from sim.harness import ALL_OPEN, HOST, WORKS, framed, read_reply, wait_until
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium or Chrome on the PATH")
 
@@ -22,6 +22,7 @@ READ_CELL = """([row, column, across]) => {
   return [0, 1, 2, 3, 4, 5, 6, 7]
     .map((y) => [0, 1, 2, 3, 4].map((x) => (dark(x, y) ? "#" : ".")).join("")).join(" ");
 }"""
+IS_LIT = """([place, lit]) => document.querySelectorAll(".window")[place].matches(".on") === lit"""
 LETTER_T = "##### ..#.. ..#.. ..#.. ..#.. ..#.. ..#.. ....."
 BLANK = " ".join(["....."] * 8)
 
@@ -71,6 +72,33 @@ def await_dots(page, cell, dots):
 def centre(page, name):
     box = page.get_by_role("button", name=name, exact=True).bounding_box()
     return {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
+
+
+def test_the_facia_and_the_named_contacts(start, visit):
+    sim = start(WORKS, "--rs485", "tcp:0")
+    page = visit(sim, viewport={"width": 1366, "height": 625})
+    expect(page.locator("#inputs").get_by_role("switch")).to_have_count(64)
+    expect(page.locator(".window b")).to_have_text(["LSLL-101", "<b>PSL</b>"])
+    expect(page.locator(".pilot")).to_have_count(30)
+    expect(
+        page.get_by_role("img", name=re.compile("Output 2, Common.*fail-safe.* on"))
+    ).to_be_visible()
+    expect(page.locator("#list-keys")).to_be_in_viewport()
+
+    contact = page.get_by_role("switch", name="Input 40", exact=True)
+    expect(contact).to_contain_text("<b>PSL</b> NC Flue gas above 240°C")
+    expect(contact).to_be_checked()
+    contact.click()
+    expect(contact).to_contain_text("first out")
+    expect(page.locator("#history li").first).to_contain_text("Alarm 40 is first out<b>PSL</b>")
+    for lit in (True, False, True, False):
+        page.wait_for_function(IS_LIT, arg=[1, lit])
+
+    phone = visit(sim, **PHONE)
+    expect(phone.locator(".window")).to_have_count(2)
+    assert (
+        phone.evaluate("() => document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
+    )
 
 
 def test_an_alarm_from_its_switch_through_a_power_cut_and_a_restart(start, visit):

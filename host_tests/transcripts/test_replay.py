@@ -134,3 +134,12 @@ def test_all_mistakes_are_named_at_once(saved, text, problems):
         read_transcript(saved(text))
     assert len(caught.value.problems) == len(problems)
     assert all(words in problem for words, problem in zip(problems, caught.value.problems))
+
+
+def test_a_transcript_takes_every_input_of_its_board(saved):
+    text = HEAD + "board pico-64\ninput 64 closed\nrelay on\n"
+    assert read_transcript(saved(text)).board == "pico-64"
+    with pytest.raises(UserError, match="line 4: Input 64 is out of range: 1 to 16 on the board"):
+        read_transcript(saved(text), board="pico")
+    with pytest.raises(UserError, match="Input 65 is out of range: 1 to 64"):
+        read_transcript(saved(text.replace("input 64", "input 65")))

@@ -13,12 +13,14 @@ import click
 
 from tocsin.panels import PANELS
 from tocsin.storage.layout import PARTS
+from tocsin_host.backup.image import settled
 from tocsin_host.commands.line import device_option, echo_option, line_options, timeout_option
-from tocsin_host.config import DEFAULT_PANEL, Config, make_config
+from tocsin_host.config import DEFAULT_BOARD, DEFAULT_PANEL, Config, make_config, part_of
 from tocsin_host.dialects import NAMES, Decoder, dialect_of
 from tocsin_host.errors import UserError, one_of
 from tocsin_host.files.limits import read_limited
 from tocsin_host.lines.port import open_port
+from tocsin_host.sim.holdings import holdings_of
 from tocsin_host.transcripts import player, steps
 from tocsin_host.transcripts.junit import junit
 from tocsin_host.transcripts.reader import SHIPPED, find_transcript, read_transcript, shipped_names
@@ -41,6 +43,7 @@ _TROUBLE = 2  # as for diff
     type=click.Choice(NAMES, case_sensitive=False),
     help="The panel to simulate.  [default: the transcript's]",
 )
+@click.option("--board", metavar="BOARD", help="The simulated panel's board, such as pico-64.")
 @click.option("--display", metavar="SIZE", help="The simulated panel's display, such as 20x4.")
 @click.option(
     "--set",
@@ -108,19 +111,22 @@ def _play(
     name: str,
     device: str | None,
     panel: str | None,
+    board: str | None,
     line: dict[str, Any],
     timeout: int,
     echo: bool,
     max_wait: int | None,
     **simulated: Any,
 ) -> Iterator[player.Result]:
-    transcript = read_transcript(name, line)
+    transcript = read_transcript(name, line, board)
     if panel not in (None, transcript.panel) and transcript.panel in PANELS:
         raise UserError(f"--panel {panel}: {name} is a transcript of a {transcript.panel}.")
     played = transcript.steps
     if device:
         if any(simulated.values()):
             raise UserError("--display, --set and --state are for a simulated panel, not --device.")
+        if board:
+            raise UserError("--board is for a simulated panel, not --device.")
         played = _for_a_real_port(transcript)
         if find_transcript(name) in SHIPPED.values() and sys.stdin.isatty():
             click.confirm("This resets alarms and overwrites stored data. Go on?", abort=True)
@@ -169,12 +175,15 @@ def _virtual(
         if not equals:
             raise UserError(f"--set {assignment}: write KEY=VALUE, without spaces.")
         settings[key.strip().lower()] = value
-    display = display or transcript.display
-    port = _port(make_config(panel=panel, display=display, settings=settings), transcript.panel)
+    board, display = transcript.board or DEFAULT_BOARD, display or transcript.display
+    port = _port(make_config(board, panel, display, settings), transcript.panel)
     settings = {f"{port}.{key}": value for key, value in transcript.line.items()} | settings
-    config = make_config(panel=panel, display=display, settings=settings)
+    config = make_config(board, panel, display, settings)
     dialect = dialect_of(transcript.panel)
-    with simulate(config, port, _eeprom(state, config) if state else None) as target:
+    eeprom = _eeprom(state, config) if state else None
+    image = eeprom and settled(eeprom, part_of(config))
+    closed = holdings_of(config).closed_at_rest(image, None) if image else []
+    with simulate(config, port, eeprom, closed) as target:
         yield target, dialect.decoder(config["ports"][port]["address"], None if state else config)
 
 

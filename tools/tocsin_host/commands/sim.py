@@ -85,7 +85,7 @@ def sim(
         }
         web_port = _default("http") if http is None else TcpPort(http)
         loop, url = station.listen(endpoints, web_port, console.say)
-        console.say(welcome(config, endpoints, url))
+        console.say(welcome(config, endpoints, url, loop.seen["inputs"][0]))
         if not no_browser:
             open_page(url)
         run([loop], stopping)

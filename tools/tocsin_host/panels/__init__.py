@@ -8,6 +8,7 @@
 | `project.py` | A `project.panels.Contents` | Texts or parameters in a project |
 | `program.py` | A `program.plan.Planner` | Storing those on the panel |
 | `events.py` | `SETTINGS`: see `lines.events.describe` | `events` |
+| `holdings.py` | `Holdings`, as in `sim.holdings`. Optional | The simulator's tags and texts |
 | `transcript.txt` | Every command, with its reply | `replay` |
 
 The tools find these by name, through `config.panels`. `visual` has what both VISUALs share.

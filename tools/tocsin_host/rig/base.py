@@ -5,6 +5,7 @@ Arguments and results are bytes or fit in JSON, so that a rig can live in anothe
 
 import json
 
+from tocsin_host.chips.banks import count_of
 from tocsin_host.rig.bridge import Bridge
 from tocsin_host.rig.circuit import Circuit, active_level
 from tocsin_host.rig.clock import Clock
@@ -30,6 +31,15 @@ _OUTPUTS = ("relay", "buzzer", "healthy")
 _PORTS = ("serial", "rs485")
 
 
+def settable_inputs(board: "dict[str, Any]") -> int:
+    return max(count_of(board, "inputs"), INPUTS)
+
+
+def output_roles(board: "dict[str, Any]") -> dict[str, int]:
+    """Of the relay, the buzzer and the healthy output, those that are numbered outputs."""
+    return {name: board[name]["output"] for name in _OUTPUTS if "output" in board.get(name, ())}
+
+
 class Rig:
     """`root` stands for the board's file system. `config` overrides its `config.json` as wiring."""
 
@@ -49,9 +59,7 @@ class Rig:
         self._keys = wire_contacts(circuit, "keys")[0]
         self._display = wire_display(circuit, config["display"])
         self._parts: dict[str, Part] = {"keys": self._keys, "lcd": self._display}
-        self._roles = {
-            name: board[name]["output"] for name in _OUTPUTS if "output" in board.get(name, ())
-        }
+        self._roles = output_roles(board)
         self._banks = Outputs(circuit, {number: name for name, number in self._roles.items()})
         for kind, banks in (("inputs", self._inputs), ("outputs", self._banks.banks)):
             for place, bank in enumerate(banks):
@@ -202,6 +210,10 @@ class Rig:
         state["signals"] = self._signals.state()
         state["restarts"] = self._restarts
         return state
+
+    def points(self) -> dict[str, dict[str, bool]]:
+        """The state of each point that is not at rest. Only a virtual rig can see it."""
+        raise NotImplementedError
 
     def pin(self, number: int) -> int | None:
         """The level on a pin, or None if it floats."""

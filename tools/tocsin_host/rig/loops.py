@@ -90,7 +90,7 @@ if sys.implementation.name != "micropython":
             task = asyncio.current_task()
             for _ in self:
                 if task is self.first:
-                    yield
+                    yield None
                 else:
                     self._futures[task] = asyncio.get_running_loop().create_future()
                     yield from self._futures[task]

@@ -3,12 +3,15 @@
 from tocsin_host.rig.base import Rig
 from tocsin_host.rig.clock import NEVER, Clock
 from tocsin_host.rig.loops import start_tasks
+from tocsin_host.rig.points import restless_points
 from tocsin_host.rig.processor import PWRON_RESET, Halted, Processor
 from tocsin_host.rig.standins import load_firmware
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from tocsin.panels import Device
 
 PASS_US = 400
 _MOST_TURNSTILE_PASSES = 30
@@ -39,6 +42,7 @@ class VirtualRig(Rig):
         self._pass_us = PASS_US
         self._lock_heap = False
         self._processor: Processor | None = None
+        self._running: Any = None  # the `Firmware`
         self._scratch: dict[int, int] = {}
         self._rtc_memory = bytearray()
         self._reset_cause = PWRON_RESET
@@ -77,6 +81,15 @@ class VirtualRig(Rig):
         if self._processor:
             self._processor.lock_heap = on
 
+    def device(self) -> "Device | None":
+        """The inside of the running firmware, to look at. It cannot leave the rig's process."""
+        supervisor = self._running and self._running.supervisor
+        return supervisor._app.device if supervisor else None
+
+    def points(self) -> dict[str, dict[str, bool]]:
+        device = self.device()
+        return restless_points(device.engine) if device and device.engine else {}
+
     def _start_processor(self) -> None:
         self._scratch = {}
         self._rtc_memory = bytearray()
@@ -85,6 +98,7 @@ class VirtualRig(Rig):
 
     def _stop_processor(self) -> None:
         self._boot_at = NEVER
+        self._running = None
         processor, self._processor = self._processor, None
         if processor:
             processor.alive = False
@@ -108,7 +122,8 @@ class VirtualRig(Rig):
         processor.has_i2c_target = self._i2c_target and not processor.is_esp32
 
         def start(root: str) -> None:
-            processor.end_tasks = start_tasks(processor, firmware(root).main())
+            self._running = firmware(root)
+            processor.end_tasks = start_tasks(processor, self._running.main())
 
         try:
             processor.call(start, self.root)

@@ -11,18 +11,16 @@ T = TypeVar("T")
 Action = Callable[[Rig], None]
 Send = Callable[[str, str], Action]  # given a port and a command
 
-INPUTS = [str(number) for number in range(1, 17)]
-
 INDEX = f"""\
 Tocsin simulator. A browser gets the front panel at this address.
 
 GET  /api/state
-POST /api/inputs/N    {{"closed": true}}   N is 1 to 16
+POST /api/inputs/N    {{"closed": true}}   N counts the board's inputs from 1
 POST /api/keys/NAME   {{"down": true}}     NAME is one of {", ".join(KEYS)}
 POST /api/power       {{"on": false}}
 POST /api/signals/NAME {{"value": 4.5}}     a TLY has pr1 and pr2, and a PW20i load
 POST /api/send/PORT   {{"command": "D"}}   PORT is serial or rs485; the reply is in /api/live
-GET  /api/live        server-sent events: the state, the decoded traffic and the history
+GET  /api/live        server-sent events: the state, the legends, the traffic and the history
 """
 
 
@@ -33,15 +31,15 @@ class ApiError(Exception):
         self.allow = allow
 
 
-def parse_call(method: str, path: str, body: bytes, send: Send) -> Action:
+def parse_call(method: str, path: str, body: bytes, inputs: int, send: Send) -> Action:
     """What a request asks of the rig. Every call is answered with the state that follows it."""
     match path.split("/")[1:]:
         case ["api", "state"]:
             require_method(method, "GET")
             return lambda rig: None
         case ["api", "inputs", number]:
-            if number not in INPUTS:
-                raise _not_found(f"There is no input {number}. The inputs are 1 to 16.")
+            if number not in map(str, range(1, inputs + 1)):
+                raise _not_found(f"There is no input {number}. The inputs are 1 to {inputs}.")
             closed = _posted_flag(method, body, "closed")
             return lambda rig: rig.set_input(int(number), closed)
         case ["api", "keys", name]:

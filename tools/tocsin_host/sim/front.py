@@ -6,7 +6,9 @@ from importlib.resources import files
 from pathlib import PurePath
 from typing import Any
 
+from tocsin_host.backup.image import image_in
 from tocsin_host.backup.state import StateFolder
+from tocsin_host.chips.banks import count_of
 from tocsin_host.config import Config
 from tocsin_host.dialects import dialect_of
 from tocsin_host.dialects.base import Dialect
@@ -14,16 +16,22 @@ from tocsin_host.dialects.polled import PolledDecoder
 from tocsin_host.errors import UserError
 from tocsin_host.lines.events import Event, describe
 from tocsin_host.rig import Rig
+from tocsin_host.rig.base import output_roles, settable_inputs
 from tocsin_host.sim.api import Action, ApiError
 from tocsin_host.sim.endpoints.base import Endpoint
 from tocsin_host.sim.hints import describe_port
 from tocsin_host.sim.history import History
+from tocsin_host.sim.holdings import Holdings
 from tocsin_host.sim.link import Link
 from tocsin_host.sim.traffic import Tap, Traffic
 
 FRAME_S = 0.03
-HISTORY_EVERY = 8  # frames
+STORE_EVERY = 8  # frames
 SHOWN_EVENTS = 200
+
+# The kinds of event whose number is a point's.
+_OF_POINTS = {"alarm_on", "alarm_off", "acknowledge", "reset", "chatter", "first_out"}
+_OF_POINTS |= {"shelve", "unshelve", "inhibit", "uninhibit"}
 
 _TYPES = {
     ".html": "text/html",
@@ -43,13 +51,20 @@ def page_file(name: str) -> tuple[str, str] | None:
 
 class Front:
     def __init__(
-        self, config: Config, rig: Rig, folder: StateFolder, endpoints: Mapping[str, Endpoint]
+        self,
+        config: Config,
+        rig: Rig,
+        folder: StateFolder,
+        holdings: Holdings,
+        endpoints: Mapping[str, Endpoint],
     ) -> None:
         self.links: dict[str, Link] = {}
         self._config = config
         self._endpoints = endpoints
         self._traffic = Traffic()
-        self._history = History(folder, config)
+        self._folder = folder
+        self._holdings = holdings
+        self._history = History(config)
         self._dialects: dict[str, Dialect] = {}
         names = {"panel": config["panel"], "modbus": "modbus"}
         for port, endpoint in endpoints.items():
@@ -83,7 +98,9 @@ class Front:
         """
         yield "device", self._device()
         state: object = None
-        stored: bytes | None = None
+        legends: object = None
+        image: bytes | None = None
+        log: bytes | None = None
         last_id = frames = 0
         while not leaves(FRAME_S):
             if (latest := look()) != state:
@@ -91,9 +108,13 @@ class Front:
             if entries := self._traffic.after(last_id):
                 last_id = entries[-1]["id"]
                 yield "traffic", entries
-            if frames % HISTORY_EVERY == 0 and (log := self._history.stored()) != stored:
-                events = self._history.events(stored := log)
-                yield "history", [self._event(event) for event in events[-SHOWN_EVENTS:]]
+            if frames % STORE_EVERY == 0 and (now := image_in(self._folder, self._config)) != image:
+                image = now
+                if (held := self._holdings.legends(image)) != legends:
+                    yield "legends", (legends := held)
+                if (stored := self._history.stored(image)) != log:
+                    events = self._history.events(log := stored)
+                    yield "history", [self._event(event) for event in events[-SHOWN_EVENTS:]]
             frames += 1
 
     def _device(self) -> dict[str, Any]:
@@ -107,7 +128,15 @@ class Front:
             }
             for port, endpoint in self._endpoints.items()
         ]
-        return {"panel": config["panel"], "board": config["board"]["name"], "ports": ports}
+        board = config["board"]
+        return {
+            "panel": config["panel"],
+            "board": board["name"],
+            "ports": ports,
+            "inputs": settable_inputs(board),
+            "outputs": count_of(board, "outputs"),
+            "roles": {number: name for name, number in output_roles(board).items()},
+        }
 
     def _event(self, event: Event) -> dict[str, Any]:
         return {
@@ -116,5 +145,6 @@ class Front:
             "seconds": None if event.uptime is None else event.uptime.total_seconds(),
             "time": event.time and event.time.isoformat(" ", "milliseconds"),
             "kind": event.kind_name,
+            "point": event.number if event.kind_name in _OF_POINTS else None,
             "text": describe(event, self._config["panel"]),
         }

@@ -1,5 +1,6 @@
 """What the simulator prints at its start: where it listens, and commands to paste."""
 
+import json
 import sys
 from collections.abc import Mapping
 from itertools import chain
@@ -10,15 +11,18 @@ from tocsin_host.sim.panels import example_of
 from tocsin_host.wording.terminal import shell_line
 
 
-def welcome(config: Mapping[str, Any], endpoints: Mapping[str, Endpoint], web_url: str) -> str:
+def welcome(
+    config: Mapping[str, Any], endpoints: Mapping[str, Endpoint], web_url: str, closed: bool
+) -> str:
+    """`closed` is the state in which input 1 starts."""
     lines = [f"Tocsin simulator: {config['panel']}, display {config['display']}"]
     for port, endpoint in endpoints.items():
         lines.append(f"  {port:<7} {endpoint.name}  ({describe_port(config['ports'][port])})")
     lines += [
         f"  http    {web_url}  (the front panel)",
         "",
-        "Close input 1:",
-        f"  {_close_input_command(web_url)}",
+        "Open input 1:" if closed else "Close input 1:",
+        f"  {_set_input_command(web_url, not closed)}",
     ]
 
     example = example_of(config["panel"], config["ports"].values())
@@ -43,8 +47,8 @@ def describe_port(port: Mapping[str, Any]) -> str:
     return line
 
 
-def _close_input_command(web_url: str) -> str:
-    return shell_line("curl", "-d", '{"closed": true}', f"{web_url}/api/inputs/1")
+def _set_input_command(web_url: str, closed: bool) -> str:
+    return shell_line("curl", "-d", json.dumps({"closed": closed}), f"{web_url}/api/inputs/1")
 
 
 def _send_frame_command(url: str, frame: bytes, reply_end: bytes) -> str:

@@ -11,8 +11,7 @@ from functools import lru_cache
 from tocsin.alarms import events as kinds
 from tocsin.alarms.log import COUNTED, PLACES, SLOT
 from tocsin.alarms.reader import DAMAGED
-from tocsin_host.backup.image import find_log, image_in, is_whole
-from tocsin_host.backup.state import StateFolder
+from tocsin_host.backup.image import find_log, is_whole
 from tocsin_host.config import Config
 from tocsin_host.lines.events import Dater, Event
 
@@ -20,16 +19,13 @@ _LAP_RECORD = 6  # bytes, just before the first slot
 
 
 class History:
-    def __init__(self, folder: StateFolder, config: Config) -> None:
-        self._folder = folder
-        self._config = config
+    def __init__(self, config: Config) -> None:
         self._address = find_log(config)
 
-    def stored(self) -> bytes:
+    def stored(self, image: bytes) -> bytes:
         """The log's bytes. They are cheap to read and compare, unlike its events."""
         if self._address is None:
             return b""
-        image = image_in(self._folder, self._config)
         return image[self._address - _LAP_RECORD : self._address + PLACES * SLOT]
 
     def events(self, stored: bytes) -> list[Event]:

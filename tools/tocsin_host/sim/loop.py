@@ -31,8 +31,8 @@ class Loop:
     def __init__(
         self, rig: Rig, folder: StateFolder, links: Sequence[Link], printer: FacePrinter
     ) -> None:
-        self.seen: State = rig.state()  # for other threads: the state at the last look
         self._rig = rig
+        self.seen = self._look()  # for other threads: the state at the last look
         self._folder = folder
         self._links = links
         self._printer = printer
@@ -64,7 +64,7 @@ class Loop:
             self._save_then_reply()
         if self._now_us - self._looked_us >= LOOK_EVERY_US:
             self._looked_us = self._now_us
-            self.seen = self._rig.state()
+            self.seen = self._look()
             self._printer.observe(self.seen, self._now_us)
 
     def feed(self, from_hosts: bool) -> None:
@@ -81,7 +81,10 @@ class Loop:
                 result.set_exception(refusal)
                 continue
             self._save_then_reply()
-            result.set_result(self._rig.state())
+            result.set_result(self._look())
+
+    def _look(self) -> State:
+        return self._rig.state() | {"points": self._rig.points()}
 
     def _save_then_reply(self) -> None:
         self._folder.save(self._rig.take_eeprom_writes())

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+from tocsin_host.backup.image import image_in
 from tocsin_host.backup.state import open_state
 from tocsin_host.config import Config
 from tocsin_host.errors import UserError
@@ -14,6 +15,7 @@ from tocsin_host.rig.remote import MicroPythonError
 from tocsin_host.sim.console import FacePrinter
 from tocsin_host.sim.endpoints.base import Endpoint
 from tocsin_host.sim.front import Front
+from tocsin_host.sim.holdings import holdings_of
 from tocsin_host.sim.loop import Loop
 from tocsin_host.sim.network import TcpPort
 from tocsin_host.sim.web import WebServer
@@ -43,6 +45,9 @@ class Station:
         except MicroPythonError as error:
             raise UserError(str(error)) from error
         self.rig = stack.enter_context(closing(rig))
+        self._holdings = holdings_of(config)
+        for number in self._holdings.closed_at_rest(image_in(folder, config), project):
+            rig.set_input(number, True)
         rig.power(True)
         rig.run(BOOT_MS)
         if awaits_project:
@@ -53,6 +58,6 @@ class Station:
     ) -> tuple[Loop, str]:
         """The loop to run, and the address of the page."""
         self.folder.save(self.rig.take_eeprom_writes())
-        front = Front(self.config, self.rig, self.folder, endpoints)
+        front = Front(self.config, self.rig, self.folder, self._holdings, endpoints)
         loop = Loop(self.rig, self.folder, list(front.links.values()), FacePrinter(say))
         return loop, self._stack.enter_context(closing(WebServer(http, loop, front))).url

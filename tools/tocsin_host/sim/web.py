@@ -86,7 +86,8 @@ class Handler(BaseHTTPRequestHandler):
                 require_method(self.command, "GET")
                 self._send(HTTPStatus.OK, f"{file[0]}; charset=utf-8", file[1])
             else:
-                action = parse_call(self.command, path, body, self.server.front.command)
+                inputs = len(self.server.loop.seen["inputs"])
+                action = parse_call(self.command, path, body, inputs, self.server.front.command)
                 if page and path.startswith("/api/keys/"):
                     action = self.server.grips.watch(page, path.rpartition("/")[2], action)
                 state = self.server.loop.perform(action)

@@ -5,15 +5,18 @@ import re
 from array import array
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from tocsin_host.boards import board_names
+from tocsin_host.config import DEFAULT_BOARD, make_config
 from tocsin_host.dialects import NAMES, dialect_of, notation
 from tocsin_host.errors import UserError, one_of, suggest
 from tocsin_host.files.limits import read_limited
 from tocsin_host.lines.port import PARITIES
 from tocsin_host.lines.wire import within
-from tocsin_host.rig.base import INPUTS, KEYS
+from tocsin_host.rig.base import KEYS, settable_inputs
 from tocsin_host.rig.signals import Signals
 from tocsin_host.transcripts import steps
 from tocsin_host.transcripts.steps import HEADING, VERSION, Step, Transcript
@@ -31,7 +34,7 @@ _MOST_PROBLEMS = 20
 _LONGEST_WAIT_MS = 7 * 24 * 3600 * 1000
 _COMMENT = re.compile(r"(?:^|[ \t])#")
 _NUMBERS = {"baud": (1200, 115200), "stop": (1, 2), "address": (0, 999)}
-_HEADER = ("panel", "display", "set", "parity", *_NUMBERS)
+_HEADER = ("panel", "board", "display", "set", "parity", *_NUMBERS)
 _OUTPUTS = ("relay", "buzzer", "healthy")
 _ACTIONS = ("input", "key", "power", "signal")
 _STEPS = (">", "<", "send", "wait", *_ACTIONS, "row", *_OUTPUTS, "simulator")
@@ -46,8 +49,10 @@ def find_transcript(name: str) -> Path:
     return SHIPPED[name] if name in SHIPPED and not Path(name).is_file() else Path(name)
 
 
-def read_transcript(name: str, line: Mapping[str, Any] | None = None) -> Transcript:
-    """`line` overrides the transcript's own baud, parity, stop and address."""
+def read_transcript(
+    name: str, line: Mapping[str, Any] | None = None, board: str | None = None
+) -> Transcript:
+    """`line` overrides the transcript's baud, parity, stop and address, and `board` its own."""
     try:
         text = _decode(read_limited(find_transcript(name), LARGEST_MB, 2**20))
     except FileNotFoundError as error:
@@ -55,7 +60,7 @@ def read_transcript(name: str, line: Mapping[str, Any] | None = None) -> Transcr
         raise UserError(f"There is no file {name}. {advice}") from error
     except OSError as error:
         raise UserError(f"Cannot read {name}: {error.strerror}.") from error
-    return parse_transcript(text, name, line or {})
+    return parse_transcript(text, name, line or {}, board)
 
 
 def _decode(data: bytes) -> str:
@@ -84,10 +89,12 @@ def _lines(text: str, name: str) -> Iterator[tuple[int, str]]:
             yield number, row
 
 
-def parse_transcript(text: str, name: str, line: Mapping[str, Any]) -> Transcript:
+def parse_transcript(
+    text: str, name: str, line: Mapping[str, Any], board: str | None = None
+) -> Transcript:
     lines = _lines(text, name)
     _check_heading(name, *next(lines, (1, "")))
-    transcript = Transcript(name, line=dict(line))
+    transcript = Transcript(name, board=board, line=dict(line))
     problems: list[str] = []
     shared: dict[str, Step] = {}  # a recording repeats a few frames, whose bytes are kept once
     for number, row in lines:
@@ -137,6 +144,9 @@ def _take_header(transcript: Transcript, word: str, value: str) -> None:
         raise UserError(f"Put `{word}` before the first step.")
     if word == "panel":
         transcript.panel = _choice(value, NAMES)
+    elif word == "board":
+        named = _choice(value, tuple(board_names()))
+        transcript.board = transcript.board or named
     elif word == "display":
         transcript.display = value
     elif word == "parity":
@@ -180,10 +190,25 @@ def _step(transcript: Transcript, number: int, row: str, word: str, value: str) 
     if word == "signal":
         return _signal(number, row, name, rest)
     if word == "input":
-        name = str(_number("Input", name, 1, INPUTS))
+        name = str(_input(transcript.board or DEFAULT_BOARD, name))
         return steps.Action(number, row, word, name, _choice(rest, ("closed", "open")) == "closed")
     name = _choice(name, tuple(key.lower() for key in KEYS)).upper()
     return steps.Action(number, row, word, name, _choice(rest, ("down", "up")) == "down")
+
+
+def _input(board: str, value: str) -> int:
+    number, last = _number("Input", value, 0, 10**12), _count_inputs(board)
+    if not 1 <= number <= last:
+        advice = " For more, name a larger board, as in: board pico-64" * (last < number <= 64)
+        raise UserError(
+            f"Input {number} is out of range: 1 to {last} on the board {board}.{advice}"
+        )
+    return number
+
+
+@lru_cache
+def _count_inputs(board: str) -> int:
+    return settable_inputs(make_config(board)["board"])
 
 
 def _signal(number: int, row: str, name: str, value: str) -> Step:

@@ -63,6 +63,7 @@ class SimulatorOnly(Step):
 class Transcript:
     name: str
     panel: str = ""
+    board: str | None = None
     display: str | None = None
     line: dict[str, Any] = field(default_factory=dict)  # where it may differ from the factory's
     settings: dict[str, str] = field(default_factory=dict)

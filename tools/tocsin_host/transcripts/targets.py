@@ -1,7 +1,7 @@
 """What requests are played against: a real port, or a simulated panel in virtual time."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -100,12 +100,16 @@ class Simulated:
 
 
 @contextmanager
-def simulate(config: Config, port: str, eeprom: bytes | None = None) -> Iterator[Simulated]:
-    """A panel that has been switched on, and is in service."""
+def simulate(
+    config: Config, port: str, eeprom: bytes | None = None, closed: Iterable[int] = ()
+) -> Iterator[Simulated]:
+    """A panel that has been switched on with the contacts in `closed` closed, and is in service."""
     with TemporaryDirectory() as folder:
         Path(folder, "config.json").write_text(json.dumps(config), "utf-8")
         rig = VirtualRig(folder, eeprom)
         try:
+            for number in closed:
+                rig.set_input(number, True)
             rig.power(True)
             rig.run(_BOOT_MS)
             yield Simulated(rig, config, port)

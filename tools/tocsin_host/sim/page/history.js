@@ -1,6 +1,7 @@
 // The event log as a timeline, newest first.
 
 import { byId, make } from "./dom.js";
+import { nameOf } from "./legends.js";
 
 const DAY_S = 86400;
 
@@ -10,12 +11,13 @@ function sinceBoot(seconds) {
   return `+${days ? `${days}d ` : ""}${clock}`;
 }
 
-function makeRow({ sequence, boot, seconds, time, kind, text }) {
+function makeRow({ sequence, boot, seconds, time, kind, point, text }) {
   return make(
     "li",
     { "data-kind": kind },
     make("time", {}, time ?? (seconds === null ? "" : sinceBoot(seconds))),
     make("span", { class: "what" }, text),
+    make("span", { class: "whose" }, nameOf(point)),
     make("small", {}, boot === null ? `#${sequence}` : `boot ${boot} · #${sequence}`),
   );
 }

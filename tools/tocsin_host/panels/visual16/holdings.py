@@ -1,0 +1,5 @@
+"""What the simulator reads from the store of a VISUAL16."""
+
+from tocsin_host.panels.visual.holdings import Holdings
+
+__all__ = ["Holdings"]
