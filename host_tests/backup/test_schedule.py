@@ -10,8 +10,9 @@ from backup.spares import Place, tocsin
 from panels.visual16x2.host import order
 from tocsin.storage.layout import PARTS
 from tocsin_host.config import part_of
+from tocsin_host.program.file import project_files
 from tocsin_host.program.simulated import await_project, leave_project
-from tocsin_host.project import load_project
+from tocsin_host.project import Project, load_project
 from tocsin_host.rig import VirtualRig
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -118,6 +119,12 @@ def test_a_spare_gets_the_schedule_and_its_file(spare):
 
     tocsin("restore", SAMPLES / "backup-v1.json", "--state", spare.path, "--force")
     assert not (spare.flash / "schedule.spare").exists()
+
+
+def test_a_restored_board_gets_the_file_and_no_project_to_store():
+    project = load_project(SAMPLE)
+    files = project_files(Project(project.config, spare=project.spare))
+    assert files == {"schedule.spare": project.spare}
 
 
 def test_a_larger_chip_keeps_a_visual16s_own_table(spare):

@@ -86,6 +86,11 @@ def test_build_gives_what_the_checkout_gives(tocsin, tmp_path):
             assert (tmp_path / board / name).read_bytes() == data
 
 
+def test_the_example_ships_with_its_sheet(tocsin, tmp_path):
+    run(tocsin, "init", "--example", "boiler-house", cwd=tmp_path)
+    assert "No problems" in run(tocsin, "check", cwd=tmp_path)
+
+
 def test_sim_answers_a_poll(tocsin, tmp_path):
     with (
         socket.create_server(("127.0.0.1", 0)) as one,

@@ -152,6 +152,8 @@ def test_an_instruments_alarm_without_relay():
         ("[alarms]\nresound_minutes = 1441", ["0 to 1440"]),
         ('[alarms]\norder = "latest"', ["oldest, newest or priority"]),
         ('[outputs.33]\nfollows = "horn"', ['no output "33"', "[outputs.32]"]),
+        ('[outputs.0]\nfollows = "horn"', ['no output "0"']),
+        ('[outputs]\n1.follows = "horn"\n01.follows = "lamp"', ["line 5", "given twice"]),
         ("[outputs.1]", ["follows nothing"]),
         ('[outputs.1]\nfollows = "hron"', ["Did you mean horn?"]),
         ('[outputs.1]\nfollows = "lamp"\npoints = "40-10"', ["lower one first"]),

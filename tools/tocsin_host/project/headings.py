@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import NamedTuple
 
 from tocsin_host.project.characters import plain
@@ -39,6 +40,8 @@ KEYS = {
     "button": "push button, pulsante",
 }
 DELAYS = ("on_delay_ms", "off_delay_ms")
+
+_REMEMBERED = 1024  # headings, each of which is held against many names
 
 # Of each kind, the first group that a sheet has counts.
 _LINE = re.compile(r"(?:line|linea|riga|row|text|testo)0?([1-9])")
@@ -98,6 +101,7 @@ class Headings:
         return found | {at: it for at, it in guessed.items() if it.role not in taken}
 
 
+@lru_cache(_REMEMBERED)
 def squeezed(heading: str) -> str:
     return re.sub(r"[\s._:°-]", "", _simple(heading))
 
@@ -134,12 +138,14 @@ def is_like_setting(heading: str) -> bool:
     return bool(_OF_SETTINGS.search(_simple(heading)))
 
 
+@lru_cache(_REMEMBERED)
 def _simple(heading: str) -> str:
     """In lower case, without accents, and on one line."""
     letters = unicodedata.normalize("NFKD", plain(heading[:200]).lower())
     return " ".join("".join(it for it in letters if not unicodedata.combining(it)).split())
 
 
+@lru_cache(_REMEMBERED)
 def _word(heading: str) -> str:
     """Also without the small words, and the apostrophe that stands for an accent."""
     return squeezed(_FILLERS.sub("", re.sub(r"lock.in", "lockin", _simple(heading)))).rstrip("'?*")

@@ -21,13 +21,15 @@ _ROLES = {"relay": "relay", "buzzer": "buzzer", "healthy": "healthy output"}
 def read_outputs(section: Node, points: Points, draft: Draft) -> dict[int, Output]:
     outputs: dict[int, Output] = {}
     places: dict[int, str] = {}
+    board = draft.config["board"]  # None if it has a problem of its own
     for key, table in section.items():
-        number = whole_number(key)
-        if draft.config["board"] and (reason := unusable(key, draft.config["board"])):
+        number = whole_number(key) or 0
+        reason = unusable(key, board) if board else ""
+        if number in places:
+            reason = f"output {number} is given twice: see {places[number]}. Remove one."
+        if reason:
             table.problem(reason)
-        elif number in places:
-            table.problem(f"output {number} is given twice: see {places[number]}. Remove one.")
-        if table.is_table() and (output := _read(table, points)) and number is not None:
+        if table.is_table() and (output := _read(table, points)) and board and not reason:
             outputs[number], places[number] = output, table.place
     return outputs
 
