@@ -78,7 +78,7 @@ def test_firmware_that_has_no_schedule(send, monkeypatch):
 def test_at_the_first_start_the_settings_come_before_the_texts(tmp_path):
     files = project_files(plant.project(tmp_path, text=HEAD.format(panel="visual16x2") + POINTS))
     steps = [line.split() for line in files["project.txt"].decode().splitlines()[1:-1]]
-    assert bytes.fromhex(steps[0][1]).startswith(b"%s")
-    assert [way for way, *_ in steps] == ["panel", *["modbus"] * 19, *["panel"] * 4]
-    assert steps[19][1].startswith("011000a0")
+    addresses = [int(request[4:8], 16) for _, request in steps]
+    options, texts = range(0x100, 0x180, 8), range(0x1078, 0x1098, 8)
+    assert addresses == [0x10, 0x80, *options, 0x6000 + 8 * 2047, SCHEDULE, *texts]
     assert len(files["schedule.spare"]) == 8 + 2 * 16
