@@ -67,7 +67,7 @@ def _starts(page: bytearray) -> range:
 
 
 class Outputs:
-    def __init__(self, engine: "Engine", switches: "Switches", now_ms: int) -> None:
+    def __init__(self, engine: "Engine", switches: "Switches") -> None:
         self.healthy = self.testing = self.beeping = False  # set by the owner before `update`
         self._engine = engine
         self._switches = switches
@@ -82,7 +82,7 @@ class Outputs:
         self._stale = True
         self._flashing = self._settled = False
         self._phase = 0
-        self._updated_at = self._started_at = now_ms
+        self._updated_at = self._started_at = -1
         for number in range(engine.order.capacity):
             self._signals[number] = 0
             if engine.causes[number] or engine.state(number):
@@ -108,6 +108,8 @@ class Outputs:
     def update(self, now_ms: int) -> None:
         """Call about every 10 ms, and at once after an input has changed."""
         beat = now_ms >> 8 & 7
+        if self._started_at < 0:
+            self._updated_at = self._started_at = now_ms
         self._settled = self._settled or elapsed(now_ms, self._started_at) >= _SETTLING_MS
         phase = self.healthy | self.testing << 1 | self.beeping << 2 | self._settled << 3
         phase |= beat << 4 if self._flashing else 0

@@ -34,7 +34,7 @@ def with_256_points() -> Iterator[Figure]:
 
 def _stand(points: int) -> Stand:
     project = projects.largest(points, "rs485")
-    return Stand(project.config, projects.stored(project))
+    return Stand(project.config, projects.stored(project), project=project)
 
 
 def _reactions(stand: Stand, what: str) -> Iterator[Figure]:

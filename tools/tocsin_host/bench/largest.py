@@ -17,7 +17,7 @@ _WHAT = "largest project"
 
 def with_a_plc() -> Iterator[Figure]:
     project = projects.largest()
-    stand = Stand(project.config, projects.stored(project), memory.PROBE)
+    stand = Stand(project.config, projects.stored(project), memory.PROBE, project)
     stand.loads.append(_instrument(stand))
     yield visual.in_service(stand, _WHAT, framed("%D"))
     with stand.under(stand.chatter(15, 16)):
@@ -29,7 +29,7 @@ def with_a_plc() -> Iterator[Figure]:
 def with_modbus() -> Iterator[Figure]:
     """The most code that stays: Modbus in the PLC's place, and the clock."""
     project = projects.largest(modbus_on="serial")
-    stand = Stand(project.config, projects.stored(project), memory.PROBE)
+    stand = Stand(project.config, projects.stored(project), memory.PROBE, project)
     stand.loads.append(_instrument(stand))
     stand.boot()
     for number in (1, 2, 3):

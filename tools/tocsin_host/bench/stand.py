@@ -13,6 +13,7 @@ from typing import Any
 from tocsin_host.config import Config, make_config
 from tocsin_host.emulator import EmulatedRig
 from tocsin_host.install.build import MAIN, build
+from tocsin_host.program import file as project_file
 from tocsin_host.project.model import Project
 
 _SLICE_MS = 0.5
@@ -54,8 +55,11 @@ class Stand:
         probe: str = "",
         project: Project | None = None,
     ) -> None:
+        """With an `eeprom`, the project counts as stored already."""
         with tempfile.TemporaryDirectory() as folder:
             build(config, folder, project)
+            if eeprom:
+                Path(folder, project_file.NAME).unlink(missing_ok=True)
             main = Path(folder, MAIN)
             main.write_text(probe + main.read_text())
             self.rig = EmulatedRig(folder, eeprom)

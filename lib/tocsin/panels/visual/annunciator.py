@@ -117,11 +117,11 @@ class Annunciator:
             self.review()
         record.changed = False  # last, so that all is done again after an exception
 
-    def review(self) -> None:
+    def review(self, with_options: bool = True) -> None:
         """Apply the settings to the inputs as they are. Memory comes first, and goes last."""
         latching = self.parameters[MEMORY] == WITH_MEMORY
         self.engine.set_latching(latching or self.engine.latching)
-        if self.handling:
+        if self.handling and with_options:
             self.handling.options().review()
         for number in range(1, INPUTS + 1):
             self._configure(number, not self.engine.options[number] & INAUDIBLE)
@@ -138,7 +138,7 @@ class Annunciator:
         self.memory.restore(self._prepare_return)
         for index in range(self._device.wiring.inputs.count, INPUTS):
             self._contacts[index] = _SEEN  # an input that the board lacks is open
-        self.review()  # a cut can fall between the list and the types that it was changed for
+        self.review(False)  # a cut can fall between the list and the types that it was changed for
 
     def _configure(self, number: int, audible: bool) -> None:
         """The type of inputs 1 to 16 says whether they sound. For others, their source does.

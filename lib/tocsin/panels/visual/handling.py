@@ -75,7 +75,8 @@ class Handling:
         is_status = switches >> lines.PRIORITY_SHIFT & 3 == _STATUS
         if is_status and not chosen:
             chosen = NO_LOCK_IN  # it only shows a state, so the memory is not for it
-        if is_status or (switches & lines.SILENT and number > INPUTS):
+        has_type = number <= INPUTS and self._panel.annunciator.has_contact(number)
+        if is_status or (switches & lines.SILENT and not has_type):
             chosen |= INAUDIBLE
         return chosen | SCHEDULED * self.schedule.in_force, switches >> lines.GROUP_SHIFT & 7
 

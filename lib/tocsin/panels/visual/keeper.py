@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _HEADING_SIZE = const(8)  # the first line; how many there are, without and with the tags; a CRC
 _HEADING_AT = HEADING * RECORD_SIZE
+_IS_SPARE = const(8)  # the byte after the heading: the lines are the same as the flashed project's
 _SETTING = const(602)  # the number of the event
 _BATCH = const(16)  # lines that are asked for at once
 
@@ -38,15 +39,18 @@ class Keeper:
         self._engine = panel.engine
         self._records = panel.handling_records
 
-    async def load(self) -> None:
-        """Put the stored schedule in force. One that is not whole is a fault, but is still used."""
-        heading = self._records.data[_HEADING_AT : _HEADING_AT + _HEADING_SIZE]
-        found = await self._read(heading)
-        if self._device.store.down():
-            self.use_spare()
-            return
+    async def load(self, spare: bool) -> None:
+        """Put the stored schedule in force, or the spare. One that is not whole is a fault."""
+        record = self._records.data[_HEADING_AT:]
+        heading = record[:_HEADING_SIZE]
+        found = self._read_spare() if record[_IS_SPARE] and not spare else None  # which is quick
+        if not (spare or _is_whole(heading, found)):
+            found = await self._read(heading)
         self._take_heading(heading)
-        self._enforce(found or [], not _is_whole(heading, found))
+        if (spare or self._device.store.down()) and "schedule" in self._device.fallback:
+            self.use_spare()
+        else:
+            self._enforce(found or [], not _is_whole(heading, found))
         shelf = self._panel.shelf_records
         while not (shelf.fetch(0, shelf.count) or self._device.store.down()):
             await pause(1)
@@ -55,20 +59,30 @@ class Keeper:
                 self._handling.conditioner.shelve(number)
 
     def use_spare(self) -> None:
-        """Go by the flashed project, if that has a schedule."""
-        name = self._device.fallback.get("schedule")
-        if not name:
-            return
+        """Go by the flashed project's schedule."""
+        found = self._read_spare()
+        self._enforce(found or [], not found, bool(found))
+
+    def _read_spare(self) -> list[bytearray] | None:
+        """None if there is none, or it is damaged."""
         found = []
         try:
-            with open(self._device.wiring.root + name, "rb") as file:
+            with open(self._device.wiring.root + self._device.fallback["schedule"], "rb") as file:
                 heading = bytearray(file.read(_HEADING_SIZE))
                 while page := file.read(PAGE):
                     found.append(bytearray(page))
-        except OSError:
-            heading = bytearray()
-        whole = len(heading) == _HEADING_SIZE and _is_whole(heading, found)
-        self._enforce(found if whole else [], not whole, whole)
+        except (KeyError, OSError):
+            return None
+        return found if len(heading) == _HEADING_SIZE and _is_whole(heading, found) else None
+
+    def _equals_spare(self, found: list[bytearray]) -> bool:
+        """A page at a time, since the heap holds the old lines and the new ones already."""
+        try:
+            with open(self._device.wiring.root + self._device.fallback["schedule"], "rb") as file:
+                file.read(_HEADING_SIZE)
+                return all(page == file.read(PAGE) for page in found) and not file.read(1)
+        except (KeyError, OSError):
+            return False
 
     async def _read(self, heading: bytearray) -> list[bytearray] | None:
         """The lines but for the tags. A missing one reads as zeros."""
@@ -99,10 +113,6 @@ class Keeper:
         faulty |= not handling.schedule.load(found)
         scheduled.is_spare = spare
         device.standing_faults = device.standing_faults & ~SCHEDULE_FAULT | SCHEDULE_FAULT * faulty
-        if device.wiring.outputs and not scheduled.outputs:
-            from tocsin.alarms.outputs import Outputs
-
-            scheduled.outputs = Outputs(self._engine, device.wiring.outputs, device.ticks_ms())
         if scheduled.outputs:
             scheduled.outputs.configure(handling.schedule.pages)
         scheduled.listing.configure()
@@ -122,7 +132,9 @@ class Keeper:
             return BAD_VALUE
         if heading != self._records.data[_HEADING_AT : _HEADING_AT + _HEADING_SIZE]:
             self._device.recorder.record(events.SETTING, _SETTING)
-        self._records.put(HEADING, heading + bytes(RECORD_SIZE - _HEADING_SIZE))
+        record = heading + bytes(RECORD_SIZE - _HEADING_SIZE)
+        record[_IS_SPARE] = len(found) > 0 and self._equals_spare(found)
+        self._records.put(HEADING, record)
         self._take_heading(heading)
         self._enforce(found, False)
         return DONE if await store.saved() else FAILURE

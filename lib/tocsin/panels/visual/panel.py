@@ -57,6 +57,11 @@ class VisualPanel:
             from tocsin.ui.accents import Accents
 
             self._accents = Accents()
+        if "schedule" in device.fallback:  # now, while the heap still has large pieces free
+            from tocsin.panels.visual.handling import Handling
+
+            self.annunciator.handling = Handling(self)
+            self.annunciator.handling.keeper()
 
     def relay(self) -> bool:
         handling = self.annunciator.handling
@@ -94,7 +99,8 @@ class VisualPanel:
         if self._fallback and self.device.store.down():
             self.load_handling().options().fall_back_on(self._fallback)
             self._fallback = None
-            self._use_spare_schedule()
+            if "schedule" in self.device.fallback:
+                self.load_handling().keeper().use_spare()
         self.follow_handling_records()
         if annunciator.parameters[MODE] != self._mode:
             self._mode = annunciator.parameters[MODE]
@@ -161,29 +167,22 @@ class VisualPanel:
     def _take_stored(self) -> None:
         """The store has been read, but for a schedule. The alarms come back when all applies."""
         self._fallback = None
+        handling, records = self.annunciator.handling, self.handling_records
         self.annunciator.follow_record()
-        if self.annunciator.handling:
-            self.annunciator.handling.options().end_fallback()
-        self.follow_handling_records()
-        if self.annunciator.handling and (
-            self.annunciator.handling.scheduled or any(self.handling_records.data[-RECORD_SIZE:])
-        ):
+        if handling:
+            handling.options().end_fallback()
+        if (handling and handling.scheduled) or any(records.data[-RECORD_SIZE:]):
+            records.changed = False  # loading the schedule acts on them too
             self.device.preparations.append(self._load_schedule)
         else:
-            self._restore()
+            self.follow_handling_records()
+            self.annunciator.restore()
 
     async def _load_schedule(self) -> None:
-        await self.load_handling().keeper().load()
-        self._restore()
-
-    def _restore(self) -> None:
-        if self.device.awaits_input_types:
-            self._use_spare_schedule()
+        """A project that is about to be stored counts for more than the one before it."""
+        keeper = self.load_handling().keeper()
+        await keeper.load(self.device.awaits_input_types and "schedule" in self.device.fallback)
         self.annunciator.restore()
-
-    def _use_spare_schedule(self) -> None:
-        if "schedule" in self.device.fallback:
-            self.load_handling().keeper().use_spare()
 
     def _show_alarms(self, now_ms: int, keys: "Keys") -> None:
         viewer, handling, table = self.viewer, self.annunciator.handling, self.texts.table

@@ -36,10 +36,15 @@ class Scheduled:
         self.room = panel.texts.table
         store = device.store
         if self.room.count == _FEW_LINES and store.memory.size >= END_ROOM_FROM:
-            store.free = store.memory.size - END_ROOM * (LINE + CRC_SIZE)
+            free, store.free = store.free, store.memory.size - END_ROOM * (LINE + CRC_SIZE)
             self.room = store.table(END_ROOM, LINE)
+            store.free = free
         self.first = 0  # of the schedule's lines in `room`
         self.outputs: outputs.Outputs | None = None
+        if device.wiring.outputs:
+            from tocsin.alarms.outputs import Outputs
+
+            self.outputs = Outputs(self._engine, device.wiring.outputs)
         self._sounded_at = self._quietened_at = -1  # while a timer runs
         self._engine.on_change.append(self._on_alarm)
         self._engine.on_event.append(self._on_event)
