@@ -17,6 +17,8 @@ class Library:
     def __init__(self) -> None:
         self.entries: dict[bytes, bytes] = {}  # the names in each folder, between slashes
         self.tight = False  # the heap is so full that it must be kept in good order
+        # An open file takes over 1 KB in one piece, so the last one keeps that room for the next.
+        self._file: object = None
 
     def mount(self, readonly: bool, mkfs: bool) -> None:
         pass
@@ -35,9 +37,12 @@ class Library:
 
     def open(self, path: str, mode: str) -> object:
         """Collected first, a module fills the heap's holes, and leaves its open stretch alone."""
+        name = b"lib" + path.encode()
         if self.tight:
+            self._file = None
             gc.collect()
-        return open(b"lib" + path.encode(), mode)
+        self._file = open(name, mode)  # noqa: SIM115  the import closes it
+        return self._file
 
 
 def serve(modules: tuple[str, ...]) -> Library:

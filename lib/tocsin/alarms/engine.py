@@ -5,6 +5,8 @@ its sequence decides what comes of that. A point stands, and is in `order`, unle
 Subscribers are told of each change, and of each event that belongs in the log.
 """
 
+from array import array
+
 from tocsin.alarms import events, sequences
 from tocsin.alarms.events import ALL, NOW
 from tocsin.alarms.sequences import FIRST_OUT, HORN, LOOKS, OFF, RINGING, following
@@ -14,7 +16,7 @@ from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
 
 # The sources. The first two report a condition, and the others hold an alarm until it is reset.
 CONTACT = const(0x01)
@@ -54,18 +56,20 @@ class Engine:
         self.on_event: list[Callable[[int, int, int], None]] = []  # the kind, number and stamp
         self._states = bytearray(count)
         self._groups = bytearray(count)
-        self._stamps: dict[int, int] = {}  # when a point tripped, while that is recent
-        self._stamped: list[int] = []  # those points, in the order in which they were stamped
-        self._latest = 0  # the point with the latest stamp
+        self._stamps = array("i", [NOW] * count)  # when a point tripped, while that is recent
+        self._swept = self._latest = 0  # a position; the point with the latest stamp
         self._firsts = [0] * 8  # the point that was last first out, in each group
         self._unfinished = -1  # the point whose causes have changed, until its state has followed
 
     def number(self, position: int) -> int:
         return self.order.item(position) & KEY
 
-    def standing(self) -> list[int]:
-        """Newest first, since the end of the list is the quickest to change."""
-        return [self.number(position) for position in range(self.order.count - 1, -1, -1)]
+    def standing(self) -> "Iterator[int]":
+        """Newest first, since the end of the list is the quickest to change. It may shrink."""
+        position = self.order.count
+        while position := min(position, self.order.count):
+            position -= 1
+            yield self.number(position)
 
     def state(self, number: int) -> int:
         return self._states[number] & _STATE
@@ -190,7 +194,7 @@ class Engine:
         self.causes[number] ^= INHIBITED
         self.tell(events.INHIBIT if inhibited else events.UNINHIBIT, number, NOW)
         if inhibited:
-            stamp = self._stamps.get(by, NOW)
+            stamp = self._stamps[by] if self.order.has(by) else NOW
             needless = stamp != NOW and self._tripped_after(number, earlier(stamp, 1))
         else:
             needless = self._is_abnormal(number) and not self.meaning(number) & FIRST_OUT
@@ -257,7 +261,7 @@ class Engine:
         self.order.move_last(position)
         if not known:
             self.causes[number] |= causes
-            self._stamps.pop(number, None)
+            self._stamps[number] = NOW
             self._adopt(number, first)
             if not meaning & sequences.UNACKNOWLEDGED:
                 self._move(number, sequences.ACKNOWLEDGE)
@@ -270,18 +274,13 @@ class Engine:
             self._follow(number, False, NOW)
 
     def tick(self, now_us: int) -> None:
-        """Forget the old stamps, long before the ticks come round again."""
+        """Forget one old stamp in each call, long before the ticks come round again."""
         self._finish()
-        stamps, stamped = self._stamps, self._stamped
-        while stamped:
-            stamp = stamps.get(stamped[0], NOW)
-            is_old = stamp == NOW or elapsed(now_us, stamp) > _LATEST_REPORT_US
-            if not is_old and stamped.count(stamped[0]) == 1:
-                return
-            number = stamped.pop(0)
-            if is_old:
-                stamps.pop(number, None)
-        stamps.clear()  # which gives its room back
+        if self.order.count:
+            self._swept = (self._swept + 1) % self.order.count
+            number = self.number(self._swept)
+            if elapsed(now_us, self._stamps[number]) > _LATEST_REPORT_US:
+                self._stamps[number] = NOW
 
     # The sequences
 
@@ -329,7 +328,6 @@ class Engine:
             self._step(first, sequences.OVERTAKEN)
             first = self._first_out(number)
         self._stamps[number] = at_us
-        self._stamped.append(number)
         self.order.append(number)
         self.order.move_last(position)
         event = sequences.ABNORMAL
@@ -342,7 +340,7 @@ class Engine:
         return True
 
     def _tripped_after(self, number: int, at_us: int) -> bool:
-        stamp = self._stamps.get(number, NOW)
+        stamp = self._stamps[number]
         return stamp != NOW and at_us != NOW and 0 < elapsed(stamp, at_us) < _LATEST_REPORT_US
 
     def _first_out(self, number: int) -> int:

@@ -68,6 +68,9 @@ class Handling:
         self._set_up_at = self._panel.device.ticks_ms()
         return self._keeper
 
+    def put_away(self) -> None:
+        self._options = self._keeper = None
+
     def options_of(self, number: int) -> tuple[int, int]:
         """A point's options as the engine takes them, and its first-out group."""
         switches = self.switches(number)
@@ -126,7 +129,7 @@ class Handling:
             self.testing = False
             self._panel.viewer.stale = True
         if (self._options or self._keeper) and elapsed(now_ms, self._set_up_at) >= _SETTING_UP_MS:
-            self._options = self._keeper = None
+            self.put_away()
         if self.scheduled:
             self.scheduled.tick(now_ms)
 

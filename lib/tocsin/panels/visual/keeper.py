@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 _HEADING_SIZE = const(8)  # the first line; how many there are, without and with the tags; a CRC
 _HEADING_AT = HEADING * RECORD_SIZE
 _IS_SPARE = const(8)  # the byte after the heading: the lines are the same as the flashed project's
+_IS_SPARE_AT = _HEADING_AT + _IS_SPARE
 _SETTING = const(602)  # the number of the event
 _BATCH = const(16)  # lines that are asked for at once
 
@@ -39,50 +40,45 @@ class Keeper:
         self._engine = panel.engine
         self._records = panel.handling_records
 
-    async def load(self, spare: bool) -> None:
-        """Put the stored schedule in force, or the spare. One that is not whole is a fault."""
+    def use_spare(self, name: str) -> None:
+        """Go by the flashed project's schedule, from power-on until the stored one is known."""
+        scheduled = self._scheduled
+        found = []
+        try:
+            with open(self._device.wiring.root + name, "rb") as file:
+                heading = bytearray(file.read(_HEADING_SIZE))
+                while page := file.read(PAGE):
+                    found.append(bytearray(page))
+        except OSError:
+            heading = bytearray()
+        if len(heading) == _HEADING_SIZE and _is_whole(heading, found):
+            scheduled.spare_crc = heading[6:]
+        self._enforce(found if scheduled.spare_crc else [], not scheduled.spare_crc)
+        scheduled.is_spare = len(scheduled.spare_crc) > 0
+
+    async def load(self) -> None:
+        """Put the stored schedule in force. One that is not whole is a fault, but is still used.
+
+        The spare stays while its project is about to be stored, and if the EEPROM fails.
+        """
+        scheduled, device = self._scheduled, self._device
         record = self._records.data[_HEADING_AT:]
         heading = record[:_HEADING_SIZE]
-        found = self._read_spare() if record[_IS_SPARE] and not spare else None  # which is quick
-        if not (spare or _is_whole(heading, found)):
-            found = await self._read(heading)
         self._take_heading(heading)
-        if (spare or self._device.store.down()) and "schedule" in self._device.fallback:
-            self.use_spare()
+        if scheduled.is_spare and device.awaits_input_types:
+            pass
+        elif scheduled.is_spare and record[_IS_SPARE] and heading[6:] == scheduled.spare_crc:
+            scheduled.is_spare = False
         else:
-            self._enforce(found or [], not _is_whole(heading, found))
+            found = await self._read(heading)
+            if not (scheduled.is_spare and device.store.down()):
+                self._enforce(found or [], not _is_whole(heading, found))
         shelf = self._panel.shelf_records
         while not (shelf.fetch(0, shelf.count) or self._device.store.down()):
             await pause(1)
         for number in range(self._engine.order.capacity) if any(shelf.data) else ():
             if shelf.data[number >> 3] >> (number & 7) & 1:
                 self._handling.conditioner.shelve(number)
-
-    def use_spare(self) -> None:
-        """Go by the flashed project's schedule."""
-        found = self._read_spare()
-        self._enforce(found or [], not found, bool(found))
-
-    def _read_spare(self) -> list[bytearray] | None:
-        """None if there is none, or it is damaged."""
-        found = []
-        try:
-            with open(self._device.wiring.root + self._device.fallback["schedule"], "rb") as file:
-                heading = bytearray(file.read(_HEADING_SIZE))
-                while page := file.read(PAGE):
-                    found.append(bytearray(page))
-        except (KeyError, OSError):
-            return None
-        return found if len(heading) == _HEADING_SIZE and _is_whole(heading, found) else None
-
-    def _equals_spare(self, found: list[bytearray]) -> bool:
-        """A page at a time, since the heap holds the old lines and the new ones already."""
-        try:
-            with open(self._device.wiring.root + self._device.fallback["schedule"], "rb") as file:
-                file.read(_HEADING_SIZE)
-                return all(page == file.read(PAGE) for page in found) and not file.read(1)
-        except (KeyError, OSError):
-            return False
 
     async def _read(self, heading: bytearray) -> list[bytearray] | None:
         """The lines but for the tags. A missing one reads as zeros."""
@@ -108,15 +104,14 @@ class Keeper:
         if self._scheduled.room is self._panel.texts.table:
             self._panel.texts.lent = range(self._scheduled.first, self._scheduled.first + total)
 
-    def _enforce(self, found: list[bytearray], faulty: bool, spare: bool = False) -> None:
+    def _enforce(self, found: list[bytearray], faulty: bool) -> None:
         handling, device, scheduled = self._handling, self._device, self._scheduled
         faulty |= not handling.schedule.load(found)
-        scheduled.is_spare = spare
+        scheduled.is_spare = False
         device.standing_faults = device.standing_faults & ~SCHEDULE_FAULT | SCHEDULE_FAULT * faulty
         if scheduled.outputs:
             scheduled.outputs.configure(handling.schedule.pages)
         scheduled.listing.configure()
-        self._panel.annunciator.review()
 
     # Modbus. These are the handlers of two blocks; `offset` and `count` are in registers.
 
@@ -133,10 +128,13 @@ class Keeper:
         if heading != self._records.data[_HEADING_AT : _HEADING_AT + _HEADING_SIZE]:
             self._device.recorder.record(events.SETTING, _SETTING)
         record = heading + bytes(RECORD_SIZE - _HEADING_SIZE)
-        record[_IS_SPARE] = len(found) > 0 and self._equals_spare(found)
+        scheduled = self._scheduled
+        same = found == self._handling.schedule.pages
+        record[_IS_SPARE] = same and (scheduled.is_spare or self._records.data[_IS_SPARE_AT] == 1)
         self._records.put(HEADING, record)
         self._take_heading(heading)
         self._enforce(found, False)
+        self._panel.annunciator.review()
         return DONE if await store.saved() else FAILURE
 
     def read_lines(self, data: bytearray, at: int, offset: int, count: int) -> int:

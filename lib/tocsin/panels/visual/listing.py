@@ -64,8 +64,8 @@ class Listing:
         elif ranked:
             order.clear()
         viewer.reorder(order)
-        for number in reversed(engine.standing()):
-            self._rank(number)
+        for position in range(engine.order.count):
+            self._rank(engine.number(position))
 
     def tick(self, now_ms: int, keys: "Keys", stale: bool) -> None:
         order = self._panel.viewer.order

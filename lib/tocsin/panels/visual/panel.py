@@ -57,11 +57,12 @@ class VisualPanel:
             from tocsin.ui.accents import Accents
 
             self._accents = Accents()
-        if "schedule" in device.fallback:  # now, while the heap still has large pieces free
+        if "schedule" in device.fallback:
             from tocsin.panels.visual.handling import Handling
 
             self.annunciator.handling = Handling(self)
-            self.annunciator.handling.keeper()
+            self.annunciator.handling.keeper().use_spare(device.fallback["schedule"])
+            self.annunciator.handling.put_away()
 
     def relay(self) -> bool:
         handling = self.annunciator.handling
@@ -99,8 +100,6 @@ class VisualPanel:
         if self._fallback and self.device.store.down():
             self.load_handling().options().fall_back_on(self._fallback)
             self._fallback = None
-            if "schedule" in self.device.fallback:
-                self.load_handling().keeper().use_spare()
         self.follow_handling_records()
         if annunciator.parameters[MODE] != self._mode:
             self._mode = annunciator.parameters[MODE]
@@ -167,22 +166,23 @@ class VisualPanel:
     def _take_stored(self) -> None:
         """The store has been read, but for a schedule. The alarms come back when all applies."""
         self._fallback = None
-        handling, records = self.annunciator.handling, self.handling_records
-        self.annunciator.follow_record()
-        if handling:
-            handling.options().end_fallback()
-        if (handling and handling.scheduled) or any(records.data[-RECORD_SIZE:]):
-            records.changed = False  # loading the schedule acts on them too
+        handling = self.annunciator.handling
+        if (handling and handling.scheduled) or any(self.handling_records.data[-RECORD_SIZE:]):
             self.device.preparations.append(self._load_schedule)
         else:
-            self.follow_handling_records()
+            self._follow_records()
             self.annunciator.restore()
 
     async def _load_schedule(self) -> None:
-        """A project that is about to be stored counts for more than the one before it."""
-        keeper = self.load_handling().keeper()
-        await keeper.load(self.device.awaits_input_types and "schedule" in self.device.fallback)
+        await self.load_handling().keeper().load()
+        self._follow_records()
         self.annunciator.restore()
+
+    def _follow_records(self) -> None:
+        if self.annunciator.handling:
+            self.annunciator.handling.options().end_fallback()
+        self.annunciator.follow_record()
+        self.follow_handling_records()
 
     def _show_alarms(self, now_ms: int, keys: "Keys") -> None:
         viewer, handling, table = self.viewer, self.annunciator.handling, self.texts.table

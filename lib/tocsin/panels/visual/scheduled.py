@@ -28,6 +28,7 @@ class Scheduled:
     def __init__(self, handling: "Handling", panel: "VisualPanel") -> None:
         device = panel.device
         self.is_spare = False  # the flashed project's copy stands in for the stored schedule
+        self.spare_crc = bytearray()  # its two bytes, if there is such a copy
         self.listing = Listing(handling, panel, self)
         self._handling = handling
         self._panel = panel
