@@ -7,13 +7,15 @@ import os
 
 import pytest
 
-from storage import log_writes, qtp03_writes, visual_writes
+from storage import log_writes, qtp03_writes, schedule_writes, visual_writes
 from storage.cuts import Step, Sweep, Write
 
 pytestmark = pytest.mark.slow
 
 WRITES = {
-    write.name: write for write in visual_writes.WRITES + qtp03_writes.WRITES + log_writes.WRITES
+    write.name: write
+    for rows in (visual_writes, schedule_writes, qtp03_writes, log_writes)
+    for write in rows.WRITES
 }
 ONE_CUT = os.environ.get("TOCSIN_CUT")
 _SAMPLED = [name for name, write in WRITES.items() if write.stride == 1]

@@ -6,18 +6,14 @@ from panels.schedule.works import (
     COIL,
     COMMAND,
     CONTACT,
-    HOSTS,
     INSTRUMENT,
     LOW_CONTACT,
     SOURCES,
-    cases,
-    known_fault,
 )
 
 NEW = {"standing", "abnormal"}
 ACKNOWLEDGED = NEW | {"acknowledged"}
 INHIBITOR = 50
-ENDS_WITHOUT_RESET = cases(SOURCES, HOSTS, "a host's return to normal is also a reset")
 
 
 @pytest.fixture(params=SOURCES)
@@ -48,7 +44,7 @@ def test_sequence_m_waits_for_the_acknowledge_and_the_reset(given, point):
     assert works.points() == {}
 
 
-@pytest.mark.parametrize("point", ENDS_WITHOUT_RESET)
+@pytest.mark.parametrize("point", SOURCES)
 def test_sequence_m_waits_for_a_reset_that_follows_the_return_to_normal(given, point):
     works = given('sequence = "M"')
     works.make(point)
@@ -57,7 +53,7 @@ def test_sequence_m_waits_for_a_reset_that_follows_the_return_to_normal(given, p
     assert works.flags(point) == {"standing", "acknowledged"}
 
 
-@pytest.mark.parametrize("point", ENDS_WITHOUT_RESET)
+@pytest.mark.parametrize("point", SOURCES)
 def test_sequence_r_rings_back(given, point):
     works = given('sequence = "R"')
     works.make(point)
@@ -226,7 +222,6 @@ def test_an_instrument_on_a_contacts_number_has_its_options(flash, number):
     assert works.points() == {}
 
 
-@known_fault("the inhibitor still has the stamp of its first trip, so the alarm is dropped")
 def test_an_alarm_that_trips_between_two_inhibits_stays(flash):
     works = flash('[defaults]\nsequence = "A"\n[points.20]\ninhibited_by = 21').start()
     works.pulse(21, 100)
@@ -236,7 +231,6 @@ def test_an_alarm_that_trips_between_two_inhibits_stays(flash):
     assert works.having("standing") == [20, 21]
 
 
-@known_fault("a reset of all reaches only the alarms that stand")
 def test_a_hosts_reset_of_all_ends_its_inhibited_alarm(flash):
     works = flash(
         f'[points.{COMMAND}]\ninhibited_by = 21\n[points.21]\npriority = "status"'

@@ -10,8 +10,6 @@ from panels.schedule.works import (
     INSTRUMENT,
     LOW_CONTACT,
     START_MS,
-    cases,
-    known_fault,
 )
 from tocsin.modbus.server import BLOCKS
 from tocsin_host.program.plan import Route, plan
@@ -103,7 +101,6 @@ def test_a_changed_contact_type_raises_nothing_when_it_is_flashed(flash):
     assert (works.points(), switched_on(works)) == ({}, {2})
 
 
-@known_fault("the old schedule judges the contacts beyond 16 until the project has removed it")
 def test_a_project_without_a_schedule_is_flashed_over_one(flash):
     works = at_rest(flash(PLANT)).start()
     works.flash("[inputs.5]\nsequence = 'A'\ncontact = 'NO'")
@@ -170,9 +167,7 @@ def test_applying_a_project_drops_no_fail_safe_output(flash):
     assert [it for it in works.trace() if it[1] == "output"] == []
 
 
-@pytest.mark.parametrize(
-    "number", cases([*CLOSED, COIL, INSTRUMENT], [COIL], "a host's delay runs on")
-)
+@pytest.mark.parametrize("number", [*CLOSED, COIL, INSTRUMENT])
 def test_a_removed_inhibit_and_a_removed_delay_let_their_alarms_through(flash, number):
     text = '[points.20]\ninhibited_by = 21\n[points.21]\npriority = "status"\n'
     works = flash(f"{text}[points.{number}]\non_delay_ms = 600000", modbus=True).start()
@@ -183,9 +178,7 @@ def test_a_removed_inhibit_and_a_removed_delay_let_their_alarms_through(flash, n
     assert works.having("standing") == sorted([20, 21, number])
 
 
-@pytest.mark.parametrize(
-    "number", cases([*CLOSED, COIL, INSTRUMENT], [COIL, INSTRUMENT], "it stays inaudible")
-)
+@pytest.mark.parametrize("number", [*CLOSED, COIL, INSTRUMENT])
 def test_a_status_point_that_becomes_an_alarm_sounds(flash, number):
     works = flash(f'[points.{number}]\npriority = "status"', modbus=True).start()
     works.make(number)
@@ -214,7 +207,6 @@ def test_an_acknowledged_alarm_that_ended_during_a_cut_goes(flash, number):
     assert works.start().points() == {}
 
 
-@known_fault("it returns unacknowledged, and sounds the horn")
 def test_an_alarm_in_ringback_returns_in_ringback(flash):
     works = flash('[points.40]\nsequence = "R"').start()
     works.make(CONTACT)
@@ -290,7 +282,6 @@ def test_a_key_does_not_acknowledge_an_alarm_that_came_while_it_was_down(flash):
     assert (works.having("acknowledged"), works.relay()) == ([20], True)
 
 
-@known_fault("a status counts as new, and keeps the selection")
 def test_a_new_alarm_of_high_priority_takes_the_display_from_a_status(flash):
     text = '[points.20]\npriority = "status"\n[points.21]\npriority = "status"\n'
     works = flash(text + '[points.40]\ntag = "FIRE"\npriority = "high"\nsequence = "A"').start()

@@ -4,8 +4,6 @@ import json
 import math
 from pathlib import Path
 
-import pytest
-
 from modbus.master import Master
 from poller.plant import Plant, Server
 from tocsin_host.program.simulated import await_project, leave_project
@@ -34,16 +32,6 @@ address = 1
 alarms.{watched} = {{ register = 0, above = 5 }}
 """
 _MODBUS = 'protocol = "modbus"\naccess = "configure"\nbaud = 115200'
-
-
-def known_fault(reason):
-    return pytest.mark.xfail(strict=True, reason=reason)
-
-
-def cases(numbers, failing, reason):
-    """The parameters of a test that a known fault fails for some points."""
-    marks = [known_fault(reason)]
-    return [pytest.param(it, marks=marks * (it in failing)) for it in numbers]
 
 
 class Works(Plant):

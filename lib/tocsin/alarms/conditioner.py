@@ -85,6 +85,8 @@ class Conditioner:
                     self._engine.inhibit(number, by, False)
         for by in self._inhibitions:
             self._follow_inhibitor(by, False)
+        for key, delayed in self._delayed.items():
+            self._delays.start(key, schedule.delay_ms(key >> 4, delayed[0]))
         for number in list(self._counts):
             if not schedule.option(number, SWITCHES) & (REPORT_CHATTER | SHELVE_CHATTER):
                 self._forget_chatter(number)
@@ -172,7 +174,7 @@ class Conditioner:
         elif abnormal:
             self._engine.hold(key >> 4, HOST, NOW if late else at_us)
         else:
-            self._engine.reset(key >> 4)
+            self._engine.release(key >> 4)
 
     def _follow_inhibitor(self, number: int, trips: bool) -> None:
         """Its own shelving or inhibit makes no difference."""

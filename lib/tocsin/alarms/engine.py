@@ -60,6 +60,7 @@ class Engine:
         self._swept = self._latest = 0  # a position; the point with the latest stamp
         self._firsts = [0] * 8  # the point that was last first out, in each group
         self._unfinished = -1  # the point whose causes have changed, until its state has followed
+        self._reported_at = NOW  # the stamp of that change
 
     def number(self, position: int) -> int:
         return self.order.item(position) & KEY
@@ -102,13 +103,14 @@ class Engine:
             return
         self.causes[number] = causes
         self._unfinished = number
+        self._reported_at = NOW if late else at_us
         if before & UNSURE:
             if not causes & UNSURE and (abnormal or not causes & HELD):
                 self.tell(events.LASTED if abnormal else events.LAPSED, number, at_us)
         elif not (causes & CONDITION and before & CONDITION):
             self.tell(events.ALARM_ON if abnormal else events.ALARM_OFF, number, at_us)
         trips = abnormal and not self.causes[number] & _SUPPRESSED and not before & UNSURE
-        self._follow(number, trips, NOW if late else at_us)
+        self._follow(number, trips, self._reported_at)
         self._unfinished = -1
 
     def hold(self, number: int, source: int, at_us: int = NOW) -> None:
@@ -124,9 +126,19 @@ class Engine:
             return
         self.causes[number] |= source
         self._unfinished = number
+        self._reported_at = at_us if self.options[number] & SCHEDULED else NOW
         self.tell(events.COMMANDED, number, at_us)
-        self._follow(number, True, at_us if self.options[number] & SCHEDULED else NOW)
+        self._follow(number, True, self._reported_at)
         self._unfinished = -1
+
+    def release(self, number: int) -> None:
+        """End what `hold` began. In a sequence that is only a return to normal, and no reset."""
+        if self.causes[number] & HELD and self._sequence(number):
+            self.causes[number] &= ~HELD
+            self.tell(events.RESET, number, NOW)
+            self._follow(number, False, NOW)
+        else:
+            self.reset(number)
 
     # Operators
 
@@ -194,7 +206,7 @@ class Engine:
         self.causes[number] ^= INHIBITED
         self.tell(events.INHIBIT if inhibited else events.UNINHIBIT, number, NOW)
         if inhibited:
-            stamp = self._stamps[by] if self.order.has(by) else NOW
+            stamp = self._reported_at if self._unfinished == by else NOW
             needless = stamp != NOW and self._tripped_after(number, earlier(stamp, 1))
         else:
             needless = self._is_abnormal(number) and not self.meaning(number) & FIRST_OUT
@@ -250,7 +262,7 @@ class Engine:
     # Power cuts and time
 
     def restore(self, number: int, position: int, causes: int, meaning: int) -> None:
-        """Bring an alarm back at a position in the list. Of `meaning`, two bits count."""
+        """Bring an alarm back at a position in the list. All of `meaning` counts but HORN."""
         if self.causes[number] & SHELVED and self.options[number] & SCHEDULED:
             self.causes[number] |= causes & HELD
             self._changed(number, False)
@@ -265,6 +277,8 @@ class Engine:
             self._adopt(number, first)
             if not meaning & sequences.UNACKNOWLEDGED:
                 self._move(number, sequences.ACKNOWLEDGE)
+            if meaning & RINGING:
+                self._move(number, sequences.NORMAL)
             if causes & (HELD | UNSURE):
                 self.tell(events.RETURNED, number, NOW)
         elif first and not self.meaning(number) & FIRST_OUT:  # the EEPROM has come late

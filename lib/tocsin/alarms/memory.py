@@ -7,7 +7,7 @@ cut can bring a pinned alarm back after its reset.
 """
 
 from tocsin.alarms.engine import HELD, HOST, INAUDIBLE, INSTRUMENT, SCHEDULED, SEQUENCE, UNSURE
-from tocsin.alarms.sequences import FIRST_OUT, RINGING, UNACKNOWLEDGED
+from tocsin.alarms.sequences import FIRST_OUT, FIRST_OUT_FROM, RINGING, UNACKNOWLEDGED
 from tocsin.core.keylist import KEY, KeyList
 from tocsin.core.ticks import RateLimiter
 from tocsin.core.viper import const
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 # The flags of a stored alarm.
 _AUDIBLE = const(0x200)  # for a SCHEDULED point with a sequence: it is to sound again
 _HELD = const(0x400)
-_FIRST = const(0x800)
+_FIRST = const(0x800)  # or, without _AUDIBLE and in sequence R, ringback
 
 _FREE_REPEATS = const(64)
 _REPEAT_MS = const(19_500)  # a repeat is two changes, and one change in 10 s must never be limited
@@ -73,6 +73,8 @@ class AlarmMemory:
             meaning = FIRST_OUT if item & _FIRST else 0
             if item & _AUDIBLE or not self._keeps_acknowledgement(number):
                 meaning |= UNACKNOWLEDGED
+            elif meaning and engine.options[number] & SEQUENCE < FIRST_OUT_FROM:
+                meaning = RINGING
             self._marks[number] |= _STANDING
             engine.restore(number, position, causes, meaning)
             position += engine.order.has(number)
@@ -140,11 +142,13 @@ class AlarmMemory:
     def _keep(self, number: int) -> None:
         engine, kept = self._engine, self._kept
         audible = not engine.options[number] & INAUDIBLE
+        marks = FIRST_OUT
         if self._keeps_acknowledgement(number):
-            audible = engine.meaning(number) & (UNACKNOWLEDGED | RINGING) != 0
+            audible = engine.meaning(number) & UNACKNOWLEDGED != 0
+            marks |= RINGING
         item = number | (_AUDIBLE if audible else 0)
         item |= _HELD if engine.causes[number] & HELD else 0
-        item |= _FIRST if engine.meaning(number) & FIRST_OUT else 0
+        item |= _FIRST if engine.meaning(number) & marks else 0
         place = kept.position(number)
         if place < 0:
             place = self._place_of(number)

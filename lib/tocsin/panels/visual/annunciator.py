@@ -1,7 +1,7 @@
 """Applies a VISUAL panel's parameters to the alarm engine, and feeds it from the sources."""
 
 from tocsin.alarms import events
-from tocsin.alarms.engine import CODE, CONTACT, HOST, INAUDIBLE, INSTRUMENT, SEQUENCE
+from tocsin.alarms.engine import CODE, CONTACT, HOST, INAUDIBLE, INSTRUMENT, SCHEDULED, SEQUENCE
 from tocsin.alarms.events import ALL, NOW
 from tocsin.alarms.memory import AlarmMemory
 from tocsin.core.viper import const, micropython, ptr8
@@ -126,8 +126,11 @@ class Annunciator:
         for number in range(1, INPUTS + 1):
             self._configure(number, not self.engine.options[number] & INAUDIBLE)
         for number in self.engine.standing() if self.handling else ():
-            audible = not self.engine.options[number] & INAUDIBLE
-            self._configure(number, audible or (number > INPUTS and self.has_contact(number)))
+            # A schedule knows of silent instruments. Only a code brings its own silence.
+            options = self.engine.options[number]
+            says_all = options & SCHEDULED and self.parameters[MODE] == ON_OFF
+            is_contact = number > INPUTS and self.has_contact(number)
+            self._configure(number, bool(says_all or is_contact or not options & INAUDIBLE))
         for index, state in enumerate(self._contacts):
             if state & (_SEEN | _HELD_BACK) == _SEEN:
                 self._report_contact(index, NOW)
@@ -198,6 +201,9 @@ class Annunciator:
     def reset_by_command(self, number: int) -> None:
         if number == ALL and self.handling:
             self.handling.conditioner.call_off(HOST, self._raisable)
+            for other in self._raisable:  # a shelved or inhibited one is not in the list
+                if self.engine.causes[other] & HOST and not self.engine.order.has(other):
+                    self.engine.reset(other)
         if number == ALL or not (self.handling and self.handling.take(number, HOST, False)):
             self.reset(number)
 

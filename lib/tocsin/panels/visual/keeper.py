@@ -73,6 +73,8 @@ class Keeper:
             found = await self._read(heading)
             if not (scheduled.is_spare and device.store.down()):
                 self._enforce(found or [], not _is_whole(heading, found))
+
+    async def restore_shelf(self) -> None:
         shelf = self._panel.shelf_records
         while not (shelf.fetch(0, shelf.count) or self._device.store.down()):
             await pause(1)

@@ -7,6 +7,7 @@ text, a piece at a time. A display of four rows shows two alarms, with an arrow 
 from array import array
 
 from tocsin.alarms import schedule as lines
+from tocsin.alarms.engine import INAUDIBLE
 from tocsin.alarms.sequences import FIRST_OUT, GONE, UNACKNOWLEDGED
 from tocsin.core.buffers import fill
 from tocsin.core.keylist import KeyList
@@ -92,7 +93,8 @@ class Listing:
         """A new alarm is shown, unless the one that is selected still waits for the operator."""
         before = self.selected
         stands = before != NONE and order.has(before)
-        waits = stands and self._engine.meaning(before) & UNACKNOWLEDGED
+        is_alarm = stands and not self._engine.options[before] & INAUDIBLE
+        waits = is_alarm and self._engine.meaning(before) & UNACKNOWLEDGED
         newest, self._newest = self._newest, NONE
         if before == NONE:
             self._position = 0

@@ -137,6 +137,9 @@ class VisualPanel:
             annunciator.review()
         return annunciator.handling
 
+    def stores_schedule(self) -> bool:
+        return any(self.handling_records.data[HEADING * RECORD_SIZE :])
+
     def follow_handling_records(self) -> None:
         """Act on them, if they have changed or have just been read."""
         records = self.handling_records
@@ -165,17 +168,20 @@ class VisualPanel:
 
     def _take_stored(self) -> None:
         """The store has been read, but for a schedule. The alarms come back when all applies."""
-        self._fallback = None
         handling = self.annunciator.handling
-        if (handling and handling.scheduled) or any(self.handling_records.data[-RECORD_SIZE:]):
+        outdated = self._fallback and self.device.awaits_input_types  # by a project that is due
+        self._fallback = None
+        if (handling and handling.scheduled) or (self.stores_schedule() and not outdated):
             self.device.preparations.append(self._load_schedule)
         else:
             self._follow_records()
             self.annunciator.restore()
 
     async def _load_schedule(self) -> None:
-        await self.load_handling().keeper().load()
+        keeper = self.load_handling().keeper()
+        await keeper.load()
         self._follow_records()
+        await keeper.restore_shelf()
         self.annunciator.restore()
 
     def _follow_records(self) -> None:

@@ -35,8 +35,9 @@ class Settings:
         return await self.write_handling(data, at, _HANDLING + offset, count)
 
     async def write_schedule(self, data: bytearray, at: int, offset: int, count: int) -> int:
-        handling = self._panel.annunciator.handling
-        if not ((handling and handling.scheduled) or any(data[at : at + 2 * count])):
+        panel, handling = self._panel, self._panel.annunciator.handling
+        has_one = panel.stores_schedule() or (handling and handling.scheduled)
+        if not (has_one or any(data[at : at + 2 * count])):
             return DONE  # there is none, and none is wanted
         return await self._panel.load_handling().keeper().write_heading(data, at, count)
 
