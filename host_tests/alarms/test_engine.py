@@ -20,11 +20,11 @@ class Point:
         self.window = sequence and Window(sequence, option_1, option_4)
         self.group, self.audible = group, audible
         self.conditions = set()
-        self.held = self.shelved = self.listed = self.unmuted = False
+        self.held = self.shelved = self.inhibited = self.listed = self.unmuted = False
 
     @property
     def abnormal(self):
-        return self.held or (bool(self.conditions) and not self.shelved)
+        return self.held or (bool(self.conditions) and not (self.shelved or self.inhibited))
 
     @property
     def stands(self):
@@ -48,7 +48,8 @@ class Model:
 
     def report(self, number, source, abnormal):
         point = self.points[number]
-        trips = abnormal and source not in point.conditions and not point.shelved
+        trips = abnormal and source not in point.conditions
+        trips &= not (point.shelved or point.inhibited)
         point.conditions = point.conditions | {source} if abnormal else point.conditions - {source}
         self._follow(point, trips)
 
@@ -80,6 +81,16 @@ class Model:
             point.window = point.window and point.window._off()
         point.shelved = shelved
         self._follow(point, False)
+
+    def inhibit(self, number, by, inhibited):
+        point = self.points[number]
+        if inhibited != point.inhibited:
+            point.inhibited = inhibited
+            if not inhibited and point.abnormal and not point.first:  # a new alarm
+                point.listed = False
+                point.window = point.window and point.window._off()
+                self.listed()
+            self._follow(point, not inhibited)
 
     def set_latching(self, memory):
         self.memory = memory
@@ -124,6 +135,7 @@ STEPS = st.one_of(
     st.tuples(st.just("acknowledge"), st.booleans()),
     st.tuples(st.just("reset"), st.sampled_from((*POINTS, ALL, FIRST_OUT))),
     st.tuples(st.just("shelve"), NUMBERS, st.booleans()),
+    st.tuples(st.just("inhibit"), NUMBERS, st.just(5), st.booleans()),
     st.tuples(st.just("set_latching"), st.booleans()),
 )
 

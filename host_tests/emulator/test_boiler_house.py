@@ -6,7 +6,7 @@ from click.testing import CliRunner
 from modbus.master import Master
 from panels.schedule.site import Site
 from project.test_example import BELL, COMMON, HEALTHY, SIREN, serve_meter
-from tocsin_host.bench.projects import stored
+from tocsin_host.bench.projects import closed_at_rest, stored
 from tocsin_host.cli import main
 from tocsin_host.emulator import EmulatedRig
 from tocsin_host.project import load_project
@@ -22,8 +22,8 @@ def test_it_takes_alarms_from_every_source(uf2, tmp_path, first_start):
     if not first_start:
         (out / "project.txt").unlink()
     rig = EmulatedRig(out, None if first_start else stored(project))
-    for number in range(1, 65):
-        rig.set_input(number, project.schedule.point(number).normally_closed)
+    for number in closed_at_rest(project):
+        rig.set_input(number, True)
     site = Site(rig)
     site.master = Master(rig, port="serial")
 

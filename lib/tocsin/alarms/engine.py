@@ -212,7 +212,7 @@ class Engine:
             needless = self._is_abnormal(number) and not self.meaning(number) & FIRST_OUT
         if needless:
             self._drop(number)
-        self._follow(number, True, NOW)
+        self._follow(number, not inhibited, NOW)
 
     # Settings
 

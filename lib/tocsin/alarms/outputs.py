@@ -76,6 +76,7 @@ class Outputs:
         self._signals = array("H", range(engine.order.capacity))
         self._active = bytearray(64)  # a bit for each point that has any signal
         self._sums = array("H", bytes(2 * switches.count))
+        self._before = array("H", bytes(2 * switches.count))  # the sums of the last update
         self._on = bytearray(switches.count)  # before reflash and fail-safe
         self._dropped: dict[int, int] = {}  # when each output began its reflash
         self._fresh: list[int] = []
@@ -103,7 +104,7 @@ class Outputs:
                     self._modes[page[at + 1]] = page[at + 2]
                 else:
                     page[at] = 0
-        self._stale = True
+        self._phase = -1
 
     def update(self, now_ms: int) -> None:
         """Call about every 10 ms, and at once after an input has changed."""
@@ -118,13 +119,18 @@ class Outputs:
         if elapsed(now_ms, self._updated_at) < _SOONEST_MS:
             return
         self._updated_at = now_ms
+        all_may_change = (phase ^ self._phase) & 0xF != 0 or self._phase < 0
         self._phase = phase
         self._stale = self._flashing = False
         for page in self._pages:
             _gather(self._sums, page, len(page), self._signals, self._active)
+        sums, before = self._sums, self._before
         for index in self._modes:
-            self._switches.set(index, self._level(index, beat, now_ms))
-            self._sums[index] = 0
+            signals = sums[index]
+            changed = signals != before[index] or signals >= _FRESH  # or it may be flashing
+            if changed or all_may_change or index in self._dropped:
+                self._switches.set(index, self._level(index, beat, now_ms))
+            before[index], sums[index] = signals, 0
         self._switches.write()
         while self._fresh:
             self._signals[self._fresh.pop()] &= ~_FRESH

@@ -39,10 +39,21 @@ def largest(points: int = 256, modbus_on: str = "") -> Project:
     return replace(project, config=project.config | {"ports": ports})
 
 
+def closed_at_rest(project: Project) -> list[int]:
+    schedule = project.schedule
+    return [it for it in range(1, 65) if schedule and schedule.point(it).normally_closed]
+
+
 def stored(project: Project) -> bytes:
-    """The EEPROM of a panel that has taken the project."""
+    """The EEPROM of a panel that has taken the project. Its instruments were never polled."""
+    ports = {
+        name: port for name, port in project.config["ports"].items() if port["protocol"] != "poll"
+    }
+    project = replace(project, config=project.config | {"ports": ports})
     with loads.virtual_panel(project.config) as rig:
         leave_project(project, Path(rig.root))
+        for number in closed_at_rest(project):
+            rig.set_input(number, True)
         rig.power(True)
         await_project(rig)
         rig.run(2000)

@@ -48,6 +48,7 @@ class Handling:
 
     def options(self) -> "options.Options":
         if not self._options:
+            self._keeper = None  # the heap may not have room for both
             from tocsin.panels.visual.options import Options
 
             unload("tocsin.panels.visual.options")
@@ -61,6 +62,7 @@ class Handling:
 
             self.scheduled = Scheduled(self, self._panel)
         if not self._keeper:
+            self._options = None
             from tocsin.panels.visual.keeper import Keeper
 
             unload("tocsin.panels.visual.keeper")

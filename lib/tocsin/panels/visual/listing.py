@@ -44,10 +44,7 @@ class Listing:
         self._scheduled = scheduled
         self._screen = panel.device.screen
         self._timebase = panel.device.recorder.timebase
-        # In seconds since boot, and in small pieces like the schedule's lines.
-        self._tripped_at = [
-            array("i", [_UNKNOWN] * 64) for _ in range(0, engine.order.capacity, 64)
-        ]
+        self._tripped_at: dict[int, array[int]] = {}  # in seconds since boot, for 32 points each
         self._newest = NONE  # that has tripped since the last tick
         self._position = self._step = self._stepped_at = 0
         self._waiting = False  # for a text or a tag
@@ -129,7 +126,8 @@ class Listing:
         if unseen > 0 and self._step % 3 == 2 and number == self.selected:
             screen.write(row, screen.columns - 1 - self._draw_count(row, 0, unseen), b"+")
         else:
-            self._draw_time(row, self._tripped_at[number >> 6][number & 63])
+            piece = self._tripped_at.get(number >> 5)
+            self._draw_time(row, piece[number & 31] if piece else _UNKNOWN)
 
     def _draw_time(self, row: int, seconds: int) -> None:
         """The time of day if the clock is set and that is less than a day ago, or else the age."""
@@ -187,7 +185,9 @@ class Listing:
             timebase = self._timebase
             carry = (timebase.advance() + timebase.boot_ms % 1000) // 1000  # as the clock has it
             known = not self._panel.annunciator.memory.restoring()  # or it is from before a cut
-            self._tripped_at[number >> 6][number & 63] = (
+            if number >> 5 not in self._tripped_at:
+                self._tripped_at[number >> 5] = array("i", [_UNKNOWN] * 32)
+            self._tripped_at[number >> 5][number & 31] = (
                 timebase.seconds + carry if known else _UNKNOWN
             )
             self._newest = number
