@@ -62,12 +62,13 @@ class Conditioner:
     ) -> None:
         self.shelving_ms = self.chatter_period_ms = self.chatter_limit = 0
         self.chattering: set[int] = set()  # its count reached the limit in this period or the last
+        # What waits for its delay. A key is a point's number, and in its four low bits a source.
+        self.delayed: dict[int, tuple[bool, int, int]] = {}
         self.shelf = Timers(ticks_ms)
         self._engine = engine
         self._schedule = schedule
         self._ticks_us = ticks_us
-        self._delays = Timers(ticks_ms)  # a key is a point's number, and in its low bits a source
-        self._delayed: dict[int, tuple[bool, int, int]] = {}  # the rest of what was reported
+        self._delays = Timers(ticks_ms)
         self._periods = Timers(ticks_ms)  # one begins with an alarm, or after a full one
         self._counts: dict[int, int] = {}  # of alarms in the period
         self._inhibitions: dict[int, list[int]] = {}
@@ -85,7 +86,7 @@ class Conditioner:
                     self._engine.inhibit(number, by, False)
         for by in self._inhibitions:
             self._follow_inhibitor(by, False)
-        for key, delayed in self._delayed.items():
+        for key, delayed in self.delayed.items():
             self._delays.start(key, schedule.delay_ms(key >> 4, delayed[0]))
         for number in list(self._counts):
             if not schedule.option(number, SWITCHES) & (REPORT_CHATTER | SHELVE_CHATTER):
@@ -101,8 +102,8 @@ class Conditioner:
         if at_us == NOW:
             since_us = self._ticks_us()
         key = number << 4 | source
-        if key in self._delayed:
-            awaited, _, began_us = self._delayed[key]
+        if key in self.delayed:
+            awaited, _, began_us = self.delayed[key]
             waited_ms = elapsed(since_us, began_us) // 1000
             if abnormal != awaited and waited_ms >= self._delays.running[key][1]:
                 self._end_delay(key)
@@ -110,23 +111,19 @@ class Conditioner:
         delay_ms = self._schedule.delay_ms(number, abnormal)
         if delay_ms and abnormal != (causes & source != 0) and not causes & UNSURE:
             self._delays.start(key, delay_ms)
-            if key not in self._delayed:
+            if key not in self.delayed:
                 stamp = since_us if at_us == NOW else at_us
                 stamp = NOW if delay_ms > _OLDEST_STAMP_MS else stamp
-                self._delayed[key] = (abnormal, stamp, since_us)
+                self.delayed[key] = (abnormal, stamp, since_us)
         else:
             self._stop_delay(key)
             self._pass_on(key, abnormal, at_us, False)
 
     def call_off(self, source: int, numbers: range) -> None:
         """End the delays that are running for a source, without effect."""
-        for key in list(self._delayed):
+        for key in list(self.delayed):
             if key & 0xF == source and key >> 4 in numbers:
                 self._stop_delay(key)
-
-    def is_delaying(self, number: int) -> bool:
-        delayed, key = self._delayed, number << 4
-        return key | 1 in delayed or key | 2 in delayed or key | HOST in delayed
 
     def shelve(self, number: int) -> None:
         """Shelving again does not add to the time."""
@@ -160,12 +157,12 @@ class Conditioner:
             self._end_delay(key)
 
     def _end_delay(self, key: int) -> None:
-        abnormal, at_us, _ = self._delayed[key]
+        abnormal, at_us, _ = self.delayed[key]
         self._stop_delay(key)
         self._pass_on(key, abnormal, at_us, True)
 
     def _stop_delay(self, key: int) -> None:
-        self._delayed.pop(key, None)
+        self.delayed.pop(key, None)
         self._delays.stop(key)
 
     def _pass_on(self, key: int, abnormal: bool, at_us: int, late: bool) -> None:

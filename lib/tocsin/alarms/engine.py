@@ -10,9 +10,10 @@ from array import array
 from tocsin.alarms import events, sequences
 from tocsin.alarms.events import ALL, NOW
 from tocsin.alarms.sequences import FIRST_OUT, HORN, LOOKS, OFF, RINGING, following
+from tocsin.core.buffers import fill
 from tocsin.core.keylist import KEY, KeyList
 from tocsin.core.ticks import earlier, elapsed
-from tocsin.core.viper import const
+from tocsin.core.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -43,6 +44,25 @@ _SILENCED = const(0x10)  # by option 1
 _SOUNDS = HORN | RINGING
 _MOST_OVERTAKERS = const(32)  # alarms that can come while one contact bounces
 _LATEST_REPORT_US = const(2_000_000)  # after the edge that it tells of
+_MEANINGS = bytes(look[1] for look in LOOKS)
+
+
+@micropython.viper
+def _put_states(
+    data: ptr8, at: int, states: ptr8, causes: ptr8, options: ptr8, number: int, end: int
+) -> int:
+    meanings = ptr8(_MEANINGS)
+    while number < end:
+        cause = causes[number]
+        state = states[number]
+        word = meanings[state & _STATE] | int(state > 0) | int(cause & (CONDITION | HELD) > 0) << 1
+        if state & _SILENCED or options[number] & INAUDIBLE:
+            word &= int(HORN) ^ 0xFF
+        data[at] = (cause & INHIBITED) >> 5
+        data[at + 1] = word | (cause & SHELVED) << 2
+        at += 2
+        number += 1
+    return at
 
 
 class Engine:
@@ -83,6 +103,12 @@ class Engine:
     def is_heard(self, number: int) -> bool:
         """False if the point makes no sound, whatever its state."""
         return not (self._states[number] & _SILENCED or self.options[number] & INAUDIBLE)
+
+    def put_states(self, data: bytearray, at: int, first: int, count: int) -> None:
+        """Write a word for each point, as in the Modbus block `points` but for bits 7 and 8."""
+        fill(data, at, 0, 2 * count)
+        end = min(first + count, self.order.capacity)
+        _put_states(data, at, self._states, self.causes, self.options, first, end)
 
     def lamp(self, number: int) -> int:
         """The pattern of a standing alarm's lamp. One without a sequence is lit steadily."""

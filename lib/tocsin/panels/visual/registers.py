@@ -3,7 +3,7 @@
 The writes that need the access `configure` are in `settings`.
 """
 
-from tocsin.alarms.engine import CONDITION, CONTACT, HELD, INHIBITED, SEQUENCE, SHELVED
+from tocsin.alarms.engine import CONTACT, SEQUENCE, SHELVED
 from tocsin.alarms.events import NOW
 from tocsin.alarms.sequences import UNACKNOWLEDGED
 from tocsin.core.buffers import copy, fill
@@ -26,7 +26,8 @@ _HANDLING = const(16)  # likewise
 _SHELVED = const(0x40)
 _CHATTERING = const(0x80)
 _DELAYING = const(0x100)
-_INHIBITED = const(0x200)
+_FOR_ALL = const(0xC1)  # of the low byte, but for bit 1
+_FOR_SEQUENCES = const(0x3C)
 
 
 class VisualRegisters(AlarmRegisters):
@@ -145,12 +146,12 @@ class VisualRegisters(AlarmRegisters):
         | 7 | It is chattering |
         | 8 | An on or off delay is running |
         """
+        engine = self._engine
+        self.read_points(data, at, offset + 1, count)
         for number in range(offset + 1, offset + count + 1):
-            status = self._state_of(number) & ~(_INHIBITED | 2)
-            if not self._engine.options[number] & SEQUENCE:
-                status &= ~0x3C
-            data[at] = status >> 8
-            data[at + 1] = status & 0xFF | (self._engine.causes[number] & CONTACT) << 1
+            kept = _FOR_ALL | (_FOR_SEQUENCES if engine.options[number] & SEQUENCE else 0)
+            data[at] &= _DELAYING >> 8
+            data[at + 1] = data[at + 1] & kept | (engine.causes[number] & CONTACT) << 1
             at += 2
         return DONE
 
@@ -160,11 +161,14 @@ class VisualRegisters(AlarmRegisters):
         The bits are those of `windows`, for every point with or without a sequence. Bit 1 is set
         while any source makes the point abnormal, and bit 9 while it is inhibited.
         """
-        for number in range(offset, offset + count):
-            status = self._state_of(number)
-            data[at] = status >> 8
-            data[at + 1] = status & 0xFF
-            at += 2
+        self._engine.put_states(data, at, offset, count)
+        if handling := self._annunciator.handling:
+            for number in handling.conditioner.chattering:
+                if 0 <= number - offset < count:
+                    data[at + 2 * (number - offset) + 1] |= _CHATTERING
+            for key in handling.conditioner.delayed:
+                if 0 <= (key >> 4) - offset < count:
+                    data[at + 2 * ((key >> 4) - offset)] |= _DELAYING >> 8
         return DONE
 
     def read_handling(self, data: bytearray, at: int, offset: int, count: int) -> int:
@@ -263,23 +267,12 @@ class VisualRegisters(AlarmRegisters):
             count -= taken
         return DONE
 
-    def _state_of(self, number: int) -> int:
-        engine, handling = self._engine, self._annunciator.handling
-        if number >= engine.order.capacity:
-            return 0
-        status = 1 | engine.meaning(number) if engine.state(number) else 0
-        if causes := engine.causes[number]:
-            status |= (causes & (CONDITION | HELD) != 0) << 1
-            status |= _SHELVED * (causes & SHELVED != 0) | _INHIBITED * (causes & INHIBITED != 0)
-        if handling:
-            status |= _CHATTERING * (number in handling.conditioner.chattering)
-            status |= _DELAYING * handling.conditioner.is_delaying(number)
-        return status
-
     def _put_bits(
         self, data: bytearray, at: int, first: int, count: int, mask: int, on: int
     ) -> int:
+        word = self._line
         fill(data, at, 0, count + 7 >> 3)
         for index in range(count):
-            data[at + (index >> 3)] |= (self._state_of(first + index) & mask == on) << (index & 7)
+            self._engine.put_states(word, 0, first + index, 1)
+            data[at + (index >> 3)] |= (word[1] & mask == on) << (index & 7)
         return DONE
