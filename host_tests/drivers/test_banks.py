@@ -2,11 +2,13 @@
 
 import pytest
 
+from firmware.test_watchdog import Saboteur
 from panels.handling.plant import SETTINGS
 from panels.schedule.site import TERMINALS, Site
 from tocsin_host.errors import UserError
 from tocsin_host.files.sources import BOARDS
 from tocsin_host.panels.visual.schedule import Output, Point
+from tocsin_host.rig.standins import load_firmware
 
 INPUT_FAULT, OUTPUT_FAULT = 0x0001, 0x2000
 CHAIN = 'driver = "74hc165", load = 6, clock = 7, data = 8, end_check = true, count = '
@@ -110,6 +112,26 @@ def test_outputs_never_click_and_come_back_after_a_fault(make_virtual_rig, board
     rig.plug("outputs", True)
     rig.run(1000)
     assert (site.energised(), site.master.read_input_registers(1)) == ([8, 9], [0])
+
+
+@pytest.mark.parametrize("bank", [OUTPUTS[0][0], SHIFTED, expanders("tca9554", 0x21)])
+@pytest.mark.parametrize("how", ["hangs", "is stopped"])
+def test_a_fail_safe_output_drops_when_the_firmware(
+    make_virtual_rig, board, monkeypatch, bank, how
+):
+    firmwares = []
+    rig = make_virtual_rig(board([CHAIN + "8"], [bank]), settings=SETTINGS, strict=False)
+    firmware = load_firmware("tocsin_firmware", rig.root)
+    main = firmware.main
+    monkeypatch.setattr(firmware, "main", lambda self: firmwares.append(self) or main(self))
+    site = Site(rig).start().apply(outputs={1: Output("common", frozenset({1}), fail_safe=True)})
+    assert site.energised() == [1]
+    if how == "hangs":
+        Saboteur(monkeypatch).spins("App")
+        rig.run(2100)
+    else:
+        firmwares[0].stop()
+    assert site.energised() == []
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 from tocsin.alarms.events import ALARM_ON
-from tocsin_host.bench import loads, visual
+from tocsin_host.bench import loads, memory, visual
 from tocsin_host.bench.figure import Figure
 from tocsin_host.bench.stand import Load, Stand, pico
 from tocsin_host.files.sources import BOARDS
@@ -33,6 +33,9 @@ def on_gpio() -> Iterator[Figure]:
 def on_shift_registers() -> Iterator[Figure]:
     stand = _wired('driver = "74hc165"\nload = 6\nclock = 7\ndata = 8\ncount = 16\n')
     yield from _pulses_and_order(stand, "shift registers", 3)
+    visual.ask(stand, "%QT")
+    what = "Lost in a garbage collection, of a pulse and two commands, shift registers"
+    yield Figure(what, visual.collection(stand)[1], "", 0)
 
 
 def on_expanders() -> Iterator[Figure]:
@@ -46,7 +49,7 @@ def _wired(inputs: str) -> Stand:
     with tempfile.TemporaryDirectory() as folder:
         board = Path(folder, "pico.toml")
         board.write_text(f"{head}[inputs]\n{inputs}{rest[rest.index('active') :]}", "utf-8")
-        return Stand(pico("visual16x2", loads.MODBUS, str(board))).boot()
+        return Stand(pico("visual16x2", loads.MODBUS, str(board)), probe=memory.PROBE).boot()
 
 
 def _busy(stand: Stand) -> AbstractContextManager[None]:

@@ -29,7 +29,9 @@ def factory_panel() -> Iterator[Figure]:
     with stand.under(stand.chatter(15, 16), loads.master(stand)):
         yield from memory.allocation(stand, _FACTORY, lambda: polls(stand, 2))
     yield from memory.free(stand, _FACTORY, 90)
-    yield from _collection(stand)
+    duration_ms, lost = collection(stand)
+    yield Figure(f"A garbage collection, {_FACTORY}", duration_ms, "ms", 30)
+    yield Figure("Lost in that collection, of a pulse and two commands", lost, "", 0)
 
 
 def full_eeprom() -> Iterator[Figure]:
@@ -119,15 +121,14 @@ def _store_time(stand: Stand) -> Iterator[Figure]:
     yield Figure(what, max(delays), "ms", 60, reference="one write cycle: 5 ms")
 
 
-def _collection(stand: Stand) -> Iterator[Figure]:
+def collection(stand: Stand) -> tuple[float, int]:
+    """How long one takes, and how many are lost of a pulse and two commands that come in it."""
+
     def disturb() -> None:
         stand.rig.set_input(1, True, after_ms=1)
         stand.rig.set_input(1, False, after_ms=21)
         stand.rig.send(framed("%W200") + framed("%W201"))
 
-    yield Figure(
-        f"A garbage collection, {_FACTORY}", memory.collection_ms(stand, disturb), "ms", 30
-    )
-    stand.run(200)
-    lost = len({1, 200, 201} - set(alarms(stand)))
-    yield Figure("Lost in that collection, of a pulse and two commands", lost, "", 0)
+    duration_ms = memory.collection_ms(stand, disturb)
+    stand.run(300)
+    return duration_ms, len({1, 200, 201} - set(alarms(stand)))
