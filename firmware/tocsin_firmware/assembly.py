@@ -2,7 +2,7 @@
 
 import time
 
-from machine import Pin
+from machine import Pin, Timer
 
 from tocsin.core.viper import const
 from tocsin.drivers.pins import Output, PinContacts
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _HOLD_US = const(18_500)  # a pulse of 20 ms must be taken, whatever the stamps' error
 _STAMPED_SAMPLES = const(128)
 _POLL_US = const(700)
+_LOADING_POLL_MS = const(8)
 _RAREST_POLL_US = const(7000)
 
 
@@ -29,6 +30,11 @@ def assemble(config: "Config", root: str) -> Hardware:
     hardware.inputs = _inputs(hardware, _banks(board["inputs"]))
     for _ in hardware.interrupts:
         hardware.hook_next()
+    if hardware.before_transfer:  # which only polled inputs have asked for so far
+        number = -1 if hardware.chip.startswith("rp") else 0
+        hardware.timer = Timer(
+            number, period=_LOADING_POLL_MS, callback=hardware.poll_while_loading
+        )
     hardware.free_lines()  # also that of a port that is off
     for name, settings in config["ports"].items():
         if settings["protocol"] != "off":

@@ -4,6 +4,7 @@ import time
 
 from machine import UART, Pin, disable_irq, enable_irq
 
+from tocsin.core.ticks import reported
 from tocsin.core.viper import const
 from tocsin.drivers.pins import Output
 from tocsin.io import serial
@@ -13,6 +14,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
+
+    from machine import Timer
 
     from tocsin.core.interfaces import (
         BeforeTransfer,
@@ -46,6 +49,7 @@ class Hardware:
     lcd: "LcdWires"
     memory: "Memory"
     clock_chip: "ClockChip | None" = None
+    timer: "Timer"  # if any inputs are polled
 
     def __init__(self, board: "Config", root: str) -> None:
         self.chip: str = board["chip"]
@@ -60,6 +64,13 @@ class Hardware:
         self.ports: dict[str, Port] = {}
         self.interrupts: list[tuple[Pin, Callable[[Pin], None], int]] = []  # with their triggers
         self._hooked = 0  # the last of them
+
+    def poll_while_loading(self, timer: "Timer") -> None:
+        """For a timer, which stands in for the tasks until the first of them has run."""
+        if reported:
+            timer.deinit()
+        else:
+            self.inputs.poll()
 
     def recover(self) -> None:
         """Mend a stuck bus, a lost interrupt and the outputs. Call it several times a second."""

@@ -60,6 +60,14 @@ class WDT:
         self._processor.feed_watchdog()
 
 
+class Timer:
+    """It never fires. The firmware uses one only while it loads, which here takes no time."""
+
+    def __init__(self, number: int, *, period: int, callback: object) -> None:
+        if (number < 0) == Processor.current.is_esp32:
+            raise ValueError("invalid Timer number")
+
+
 class RTC:
     """Only the ESP32's user memory, which outlasts a reset but not a power cut."""
 
