@@ -28,6 +28,7 @@ _HEADING_AT = HEADING * RECORD_SIZE
 _IS_SPARE = const(8)  # the byte after the heading: the lines are the same as the flashed project's
 _IS_SPARE_AT = _HEADING_AT + _IS_SPARE
 _SETTING = const(602)  # the number of the event
+_MOST_LINES = const(700)  # without the tags: 256 points, and 64 outputs of all points
 _BATCH = const(16)  # lines that are asked for at once
 
 
@@ -86,9 +87,13 @@ class Keeper:
         """The lines but for the tags. A missing one reads as zeros."""
         room = self._scheduled.room
         first, count, total, _ = struct.unpack(">4H", heading)
-        if count > total or (total and not FIXED <= first <= room.count - total):
+        if count > min(total, _MOST_LINES) or (total and not FIXED <= first <= room.count - total):
             return None
-        found = [bytearray(min(count * LINE - at, PAGE)) for at in range(0, count * LINE, PAGE)]
+        size = count * LINE
+        try:
+            found = [bytearray(min(size - at, PAGE)) for at in range(0, size, PAGE)]
+        except MemoryError:  # a schedule that is too large must not keep the panel from starting
+            return None
         for place in range(count):
             while not room.fetch(
                 first + place, 1 if place % _BATCH else min(_BATCH, count - place)
