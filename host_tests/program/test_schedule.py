@@ -1,5 +1,7 @@
 """`tocsin apply` and the first start, with an alarm schedule."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from modbus.master import Master, words
@@ -7,6 +9,7 @@ from program import plant
 from program.test_apply import BOTH, apply, running  # noqa: F401  a fixture
 from tocsin.modbus import server
 from tocsin_host.program.file import project_files
+from tocsin_host.program.sender import Sender
 
 HEAD = 'version = 2\npanel = "{panel}"\n[ports.rs485]\naccess = "configure"\n'
 POINTS = '[points.3]\ntag = "XA-3"\ncontact = "NC"\n[messages]\n3 = "PUMP"\n'
@@ -82,3 +85,33 @@ def test_at_the_first_start_the_settings_come_before_the_texts(tmp_path):
     options, texts = range(0x100, 0x180, 8), range(0x1078, 0x1098, 8)
     assert addresses == [0x10, 0x80, *options, 0x6000 + 8 * 2047, SCHEDULE, *texts]
     assert len(files["schedule.spare"]) == 8 + 2 * 16
+
+
+def test_texts_in_the_way_leave_the_old_schedule_whole(send):
+    tags = "".join(f'[points.{it}]\ntag = "T-{it}"\n' for it in range(4, 12))
+    assert send(POINTS + '509 = "MINE"\n511 = "TOO"', *MODBUS).exit_code == 0
+    send.rig.run(500)
+    before = send.rig.eeprom()
+    result = send(tags + POINTS, *BOTH)
+    assert result.exit_code == 1
+    assert "message 509, 511" in result.output
+    assert send.rig.eeprom() == before
+
+
+@pytest.mark.parametrize("without", [POINTS, OLD])
+def test_a_file_that_would_end_the_outputs_is_warned_of(tmp_path, without):
+    def project(text):
+        return plant.project(tmp_path, text=f'version = 2\nboard = "pico-64"\n{text}')
+
+    horn = project('[outputs.1]\nfollows = "horn"\n' + POINTS)
+    held = {
+        (it.block, it.offset + at): value
+        for it in horn.registers
+        for at, value in enumerate(it.values)
+    }
+    panel = SimpleNamespace(
+        read=lambda block, at, count: [held.get((block, at + it), 0) for it in range(count)]
+    )
+    sender = Sender(None, panel)
+    assert "horns and lamps stop" in sender.warning(project(without))
+    assert sender.warning(horn) == sender.warning(project('[messages]\n1 = "A"')) == ""

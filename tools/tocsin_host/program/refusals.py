@@ -1,32 +1,50 @@
-"""Why a panel refuses a write that concerns its alarm schedule, and how to go on."""
+"""What stands in the way of a new alarm schedule on a running panel, and how to go on."""
 
 import struct
+from collections.abc import Sequence
 
-from tocsin.alarms.schedule import LINE, TAG
+from tocsin.alarms.schedule import LINE, OUTPUT, TAG
 from tocsin.modbus.frames import BAD_ADDRESS, BAD_VALUE
 from tocsin.panels.visual.texts import FIXED, LINES
+from tocsin_host.errors import UserError
 from tocsin_host.lines.modbus import PanelClient, RefusedError
 from tocsin_host.project.model import Registers
 
 _WORDS = LINE // 2
+_NO_ROOM = (
+    "The panel has no room for the alarm schedule. Its firmware is too old for a schedule, or is "
+    "built for a smaller EEPROM than the project names. Use `tocsin flash` with the project."
+)
+
+
+def check_room(registers: Sequence[Registers], panel: PanelClient) -> None:
+    """The new lines overwrite the old schedule's, so a refusal halfway would spoil that."""
+    try:
+        lines = [it for it in registers if it.block == "lines"]
+        numbers = sorted({number for it in lines for number in _texts_in(it, panel)})
+    except RefusedError as error:
+        if error.code != BAD_ADDRESS:
+            raise
+        raise UserError(f"{_NO_ROOM} Nothing was sent.") from error
+    if numbers:
+        raise UserError(
+            f"The panel has a text for message {', '.join(map(str, numbers))}, where the schedule "
+            "is to go. Nothing was sent. Add each to the project, with its text to keep it or as "
+            f"{numbers[0]} = [] to blank it, and repeat the command: the schedule keeps clear of "
+            "the project's messages."
+        )
+
+
+def has_outputs(panel: PanelClient) -> bool:
+    """Whether its schedule works any. Their lines follow the first."""
+    lines = _lent(panel)
+    return len(lines) > 1 and panel.read("lines", lines[1] * _WORDS, _WORDS)[0] >> 8 == OUTPUT
 
 
 def explain(error: RefusedError, registers: Registers, panel: PanelClient) -> str:
     refusal = registers.block, error.code
-    if refusal == ("lines", BAD_VALUE) and (numbers := _texts_in(registers, panel)):
-        return (
-            f"The panel has a text for message {', '.join(map(str, numbers))}, where the schedule "
-            "was to go. Add each to the project, with its text to keep it or as "
-            f"{numbers[0]} = [] to blank it, and repeat the command: the schedule keeps clear of "
-            "the project's messages."
-        )
     if refusal == ("schedule", BAD_VALUE):
         return "The panel takes it only once it has all of the schedule."
-    if refusal in (("lines", BAD_ADDRESS), ("schedule", BAD_ADDRESS)):
-        return (
-            "The panel has no room for it. Its firmware is too old for a schedule, or is built "
-            "for a smaller EEPROM than the project names. Use `tocsin flash` with the project."
-        )
     if refusal == ("texts", BAD_ADDRESS) and registers.offset // _WORDS in _lent(panel):
         return (
             "The panel keeps its alarm schedule in that message's place. Put the text in the "

@@ -8,7 +8,7 @@ from tocsin.panels.visual.parameters import MODE, MODES
 from tocsin_host.errors import UserError
 from tocsin_host.lines.modbus import PanelClient, RefusedError
 from tocsin_host.program.plan import Session, Step
-from tocsin_host.program.refusals import explain
+from tocsin_host.program.refusals import check_room, explain, has_outputs
 from tocsin_host.project.model import Project, Registers
 
 _ROUNDS = 5
@@ -40,9 +40,24 @@ class Sender:
                 f"--modbus: the project is for a {wanted}, and this is "
                 f"{f'a {found}' if found else 'another panel'}. Nothing was sent."
             )
+        if self._modbus:
+            check_room(project.registers, self._modbus)
 
     def warning(self, project: Project) -> str:
-        """What the project may do to the alarms that stand, if anything."""
+        """What the project may do to the outputs and the alarms that stand, if anything."""
+        return " ".join(filter(None, [self._of_outputs(project), self._of_mode(project)]))
+
+    def _of_outputs(self, project: Project) -> str:
+        is_replaced = any(it.block == "schedule" for it in project.registers)
+        has_its_own = project.schedule and project.schedule.outputs
+        if self._modbus and is_replaced and not has_its_own and has_outputs(self._modbus):
+            return (
+                "The panel's schedule has outputs, and this file has none, so its horns and lamps "
+                "stop working. To keep them, apply the project that has the [outputs]."
+            )
+        return ""
+
+    def _of_mode(self, project: Project) -> str:
         if project.parameters is None:
             return ""
         mode = MODES[project.parameters[MODE]]
