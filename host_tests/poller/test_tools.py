@@ -72,3 +72,9 @@ def test_each_instrument_on_the_line_is_decoded_in_its_own_protocol(config, size
         (True, "250000, address 31, standstill", ""),
     ]
     assert b"".join(it.data for it in frames) == b"".join(data for _, data in traffic)
+
+
+def test_another_makers_register_is_not_named_by_the_panels_map():
+    decoder = PolledDecoder({"instruments": [{"type": "modbus", "address": 1}]})
+    [frame] = decoder.feed(sealed(bytes.fromhex("01 03 0001 0001")), False)
+    assert frame.meaning == "address 1: read holding register 1"

@@ -193,4 +193,6 @@ def test_no_cell_runs_as_a_formula():
 def test_a_setting_is_named_for_its_panel_and_a_later_kind_is_shown():
     assert describe(Event(1, SETTING, 103), "qtp03") == "Setting changed: message 3"
     assert describe(Event(1, SETTING, 103), "visual16") == "Setting changed: text of message 103"
+    assert describe(Event(1, 8, 3)) == "Input 3 chatters"
+    assert describe(Event(1, 8, 300)) == "Point 300 chatters"
     assert describe(Event(1, 30, 5)) == "Event of kind 30, number 5"

@@ -99,6 +99,13 @@ def test_a_project_says_how_contacts_rest_even_over_a_saved_eeprom(start, tmp_pa
         sim.stop()
 
 
+def test_a_button_is_named_for_what_it_does(start, tmp_path):
+    project = tmp_path / "buttons.toml"
+    project.write_text('version = 2\n[points.5]\nbutton = ["mute", "test"]')
+    sim = start(project, "--rs485", "tcp:0")
+    assert legends(sim)["points"] == {"5": {"tag": "", "text": "Button: mute, test"}}
+
+
 def test_points_need_neither_a_schedule_nor_modbus(start):
     sim = start("--set", "rs485.protocol=off")
     assert (sim.state()["outputs"], sim.state()["points"]) == ([], {})

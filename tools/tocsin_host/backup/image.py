@@ -37,8 +37,13 @@ def size_of(config: Config) -> int:
 
 def examine(image: bytes, address: int, size: int) -> tuple[int, bytes]:
     """Whether the slot of `size` bytes is BLANK, GOOD or BAD, and its record, mended if need be."""
-    slot = bytearray(image[address : address + size].ljust(size, BLANK))
-    verdict = layout.examine(slot, size, address) & ~layout.MENDED
+    return _examined(bytes(image[address : address + size]).ljust(size, BLANK), address)
+
+
+@lru_cache(maxsize=8192)  # the simulator's page has every text read again after each write
+def _examined(data: bytes, address: int) -> tuple[int, bytes]:
+    slot = bytearray(data)
+    verdict = layout.examine(slot, len(slot), address) & ~layout.MENDED
     return verdict, bytes(slot[: -layout.CRC_SIZE])
 
 

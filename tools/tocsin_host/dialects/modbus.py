@@ -172,7 +172,7 @@ def _values(data: bytes, space: int, count: int) -> str:
     return " ".join(map(str, values))
 
 
-def _describe(data: bytes) -> str:
+def _describe(data: bytes, names_blocks: bool) -> str:
     function = data[1]
     if function == _IDENTIFY:
         return "read the identification"
@@ -182,7 +182,7 @@ def _describe(data: bytes) -> str:
     first, value = struct.unpack(">HH", data[2:6])
     count = 1 if function in (5, 6) else value
     what = _SPACES[space] + (f" {first}" if count == 1 else f"s {first} to {first + count - 1}")
-    for block_space, start, size, name, _ in BLOCKS:
+    for block_space, start, size, name, _ in BLOCKS if names_blocks else ():
         if block_space == space and start <= first < start + size:
             what += f" ({name})"
     if function in _SPACES:
@@ -193,8 +193,11 @@ def _describe(data: bytes) -> str:
 
 
 class RtuDecoder(Buffered):
-    def __init__(self, address: int) -> None:
+    """`names_blocks` is false for another maker's server, which has a map of its own."""
+
+    def __init__(self, address: int, names_blocks: bool = True) -> None:
         super().__init__()
+        self._names_blocks = names_blocks
         self._address = address
         self._count = 0  # that the last request asked for
 
@@ -216,7 +219,7 @@ class RtuDecoder(Buffered):
         elif not data[0] and data[1] not in _WRITES:
             problem = "only a write can be broadcast"
         self._count = int.from_bytes(data[4:6])
-        meaning = _describe(data) + ("" if data[0] else ", broadcast")
+        meaning = _describe(data, self._names_blocks) + ("" if data[0] else ", broadcast")
         return Frame(data, True, meaning, problem, answered=bool(data[0]) and not problem)
 
     def _reply(self, data: bytes, silent: bool) -> Frame | None:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from tocsin_host.config import Config
 from tocsin_host.dialects import dialect_of
 from tocsin_host.dialects.base import Decoder, Frame
+from tocsin_host.dialects.modbus import RtuDecoder
 
 _MODBUS_READ = re.compile(rb"(?s).[\3\4].{6}")
 _CELL_COMMAND = re.compile(rb";?[\x11A-Z][A-Z0-9?]+;")
@@ -20,7 +21,7 @@ class PolledDecoder:
     def __init__(self, config: Config) -> None:
         self._cells = dialect_of("pw20i").decoder(0)
         self._servers = {
-            it["address"]: dialect_of(it["type"]).decoder(it["address"])
+            it["address"]: _decoder_of(it["type"], it["address"])
             for it in config.get("instruments", ())
             if it["type"] != "pw20i"
         }
@@ -58,6 +59,12 @@ class PolledDecoder:
         self._asked = decoder
         frame = decoder.feed(request, from_host=True)[-1]  # a `;` in front only clears the input
         return _turned([*leftovers, replace(frame, data=request, meaning=whom + frame.meaning)])
+
+
+def _decoder_of(kind: str, address: int) -> Decoder:
+    if kind == "modbus":
+        return RtuDecoder(address, names_blocks=False)
+    return dialect_of(kind).decoder(address)
 
 
 def _turned(frames: list[Frame]) -> list[Frame]:

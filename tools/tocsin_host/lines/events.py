@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from tocsin.alarms import events as kinds
 from tocsin.alarms import reader
 from tocsin.alarms.events import FIRST_OUT
+from tocsin.io.inputs import INPUTS
 from tocsin.modbus import events as registers
 from tocsin.panels import PANELS
 from tocsin_host.config.panels import find_module
@@ -22,7 +23,7 @@ _KINDS = {
     kinds.RESET: ("reset", "{alarm} reset"),
     kinds.SHELVE: ("shelve", "{alarm} shelved"),
     kinds.UNSHELVE: ("unshelve", "{alarm} no longer shelved"),
-    kinds.CHATTER: ("chatter", "Input {number} chatters"),
+    kinds.CHATTER: ("chatter", "{point} chatters"),
     kinds.INHIBIT: ("inhibit", "{alarm} inhibited"),
     kinds.UNINHIBIT: ("uninhibit", "{alarm} no longer inhibited"),
     kinds.FIRST: ("first_out", "{alarm} is first out"),
@@ -129,6 +130,7 @@ def describe(event: Event, panel: str = "") -> str:
         kind=event.kind,
         number=number,
         alarm=_GROUPS.get(number, f"Alarm {number}"),
+        point=f"{'Input' if 1 <= number <= INPUTS else 'Point'} {number}",
         setting=_setting(number, panel),
         fault=_pick(_FAULTS, number, "number"),
         cause=_pick(_CAUSES, number, "Restart of cause"),

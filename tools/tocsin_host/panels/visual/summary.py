@@ -29,11 +29,16 @@ def point_keys(point: Point, defaults: Point, charset: Charset) -> dict[str, Any
     return keys
 
 
-def ranges(numbers: Collection[int]) -> list[int | str]:
-    """As `points` lists them."""
+def spans(numbers: Collection[int]) -> list[tuple[int, int]]:
+    """The first and the last of each run."""
     groups = groupby(enumerate(sorted(numbers)), lambda entry: entry[1] - entry[0])
     runs = [[number for _, number in entries] for _, entries in groups]
-    return [f"{run[0]}-{run[-1]}" if run[1:] else run[0] for run in runs]
+    return [(run[0], run[-1]) for run in runs]
+
+
+def ranges(numbers: Collection[int]) -> list[int | str]:
+    """As `points` lists them."""
+    return [first if first == last else f"{first}-{last}" for first, last in spans(numbers)]
 
 
 def as_json(schedule: Schedule, charset: Charset) -> dict[str, Any]:
@@ -83,7 +88,7 @@ def _words(keys: dict[str, Any]) -> str:
 
 
 def _output(output: Output) -> str:
-    spans = list(map(str, ranges(output.points)))
-    points = " ".join(spans[:_SHOWN_RANGES]) + (" ..." if spans[_SHOWN_RANGES:] else "")
+    listed = list(map(str, ranges(output.points)))
+    points = " ".join(listed[:_SHOWN_RANGES]) + (" ..." if listed[_SHOWN_RANGES:] else "")
     words = [f"{output.follows} of {points}" if points else output.follows]
     return ", ".join(words + ["reflash"] * output.reflash + ["fail-safe"] * output.fail_safe)
