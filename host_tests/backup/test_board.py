@@ -13,6 +13,8 @@ from install.conftest import small_firmware  # noqa: F401
 from install.test_flash import MICROPYTHON, mpy
 from tocsin_host.backup.board import BoardStore
 from tocsin_host.backup.file import load
+from tocsin_host.program.simulated import await_project
+from tocsin_host.project import load_project
 
 pytestmark = [
     pytest.mark.micropython,
@@ -156,3 +158,23 @@ def test_a_board_without_tocsin_has_nothing_to_save(old, file):
     assert "has no config.json" in old.over_usb("backup", file).output
     assert old.was_reset
     assert not file.exists()
+
+
+def test_a_schedules_file_is_flashed_and_restored(tmp_path, file):
+    path = SAMPLE.with_name("project-v2.toml")
+    project = load_project(path)
+    old, spare = Place(tmp_path / "old", 65536), Place(tmp_path / "spare", 65536)
+    assert old.over_usb("flash", path).exit_code == 0
+    rig = old.start().rig
+    rig.set_pass_us(1000)
+    await_project(rig)
+    rig.close()
+    old.eeprom.write_bytes(rig.eeprom())
+
+    assert old.over_usb("backup", file).exit_code == 0
+    assert spare.over_usb("restore", file).exit_code == 0
+
+    for place in (old, spare):
+        assert (place.flash / "schedule.spare").read_bytes() == project.spare
+        assert not (place.flash / "project.txt").exists()
+    assert spare.eeprom.read_bytes() == old.eeprom.read_bytes()

@@ -109,6 +109,15 @@ def test_however_it_is_saved(seed):
         ("Sequence;Lock-in", "A;FALSE", {"sequence": "A", "lock_in": False}),
         ("Sequence;Mute horn only", "A;x", {"sequence": "A", "mute_horn_only": True}),
         ("Tag;Priority", "A;-", {"tag": "A"}),
+        ("Contacts", "Norm. closed", {"contact": "NC"}),
+        ("Contatti", "Normalmente chiusa", {"contact": "NC"}),
+        ("Pri", "Critical", {"priority": "high"}),
+        ("ISA-18.1 sequence;1st out", "F1A;Group 3", {"sequence": "F1A", "first_out_group": 3}),
+        ("OnDelayMs", "250", {"on_delay_ms": 250}),
+        ("Tempo di ritardo", "1'30\"", {"on_delay_ms": 90_000}),
+        ("Delay time;Return delay", "none;1 min 30 s", {"off_delay_ms": 90_000}),
+        ("Can shelve", "✓", {"may_shelve": True}),
+        ("Escluso da", "7", {"inhibited_by": 7}),
     ],
 )
 def test_as_people_spell_it(heading, cell, keys):
@@ -126,7 +135,7 @@ def test_a_row_without_a_text_leaves_the_message_alone():
         ("Priority", "1", ["row 2, column C", "high, medium, low or status"]),
         ("Contact", "N/A", ["is not available"]),
         ("On delay", "30", ["has no unit"]),
-        ("On delay (ms)", "1.500", ["two ways"]),
+        ("On delay (ms)", "1.500", ["two ways", "1500 or 1.50."]),
         ("On delay (s)", "3601", ["an hour"]),
         ("On delay (s)", "soon", ["no delay"]),
         ("Priorty", "High", ["row 1, column C", "Did you mean priority?"]),
@@ -180,6 +189,61 @@ def test_of_several_languages_the_first_with_texts_is_taken():
     assert messages(name)["1"][0] == "Belt stopped"
 
 
+def test_an_exports_empty_fields_and_ranks_are_no_texts_and_no_problems():
+    name = save(
+        "m.csv",
+        "ID;Alarm text [de-DE], Alarm text;Alarm text [en-US], Alarm text;Priority\n"
+        "1;<No value>;Belt stopped;0\n2;<Kein Wert>;<No value>;12",
+    )
+    assert messages(name) == {"1": ["Belt stopped", "", "", ""], "2": [""] * 4}
+    assert '"Priority" is not used. Makers count' in notes(name)
+    german = with_sheet('columns = { text = "Alarm text [de-DE]" }')
+    assert messages(german)["1"] == [""] * 4
+    assert "is taken for the texts, and has none" in notes(german)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ID;Message;Description\n17;;Pump",
+        "Input no.;Legend\n17;Pump",
+        "Numero di allarme;Servizio\n17;Pump",
+        "Window;Alarm\n17;Pump",
+        "No;Input;Description\n17;%I0.3;Pump",
+        "number;text;priority\n17;Pump;1",
+    ],
+)
+def test_the_number_and_the_text_are_found(text):
+    assert messages(save("m.csv", text)) == {"17": ["Pump", "", "", ""]}
+
+
+def test_a_column_alarm_holds_numbers_or_texts():
+    assert messages(save("m.csv", "Tag,Alarm\nA,Pump trip"))["1"][0] == "Pump trip"
+    assert points(save("m.csv", "Tag,Alarm\nA,7")) == {"7": {"tag": "A"}}
+
+
+def test_a_second_column_of_numbers_is_pointed_out():
+    assert 'number = "Point"' in notes(save("m.csv", "No,Point,Message\n1,17,Pump"))
+
+
+def test_the_units_in_a_row_of_their_own():
+    name = save("m.csv", "Point,Description,On delay,Off delay\n,,(s),min\n1,Pump,5,2")
+    assert points(name) == {"1": {"on_delay_ms": 5000, "off_delay_ms": 120_000}}
+
+
+def test_cells_that_spell_out_the_defaults_are_no_options():
+    rows = [f"{it},Text,{'NO' if it > 1 else 'NC'},0" for it in range(1, 301)]
+    name = save("m.csv", "\n".join(["Point,Description,Contact,First-out", *rows]))
+    assert points(name) == {"1": {"contact": "NC"}}
+    assert "no effect" not in notes(name)
+
+
+def test_tags_that_may_be_slips():
+    found = notes(save("m.csv", "Point,Tag,Description,Inhibit\n1,101,A,\n2,P,B,101\n3,p,C,"))
+    assert 'point 2 has the tag "p" too' in found
+    assert "taken for point 101, not for the tag of point 1" in found
+
+
 def test_other_headings_are_mapped():
     save("m.csv", "Lfd;Klartext;Class;Warte (s);Tag\n4;Band steht;Errors;2;Montag")
     assert_problems(with_sheet(), ['"Lfd", "Klartext", "Class"', "columns = {"])
@@ -187,7 +251,7 @@ def test_other_headings_are_mapped():
     name = with_sheet(f'columns = {{ {keys}, ignore = ["Tag"] }}')
     assert points(name) == {"4": {"priority": "high", "on_delay_ms": 2000}}
     name = with_sheet('columns = { text = "Klartext", tag = "Kennung" }')
-    assert_problems(name, ["kennung", '"Lfd", "Klartext"'])
+    assert_problems(name, ['"Kennung"', '"Lfd", "Klartext"'])
 
 
 def test_a_sheet_without_numbers():

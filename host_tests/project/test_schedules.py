@@ -220,3 +220,25 @@ def test_the_heap(monkeypatch):
     assert_problems(largest, ["KB of heap", "RP2350", "fewer instruments"])
     assert "KB of heap" in run("build", largest, "--out", "out").output
     assert "KB of heap" in notes(watched, "pico")
+
+
+@pytest.mark.parametrize(
+    ("text", "part"),
+    [
+        ('[points.1]\ntag = ""\n[points.2]\ninhibited_by = ""', 'there is no point ""'),
+        ("[points.2]\ninhibited_by = { a = 1 }", "give a point's number"),
+        ('[[outputs]]\nfollows = "horn"', "Write [outputs.1]"),
+        ('[outputs.1]\nfollows = "horn"\npoints = 600', 'there is no point "600"'),
+    ],
+)
+def test_what_names_no_point(text, part):
+    assert_problems(project(text), [part])
+    assert "no point is left" not in str(check("p.toml")["notes"])
+
+
+def test_an_output_that_must_drop_and_cannot():
+    board = (SAMPLES.parents[1] / "boards/pico-64.toml").read_text()
+    save("b.toml", board + '[[outputs]]\ndriver = "tca9554"\naddresses = [0x21]\nactive = "high"')
+    output = '[outputs.{}]\nfollows = "common"\nfail_safe = true'
+    assert "output 33 is on a TCA9554" in notes(output.format(33), "b.toml")
+    assert notes(output.format(32), "b.toml") == ""

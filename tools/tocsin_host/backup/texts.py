@@ -13,7 +13,7 @@ from tocsin_host.config import Config, part_of
 from tocsin_host.errors import UserError
 from tocsin_host.files.spreadsheet import inert
 from tocsin_host.project.characters import Charset
-from tocsin_host.project.headings import KEYS
+from tocsin_host.project.vocabulary import KEYS
 
 _COLUMNS = ("number", "line1", "line2", "line3", "line4")
 

@@ -17,6 +17,7 @@ _LONGEST = 200  # lines of one statement
 _MOST_MISTAKES = 50
 _STATEMENT = re.compile(r"""\s*+(\[+[\w. "'-]+\]|[\w. "'-]+=)""")
 _WHERE = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)")
+_NUMBERED = ("points", "outputs")  # sections that hold one for each number
 _YES_NO = {"true": True, "false": False, "yes": True, "no": False}
 
 _Choice = TypeVar("_Choice")
@@ -57,6 +58,7 @@ class Node:
     def is_table(self) -> bool:
         if not isinstance(self.value, dict):
             name = self.place.rpartition(", ")[2]
+            name += ".1" if name in _NUMBERED else ""
             self.problem(f"this is a section. Write [{name}] on a line, and its keys below.")
         return isinstance(self.value, dict)
 

@@ -1,4 +1,4 @@
-"""What a sheet's headings mean, in English or Italian and as HMI tools export them."""
+"""Works out what each column of a sheet holds, from its heading."""
 
 import re
 import unicodedata
@@ -8,70 +8,25 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
+from tocsin_host.project import vocabulary
 from tocsin_host.project.characters import plain
+from tocsin_host.project.document import whole_number
+from tocsin_host.project.vocabulary import KEYS, UNITS_MS
 from tocsin_host.wording.spelling import meant
 
 NUMBER, TEXT, IGNORE = "number", "text", "ignore"
-UNITS_MS = {
-    **dict.fromkeys(("ms", "msec", "milliseconds", "millisecondi"), 1),
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "secondi"), 1000),
-    **dict.fromkeys(("min", "mins", "minute", "minutes", "minuti"), 60_000),
-    **dict.fromkeys(("h", "hour", "hours", "ora", "ore"), 3_600_000),
-}
-
-# Each key of a point, and its other names.
-KEYS = {
-    "tag": "tag no, tag number, tag name, instrument tag, sigla",
-    "contact": "contact type, no/nc, nc/no, contatto, tipo contatto, na/nc, nc/na",
-    "relay": "rele",
-    "priority": "prio, alarm priority, priorita",
-    "sequence": "seq, isa sequence, alarm sequence, sequenza, sequenza isa",
-    "mute_horn_only": "tacita solo sirena, solo tacitazione",
-    "lock_in": "ritenuta, autoritenuta",
-    "first_out_group": "first out, fo group, gruppo first out, gruppo primo allarme, primo "
-    "allarme, gruppo primo intervento, primo intervento",
-    "on_delay_ms": "on delay, delay, delay on, alarm delay, time delay, ritardo, ritardo on, "
-    "ritardo attivazione, ritardo intervento, ritardo inserzione, ritardo allarme",
-    "off_delay_ms": "off delay, delay off, ritardo off, ritardo disattivazione, ritardo rientro, "
-    "ritardo disinserzione",
-    "may_shelve": "shelve, shelving, shelvable, sospendibile, escludibile",
-    "chatter": "chattering, rimbalzi, intermittenza",
-    "inhibited_by": "inhibit, inhibitor, inhibit by, suppressed by, inibito da, inibizione",
-    "button": "push button, pulsante",
-}
-DELAYS = ("on_delay_ms", "off_delay_ms")
 
 _REMEMBERED = 1024  # headings, each of which is held against many names
-
-# Of each kind, the first group that a sheet has counts.
-_LINE = re.compile(r"(?:line|linea|riga|row|text|testo)0?([1-9])")
-_TEXTS = ("text", "testo", "message", "messaggio", "line", "linea", "riga")
-_DESCRIPTIONS = (
-    *("alarmtext", "testoallarme", "testosegnalazione", "messagetext", "testomessaggio"),
-    *("alarmmessage", "messaggioallarme", "meldetext", "meldung", "textedalarme", "textodeaviso"),
-    *("text", "testo", "texte", "texto", "message", "messaggio", "mensaje"),
-    *("content", "contents", "contenuto", "description", "descrizione", "desc"),
-    *("alarmdescription", "descrizioneallarme", "beschreibung", "descripcion"),
-)
-_NUMBERS = (("number", "numero"), ("num", "nr", "no", "n", "#"))
-_WEAK_NUMBERS = ("alarm", "allarme", "code", "codice", "id")
-_POINTS = (
-    ("point", "punto", "pointno", "pointnumber", "point#", "npunto", "numeropunto"),
-    ("alarmno", "alarmnumber", "alarm#", "alarmid", "nallarme", "numeroallarme"),
-    ("input", "ingresso", "channel", "canale"),
-)
-_LANGUAGE = re.compile(r"[\[(]\s*[a-z]{2,3}(?:[-_][a-z]{2,4}){1,2}\s*[\])]|[\[(][a-z]{2}[\])]")
-_FILLERS = re.compile(r"\b(?:di|del|in|alla|al|all'|dell'|d')(?:(?<=')|\b)")
-_OF_SETTINGS = re.compile(
-    r"class|sever|prior|gravit|urgen|delay|ritard|debounce|group|grupp|first|seq|inhib|inib|"
-    r"suppress|conta[ct]t|latch|shelv|horn|siren|rel[ae]y?\b|^typ|^tipo|normal|polarit"
-)
 
 
 class Column(NamedTuple):
     role: str  # NUMBER, TEXT, IGNORE, "line1" and so on, or a point's key
     unit_ms: int = 0  # of a delay, if the heading says
-    keeps_indent: bool = True
+    keeps_indent: bool = True  # as under the headings of release 0.1
+    heading: str = ""  # as `[sheet] columns` spells it
+
+
+Contents = Mapping[int, Sequence[str]]  # by a column's place, its cells that say something
 
 
 @dataclass(frozen=True)
@@ -81,24 +36,32 @@ class Headings:
     has_points: bool = True
     mapped: Mapping[str, Column] = field(default_factory=dict)
 
-    def columns(self, row: Sequence[str], filled: Sequence[bool] = ()) -> dict[int, Column]:
-        """By their places. `filled` says which have any cell, where that is known."""
+    def columns(self, row: Sequence[str], contents: Contents | None = None) -> dict[int, Column]:
+        """By their places. The `contents`, where they are known, settle what a heading cannot."""
+        contents = contents or {}
         headings = {at: text for at, text in enumerate(row) if text.strip()}
         found = {}
         for at, text in list(headings.items()):
-            if column := self.mapped.get(squeezed(text)):
+            if column := self._mapped(text):
                 found[at] = column._replace(unit_ms=column.unit_ms or _unit(text)[1])
                 del headings[at]
         taken = {column.role for column in found.values()}
-        guessed = {} if TEXT in taken else _texts(headings, filled, has_lines(found))
+        guessed = {} if TEXT in taken else _texts(headings, contents, has_lines(found))
         if NUMBER not in taken:
             is_new = any(not column.keeps_indent for column in guessed.values())
             rest = {at: text for at, text in headings.items() if at not in guessed}
             guessed |= _numbers(rest, is_new)
         for at, text in headings.items() if self.has_points else ():
             if at not in guessed and (column := _setting(text)):
-                guessed[at] = column
+                is_ranked = column.role == "priority" and _has_only_numbers(contents.get(at, ()))
+                if not (is_ranked and _is_not_a_schedule(row, guessed)):
+                    guessed[at] = column
         return found | {at: it for at, it in guessed.items() if it.role not in taken}
+
+    def _mapped(self, heading: str) -> Column | None:
+        """An export's "Text [en-US], Text" also answers to its first part."""
+        first = heading.split(",")[0] if vocabulary.LANGUAGE.search(_simple(heading)) else heading
+        return self.mapped.get(squeezed(heading)) or self.mapped.get(squeezed(first))
 
 
 @lru_cache(_REMEMBERED)
@@ -123,11 +86,13 @@ def role_named(name: str) -> Column | None:
 
 def misspelt(heading: str, taken: set[str], has_points: bool) -> str | None:
     """The heading that was meant, of those that the sheet lacks."""
+    if role_named(heading):
+        return None
     word = squeezed(heading)
     rows = [f"{it}{n}" for it in ("line", "riga") for n in range(1, 5) if f"line{n}" not in taken]
     if near := get_close_matches(word, [it for it in rows if it[-1:] == word[-1:]], 1, 0.7):
         return near[0]
-    names = [] if NUMBER in taken else [*_NUMBERS[0], "point", "punto"]
+    names = [] if NUMBER in taken else [*vocabulary.NUMBERS[0], "point", "punto"]
     for key in KEYS if has_points else ():
         names += [] if key in taken else _spellings(key)
     stem = _unit(heading)[0]
@@ -135,7 +100,21 @@ def misspelt(heading: str, taken: set[str], has_points: bool) -> str | None:
 
 
 def is_like_setting(heading: str) -> bool:
-    return bool(_OF_SETTINGS.search(_simple(heading)))
+    return bool(vocabulary.OF_SETTINGS.search(_simple(heading)))
+
+
+def _is_not_a_schedule(row: Sequence[str], columns: Mapping[int, Column]) -> bool:
+    """An HMI tool's export or a plain list of messages, which must import as it is."""
+    is_plain = has_lines(columns) or Column(TEXT) in columns.values()
+    return is_plain or any(vocabulary.LANGUAGE.search(_simple(heading)) for heading in row)
+
+
+def _has_only_words(cells: Sequence[str]) -> bool:
+    return bool(cells) and all(whole_number(cell) is None for cell in cells)
+
+
+def _has_only_numbers(cells: Sequence[str]) -> bool:
+    return bool(cells) and all(whole_number(cell) is not None for cell in cells)
 
 
 @lru_cache(_REMEMBERED)
@@ -148,7 +127,9 @@ def _simple(heading: str) -> str:
 @lru_cache(_REMEMBERED)
 def _word(heading: str) -> str:
     """Also without the small words, and the apostrophe that stands for an accent."""
-    return squeezed(_FILLERS.sub("", re.sub(r"lock.in", "lockin", _simple(heading)))).rstrip("'?*")
+    return squeezed(
+        vocabulary.FILLERS.sub("", re.sub(r"lock.in", "lockin", _simple(heading)))
+    ).rstrip("'?*")
 
 
 def _spellings(key: str) -> list[str]:
@@ -158,7 +139,10 @@ def _spellings(key: str) -> list[str]:
 def _unit(heading: str) -> tuple[str, int]:
     """The heading without its unit or its remark in brackets, and that unit."""
     simple = _simple(heading)
-    found = re.fullmatch(r"(.+?)[\s_,/(\[]+([a-z]+)\.?\s*[)\]]?", simple)
+    parted = _simple(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))  # as in OnDelayMs
+    found = re.fullmatch(r"(.+?)[\s_,/(\[]+([a-z]+)\.?\s*[)\]]?", simple) or re.fullmatch(
+        r"(.+) ([a-z]+)", parted
+    )
     if found and found[2] in UNITS_MS:
         return found[1], UNITS_MS[found[2]]
     return re.sub(r"\s*[(\[].*[)\]]$", "", simple), 0
@@ -166,47 +150,65 @@ def _unit(heading: str) -> tuple[str, int]:
 
 def _setting(heading: str) -> Column | None:
     stem, unit_ms = _unit(heading)
-    key = _KEY_OF.get(_word(stem))
+    key = _KEY_OF.get(_word(stem)) or _KEY_OF.get(_word(stem).removesuffix("s"))
     return Column(key, unit_ms) if key else None
 
 
-def _texts(headings: Mapping[int, str], filled: Sequence[bool], lined: bool) -> dict[int, Column]:
+def _texts(headings: Mapping[int, str], contents: Contents, lined: bool) -> dict[int, Column]:
     words = {at: squeezed(text) for at, text in headings.items()}
-    lines = {at: Column(f"line{it[1]}") for at in words if (it := _LINE.fullmatch(words[at]))}
+    lines = {
+        at: Column(f"line{it[1]}") for at in words if (it := vocabulary.LINE.fullmatch(words[at]))
+    }
     if lines or lined:
         return lines
-    if texts := {at: Column(TEXT) for at, word in words.items() if word in _TEXTS}:
-        return texts
+    texts = {at: Column(TEXT) for at, word in words.items() if word in vocabulary.TEXTS}
     ranks = {at: rank for at, text in headings.items() if (rank := _rank(text)) is not None}
-    if not ranks and any(word in names for word in words.values() for names in _POINTS):
-        ranks = {at: 0 for at, word in words.items() if word in ("alarm", "allarme")}
-    best = sorted(ranks, key=lambda at: (not any(filled[at : at + 1]), ranks[at]))
+    if texts and (any(map(contents.get, texts)) or not any(map(contents.get, ranks))):
+        return texts
+    if not ranks:  # a column "Alarm" may hold either the numbers or the texts
+        alarms = [at for at, word in words.items() if word in vocabulary.ALARM]
+        has_numbers = any(_points(headings))
+        ranks = {at: 0 for at in alarms if has_numbers or _has_only_words(contents.get(at, ()))}
+    best = sorted(ranks, key=lambda at: (not contents.get(at), ranks[at]))
     return {at: Column(TEXT, keeps_indent=False) for at in best[:1]}
 
 
 def _rank(heading: str) -> int | None:
     """How likely it is the text's. An export repeats it, as in "Alarm text [en-US], Alarm text"."""
     simple = _simple(heading)
-    name, *rest = _LANGUAGE.split(simple, 1)
+    name, *rest = vocabulary.LANGUAGE.split(simple, 1)
     for word in (_word(name), squeezed(name).replace("'", "")):
-        if word in _DESCRIPTIONS:
-            return _DESCRIPTIONS.index(word)
+        if word in vocabulary.DESCRIPTIONS:
+            return vocabulary.DESCRIPTIONS.index(word)
     if re.match(r"alarm.?text", simple):
-        return len(_DESCRIPTIONS)
+        return len(vocabulary.DESCRIPTIONS)
     is_repeated = rest and squeezed(rest[0]).startswith(",") and "info" not in name
-    return len(_DESCRIPTIONS) if is_repeated else None
+    return len(vocabulary.DESCRIPTIONS) if is_repeated else None
 
 
 def _numbers(headings: Mapping[int, str], prefers_points: bool) -> dict[int, Column]:
     """Beside a plain text, a column "Point" is the number only if no other can be."""
-    first, short = _NUMBERS
-    groups = [first, short, _WEAK_NUMBERS, *_POINTS]
+    first, short = vocabulary.NUMBERS
+
+    def headed(names: Sequence[str]) -> list[int]:
+        return [at for at, text in headings.items() if squeezed(text) in names]
+
+    points, weak = _points(headings), headed(vocabulary.WEAK_NUMBERS)
+    groups = [headed(first), headed(short), weak, *points]
     if prefers_points:
-        groups = [first, *_POINTS[:2], short, *_POINTS[2:], ("id",), _WEAK_NUMBERS]
-    for names in groups:
-        if found := [at for at, text in headings.items() if squeezed(text) in names]:
-            return dict.fromkeys(found, Column(NUMBER))
-    return {}
+        groups = [headed(first), *points[:2], headed(short), *points[2:], headed(["id"]), weak]
+    return dict.fromkeys(next(filter(None, groups), []), Column(NUMBER))
+
+
+def _points(headings: Mapping[int, str]) -> list[list[int]]:
+    """For each kind in `vocabulary.POINTS`, those headed as "Point", "Alarm no." or "Numero di ingresso"."""
+    stems = {}
+    for at, text in headings.items():
+        word = _word(text)
+        found = vocabulary.NUMBERED.fullmatch(word)
+        stems[at] = [found[1] or found[2]] if found else []
+        stems[at] += [] if word in vocabulary.ALARM else [word]  # "Alarm" alone says too little
+    return [[at for at in stems if set(stems[at]) & set(names)] for names in vocabulary.POINTS]
 
 
 _KEY_OF = {_word(name): key for key in KEYS for name in _spellings(key)}

@@ -9,7 +9,6 @@ from tocsin_host.project.document import Node
 from tocsin_host.project.draft import Draft, Message, Text
 from tocsin_host.project.headings import (
     IGNORE,
-    KEYS,
     NUMBER,
     TEXT,
     Column,
@@ -19,6 +18,7 @@ from tocsin_host.project.headings import (
 )
 from tocsin_host.project.report import quoted
 from tocsin_host.project.sheet import read_sheet
+from tocsin_host.project.vocabulary import KEYS
 
 _ROLES = (
     NUMBER,
@@ -69,7 +69,7 @@ def _mapped(columns: Node) -> dict[str, Column]:
             elif squeezed(heading) in mapped:
                 node.problem(f"the heading {quoted(heading)} is given twice. Remove one.")
             else:
-                mapped[squeezed(heading)] = column
+                mapped[squeezed(heading)] = column._replace(heading=heading)
     return mapped
 
 

@@ -8,9 +8,10 @@ from tocsin_host.project.cells import Cell, Rows
 from tocsin_host.project.characters import plain
 from tocsin_host.project.document import Node, whole_number
 from tocsin_host.project.draft import Message, Text
-from tocsin_host.project.headings import IGNORE, KEYS, NUMBER, TEXT, Column, Headings
+from tocsin_host.project.headings import IGNORE, NUMBER, TEXT, Column, Contents, Headings
 from tocsin_host.project.report import Report, quoted
-from tocsin_host.project.settings import setting
+from tocsin_host.project.settings import NO_VALUE, setting
+from tocsin_host.project.vocabulary import DELAYS, KEYS, UNITS_MS
 
 TITLE_ROWS = 50  # how far down the headings may be
 
@@ -46,22 +47,31 @@ def messages_in(rows: Rows, headings: Headings, name: str, report: Report) -> It
         _explain_headings(rows, headings, name, report)
         return
     body = rows[top + 1 :]
-    filled = [any(_says_something(_at(it, at)) for it in body) for at in range(len(rows[top]))]
-    columns = _columns(rows[top], filled, headings, f"{name}, row {top + 1}", report)
+    contents = {
+        at: [cell.number or cell.text for row in body if _says_something(cell := _at(row, at))]
+        for at in range(len(rows[top]))
+    }
+    columns = _columns(rows[top], contents, headings, f"{name}, row {top + 1}", report)
+    if body and (with_units := _with_units(body[0], columns)):
+        columns, body[0] = with_units, []
     if not any(cell.text.strip() for row in body for cell in row):
         report.note(name, "there are no messages under the headings.")
-    elif not any(filled[at] for at, it in columns.items() if it.role == NUMBER):
+    elif not any(contents[at] for at, it in columns.items() if it.role == NUMBER):
         columns = {at: it for at, it in columns.items() if it.role != NUMBER}
         report.note(
             name,
             "the sheet has no numbers, so its rows are numbered from 1 in their order. Add a "
             'column "number" to keep each alarm\'s number when rows are added or moved.',
         )
+    for at, it in columns.items():
+        if it.role == TEXT and any(contents.values()) and not contents[at]:
+            text = f"the column {quoted(rows[top][at].text)} is taken for the texts, and has none."
+            report.note(f"{name}, column {_letters(at)}", text)
     headed = {at for at, cell in enumerate(rows[top]) if cell.text.strip()}
     for column in range(min(headed)):  # such as the row numbers that some programs write
-        if filled[column]:
-            at = f"{name}, column {_letters(column)}"
-            report.note(at, "the column has no heading, and is not used.")
+        if contents[column]:
+            where = f"{name}, column {_letters(column)}"
+            report.note(where, "the column has no heading, and is not used.")
     count = 0
     for row_number, row in enumerate(body, top + 2):
         place = f"{name}, row {row_number}"
@@ -72,9 +82,9 @@ def messages_in(rows: Rows, headings: Headings, name: str, report: Report) -> It
 
 
 def _columns(
-    row: Sequence[Cell], filled: Sequence[bool], headings: Headings, place: str, report: Report
+    row: Sequence[Cell], contents: Contents, headings: Headings, place: str, report: Report
 ) -> dict[int, Column]:
-    found = headings.columns([cell.text for cell in row], filled)
+    found = headings.columns([cell.text for cell in row], contents)
     taken = {column.role for column in found.values()}
     columns: dict[int, Column] = {}
     for index, cell in enumerate(row):
@@ -92,13 +102,32 @@ def _columns(
             report.note(at, f"the column {heading} is not used.{_advice(cell.text, headings)}")
     if names.has_lines(found) and "line1" not in taken:
         report.problem(place, "no column is headed line1. Add one, or correct its heading.")
-    for absent in headings.mapped.keys() - {names.squeezed(cell.text) for cell in row}:
+    mapped = {column.heading for column in headings.mapped.values()}
+    for absent in sorted(mapped - {column.heading for column in found.values()}):
         text = f"[sheet] columns names the heading {quoted(absent)}, which is not there."
         report.problem(place, f"{text} {_found(row)}")
     return columns
 
 
+def _with_units(row: Sequence[Cell], columns: Mapping[int, Column]) -> dict[int, Column]:
+    """The columns with the delays' units, if this row under the headings gives nothing else."""
+    found = {}
+    for at, column in columns.items():
+        if text := _at(row, at).text.strip("()[]. ").lower():
+            if column.role in DELAYS and text in UNITS_MS:
+                found[at] = column._replace(unit_ms=column.unit_ms or UNITS_MS[text])
+            elif _says_something(_at(row, at)) and text != "-":
+                return {}
+    return {**columns, **found} if found else {}
+
+
 def _advice(heading: str, headings: Headings) -> str:
+    column = names.role_named(heading)
+    if column and column.role == NUMBER:
+        how = _HOW_TO_MAP.format(NUMBER, quoted(heading))
+        return f" Another column gives the numbers. {how} takes this one."
+    if column and column.role == "priority" and headings.has_points:
+        return " Makers count priorities both ways. To use it, write high, medium, low or status."
     if not (headings.has_points and names.is_like_setting(heading)):
         return ""
     how = _HOW_TO_MAP.format("KEY", quoted(heading))
@@ -160,7 +189,9 @@ def _letters(column: int) -> str:
 
 
 def _says_something(cell: Cell) -> bool:
-    return not cell.merged and bool(cell.problem or (cell.text and plain(cell.text)))
+    if cell.merged or cell.text.strip().lower() in NO_VALUE:
+        return False
+    return bool(cell.problem or (cell.text and plain(cell.text)))
 
 
 def _text(cell: Cell, is_number: bool, place: str, report: Report) -> Text:
@@ -170,7 +201,7 @@ def _text(cell: Cell, is_number: bool, place: str, report: Report) -> Text:
         report.problem(place, cell.problem)
     if cell.note:
         report.note(place, cell.note)
-    return Text(revived(cell.text), place)
+    return Text("" if cell.text.strip().lower() in NO_VALUE else revived(cell.text), place)
 
 
 def _found(row: Sequence[Cell]) -> str:

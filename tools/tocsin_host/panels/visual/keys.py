@@ -50,7 +50,7 @@ class Keys:
             text = 'mute_horn_only and lock_in are options of a sequence. Add sequence = "A".'
             node.report.problem(self.place, text)
         group = self.nodes.get("first_out_group")
-        if group and not values.get("sequence", "").startswith("F"):
+        if group and values["first_out_group"] and not values.get("sequence", "").startswith("F"):
             text = "this has no effect: only the sequences F1A to F3M have a first-out."
             group.report.note(group.place, text)
 

@@ -3,7 +3,7 @@
 import re
 
 from tocsin_host.boards.form import Board
-from tocsin_host.chips.banks import count_of
+from tocsin_host.chips.banks import EXPANDER_PINS, bank_size, banks_of, count_of
 from tocsin_host.errors import one_of
 from tocsin_host.panels.visual.keys import PRIORITIES
 from tocsin_host.panels.visual.points import Points
@@ -31,6 +31,8 @@ def read_outputs(section: Node, points: Points, draft: Draft) -> dict[int, Outpu
             table.problem(reason)
         if table.is_table() and (output := _read(table, points)) and board and not reason:
             outputs[number], places[number] = output, table.place
+            if output.fail_safe or output.follows == "healthy":
+                _note_expander(number, board, table)
     return outputs
 
 
@@ -52,10 +54,25 @@ def unusable(key: str, board: Board) -> str:
     return ""
 
 
+def _note_expander(number: int, board: Board, table: Node) -> None:
+    drivers = [
+        bank["driver"]
+        for bank in banks_of(board, "outputs")
+        for _ in range(bank_size(bank, "outputs"))
+    ]
+    if (driver := drivers[number - 1]) in EXPANDER_PINS:
+        table.report.note(
+            table.place,
+            f"output {number} is on a {driver.upper()}, which keeps it energised if the processor "
+            "or the bus fails. Put an output that must drop on GPIO or a 74HC595.",
+        )
+
+
 def _read(table: Node, points: Points) -> Output | None:
     if not table.get("follows"):
         table.problem(f"it follows nothing. Add follows = {one_of(map(quoted, FOLLOWS))}.")
     follows = table.choice("follows", {name: name for name in FOLLOWS}, "")
+    problems = len(table.report.problems)
     chosen = _chosen(table, follows, points)
     reflash, fail_safe = table.flag("reflash"), table.flag("fail_safe")
     table.refuse_unknown()
@@ -64,7 +81,7 @@ def _read(table: Node, points: Points) -> Output | None:
             if node := table.value.get(key):
                 node.problem(f"a healthy output follows the panel, and no point. Remove {key}.")
         return Output(follows, fail_safe=fail_safe)
-    if follows and not chosen:
+    if follows and not chosen and len(table.report.problems) == problems:
         text = "no point is left for this output, so it never changes. Check points and priority."
         table.report.note(table.place, text)
     return Output(follows, chosen, reflash, fail_safe) if follows else None

@@ -25,6 +25,7 @@ class Points:
         self.numbers = draft.form.points
         self.contacts = range(1, 1 + draft.contacts)
         self._draft = draft
+        self._tagged: dict[str, list[int]] = {}
         self._default_keys = read_defaults(root.table("defaults"))
         inputs = range(1, 1 + max(INPUTS, draft.contacts))
         tables: dict[int, Node] = {}
@@ -39,6 +40,9 @@ class Points:
             keys = read_point(row, draft.form.charset)
             self.given.setdefault(number, Keys(keys.place)).add(keys)
         self.given = dict(sorted(self.given.items()))
+        for number, keys in self.given.items():
+            if (node := keys.nodes.get("tag")) and (tag := _folded(node)):
+                self._tagged.setdefault(tag, []).append(number)
         for keys in (defaults, *self.given.values()):
             if node := keys.nodes.get("inhibited_by"):
                 keys.values["inhibited_by"] = self._inhibitor(node)
@@ -51,12 +55,8 @@ class Points:
         if by is not None and "inhibited_by" not in self.given.get(by, Keys("")).nodes:
             self.named[by] = replace(self.point(by), inhibited_by=None)
         self._check_inhibits()
-        if (excess := len(self.given) - MOST_POINTS) > 0:
-            draft.report.problem(
-                str(draft.path),
-                f"{len(self.given)} points have options, and a panel takes {MOST_POINTS}. Remove "
-                f"those of {excess}. What most points share can go under [defaults].",
-            )
+        self._check_count()
+        self._note_shared_tags()
 
     def point(self, number: int) -> Point:
         return self.named.get(number, self.defaults)
@@ -81,14 +81,15 @@ class Points:
 
     def find(self, node: Node, advice: str = "") -> int | None:
         """The point that a number or a tag stands for."""
+        if isinstance(node.value, dict | list):
+            node.problem("give a point's number, or its tag in quotes.")
+            return None
+        found = self._tagged.get(_folded(node), [])
         if (number := whole_number(node.value)) is not None and number in self.numbers:
+            if found and number not in found:
+                text = f"this is taken for point {number}, not for the tag of point {found[0]}."
+                node.report.note(node.place, text)
             return number
-        tag = plain(str(node.value)).strip().casefold()
-        found = [
-            number
-            for number, keys in self.given.items()
-            if "tag" in keys.nodes and plain(keys.nodes["tag"].value).strip().casefold() == tag
-        ]
         if len(found) == 1:
             return found[0]
         if found:
@@ -134,6 +135,29 @@ class Points:
             else:
                 self.buttons[action] = number
 
+    def _check_count(self) -> None:
+        """A long sheet may spell out the defaults in every row, and those are no options."""
+        if len(self.given) <= MOST_POINTS:
+            return
+        for number, row in self._draft.rows.items():
+            keys = self.given[number]
+            is_only_a_row = keys.nodes.keys() == row.value.keys()
+            if is_only_a_row and not keys.buttons and self.named[number] == self.defaults:
+                del self.named[number]
+        count = len(self.named.keys() & self.given.keys())
+        if count > MOST_POINTS:
+            self._draft.report.problem(
+                str(self._draft.path),
+                f"{count} points have options, and a panel takes {MOST_POINTS}. Remove those of "
+                f"{count - MOST_POINTS}. What most points share can go under [defaults].",
+            )
+
+    def _note_shared_tags(self) -> None:
+        for first, *others in self._tagged.values():
+            for node in (self.given[number].nodes["tag"] for number in others):
+                text = f"point {first} has the tag {quoted(node.value)} too. Check both tags."
+                node.report.note(node.place, text)
+
     def _check_inhibits(self) -> None:
         for keys in (self._default_keys, *self.given.values()):
             by = keys.values.get("inhibited_by")
@@ -159,3 +183,7 @@ class Points:
                 number = self.point(number).inhibited_by
             if number in path:
                 yield path[path.index(number) :]
+
+
+def _folded(tag: Node) -> str:
+    return plain(str(tag.value)).strip().casefold()

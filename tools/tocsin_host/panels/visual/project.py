@@ -94,7 +94,7 @@ def note_gaps(draft: Draft, names_mode: bool) -> None:
     if names_mode or "mode" not in draft.config["settings"]:
         return
     raised = {*draft.watched, *range(1, 1 + max(INPUTS, draft.contacts))}
-    if (beyond := sorted(draft.messages.keys() - raised)) and not draft.schedule:
+    if (beyond := sorted(draft.messages.keys() - raised)) and not (draft.schedule or draft.rows):
         draft.report.note(
             name,
             f"no input mode is given, so each input is a contact, and only a host can raise "
