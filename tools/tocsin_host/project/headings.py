@@ -201,7 +201,7 @@ def _numbers(headings: Mapping[int, str], prefers_points: bool) -> dict[int, Col
 
 
 def _points(headings: Mapping[int, str]) -> list[list[int]]:
-    """For each kind in `vocabulary.POINTS`, those headed as "Point", "Alarm no." or "Numero di ingresso"."""
+    """For each kind in `vocabulary.POINTS`, the columns headed like "Point" or "Alarm no."."""
     stems = {}
     for at, text in headings.items():
         word = _word(text)
