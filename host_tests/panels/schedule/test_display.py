@@ -38,6 +38,7 @@ def test_a_20x4_shows_two_alarms_in_all_its_columns_and_the_time_of_day(start):
     site.master.write_registers(0, [2031, 5, 6, 23, 59, 0])
     site.write_text(20, "Boiler 1 water", "very low")
     site.close(20)
+    assert site.lines()[1:] == ["Boiler 1 water very", "low", ""]
     site.skip(61)
     site.close(21)
     site.rig.run(4000 - 120)

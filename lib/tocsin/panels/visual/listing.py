@@ -1,7 +1,8 @@
 """The list of the standing alarms, in the order that the schedule asks for.
 
 An alarm takes two rows. The first has its tag or number, its marks and its time, and the second its
-text, a piece at a time. A display of four rows shows two alarms, with an arrow at the selected one.
+text, a piece at a time. A display of four rows shows two alarms, with an arrow at the selected one,
+and gives the last of the list all the rows that are left.
 """
 
 from array import array
@@ -83,7 +84,8 @@ class Listing:
         for position in range(top, min(top + shown, order.count)):
             row, number = 2 * (position - top), self._panel.viewer.number(position)
             self._draw_heading(row, number, order.count - shown)
-            self._draw_text(row + 1, number)
+            rows = screen.rows - row - 1 if position == order.count - 1 else 1
+            self._draw_text(row + 1, rows, number)
         self._panel.accent()
 
     def _select(self, order: KeyList, step: int, browsing: bool) -> None:
@@ -153,7 +155,7 @@ class Listing:
         self._screen.write_number(row, self._screen.columns - margin - digits, digits, count)
         return digits
 
-    def _draw_text(self, row: int, number: int) -> None:
+    def _draw_text(self, row: int, rows: int, number: int) -> None:
         """Join the message's lines, and break that at spaces into pieces as wide as the display."""
         panel, text, line = self._panel, self._text, self._line
         if not (panel.texts.fetch(line_of(number, 0), LINES) or panel.device.store.down()):
@@ -173,9 +175,12 @@ class Listing:
             start = self._next_piece(start, end)
             pieces += 1
         start = 0
-        for _ in range(self._step % max(pieces, 1)):
-            start = self._next_piece(start, end)
-        self._screen.write(row, 0, text, start, self._next_piece(start, end) - start)
+        skipped = self._step % max(pieces - rows + 1, 1)
+        for piece in range(min(skipped + rows, pieces)):
+            following = self._next_piece(start, end)
+            if piece >= skipped:
+                self._screen.write(row + piece - skipped, 0, text, start, following - start)
+            start = following
 
     def _next_piece(self, start: int, end: int) -> int:
         return self._text.rfind(b" ", start, min(start + self._screen.columns + 1, end)) + 1
