@@ -1,5 +1,7 @@
 """Instruments' alarms come and go like those of contacts."""
 
+from itertools import pairwise
+
 import pytest
 
 from poller.plant import HEAD, LOSS_MS, ROUND_MS, Cell, Server, tly
@@ -186,7 +188,8 @@ def test_the_overview_names_the_alarms_that_have_no_window(start):
     plant = start("[alarms]\noverview = true\n" + ROOM, room)
 
     def second_rows():
-        return {lines[1] for lines in plant.screens(2250)}
+        """Those that two looks in a row agree on: one may fall into a redraw."""
+        return {one[1] for one, other in pairwise(plant.screens(2500)) if one[1] == other[1]}
 
     plant.close(2)
     after(plant, room, 0x207, HI)

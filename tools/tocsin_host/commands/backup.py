@@ -51,7 +51,7 @@ def backup(
     project: Path | None,
     force: bool,
 ) -> None:
-    """Save a panel's configuration, texts, alarm schedule, alarms and events in FILE.
+    """Save a panel's configuration and all that it stores in FILE.
 
     The panel stands still meanwhile, and is restarted afterwards.
     """

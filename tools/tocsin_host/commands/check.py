@@ -23,7 +23,7 @@ from tocsin_host.wording.terminal import say
 @reading_options
 @click.option("--json", "as_json", is_flag=True, help="Print the messages and problems as JSON.")
 def check(file: Path, overrides: Overrides, as_json: bool) -> None:
-    """Preview the screens and the alarm schedule, and list every problem.
+    """Preview a project, and list every problem.
 
     FILE is a project, a folder with one (by default this folder), a CSV or xlsx sheet,
     or a VISUAL16 programming file. The exit code is 1 if there is a problem.

@@ -26,7 +26,7 @@ from tocsin_host.wording.terminal import say, shell_line
 )
 @click.option("--force", is_flag=True, help="Replace the project if it exists.")
 def import_(file: Path, overrides: Overrides, out: Path | None, force: bool) -> None:
-    """Turn a sheet, or a VISUAL16 programming file, into a project that stands alone.
+    """Turn a sheet or a VISUAL16 programming file into a project.
 
     A sheet is for a visual16x2 and a programming file for a visual16, unless --panel says
     otherwise. If the file has a problem, nothing is written.
