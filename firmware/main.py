@@ -1,4 +1,3 @@
-import gc
 import sys
 
 # MicroPython searches the whole path for `time`, `struct` and the like at each import, and a look
@@ -14,15 +13,17 @@ try:
     library = serve(("tocsin", "tocsin_firmware"))
     from tocsin_firmware.boot import load
 
-    firmware = load()
-    library.entries.clear()  # later imports are few
-    library.tight = gc.mem_free() < 64 * 1024
+    main, supervisor = load()
+    del load  # so that the start-up code leaves the heap
+    library.finish()
     import asyncio
 
     try:
-        asyncio.run(firmware.main())
+        # This is `asyncio.run`, less a call that would stay on the stack for good.
+        asyncio.run_until_complete(asyncio.create_task(main))  # type: ignore[attr-defined]
     except KeyboardInterrupt:
-        firmware.stop()
+        if supervisor:
+            supervisor.stop()
         raise
 finally:
     sys.path[:] = path  # for the prompt, after a Ctrl-C

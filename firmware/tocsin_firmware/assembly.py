@@ -27,7 +27,7 @@ def assemble(config: "Config", root: str) -> Hardware:
     """Edges and bytes are queued before the other drivers are loaded."""
     board = config["board"]
     hardware = Hardware(board, root)
-    hardware.inputs = _inputs(hardware, _banks(board["inputs"]))
+    hardware.inputs = inputs(hardware, _banks(board["inputs"]))
     for _ in hardware.interrupts:
         hardware.hook_next()
     if hardware.before_transfer:  # which only polled inputs have asked for so far
@@ -44,15 +44,15 @@ def assemble(config: "Config", root: str) -> Hardware:
         from tocsin_firmware.banks import open_outputs
 
         hardware.outputs = open_outputs(_banks(board["outputs"]), hardware.bus)
-    hardware.relay = _output(hardware, board["relay"])
-    hardware.buzzer = _output(hardware, board.get("buzzer"))
-    hardware.healthy = _output(hardware, board.get("healthy"))
+    hardware.relay = output(hardware, board["relay"])
+    hardware.buzzer = output(hardware, board.get("buzzer"))
+    hardware.healthy = output(hardware, board.get("healthy"))
 
     from tocsin.io.keys import Keypad
 
     hardware.keypad = Keypad(_contacts(hardware, board["keys"])[0] if "keys" in board else None)
-    hardware.lcd = _lcd(hardware, board["lcd"])
-    hardware.memory = _memory(hardware, board.get("eeprom"))
+    hardware.lcd = lcd(hardware, board["lcd"])
+    hardware.memory = memory(hardware, board.get("eeprom"))
     if "clock" in board:
         from tocsin.drivers.ds3231 import Ds3231
 
@@ -61,7 +61,7 @@ def assemble(config: "Config", root: str) -> Hardware:
     return hardware
 
 
-def _output(hardware: Hardware, section: "Config | None") -> "Switch":
+def output(hardware: Hardware, section: "Config | None") -> "Switch":
     if not section:
         return Output(None, 1)
     if hardware.outputs and "output" in section:
@@ -74,7 +74,7 @@ def _contacts(hardware: Hardware, section: "Config") -> "Sequence[Contacts]":
     """A bank, in rows of up to 16."""
     active, driver = _active(section), section["driver"]
     if driver == "gpio":
-        return [PinContacts(pins, active) for pins in _split(_input_pins(section), INPUTS)]
+        return [PinContacts(pins, active) for pins in split(_input_pins(section), INPUTS)]
     if driver == "74hc165":
         from tocsin_firmware.banks import open_chain
 
@@ -82,11 +82,11 @@ def _contacts(hardware: Hardware, section: "Config") -> "Sequence[Contacts]":
     from tocsin.drivers.expanders import ExpanderContacts, ports_of
 
     assert hardware.bus
-    rows = _split(section["addresses"], 2 // ports_of(driver))
+    rows = split(section["addresses"], 2 // ports_of(driver))
     return [ExpanderContacts(hardware.bus, driver, addresses, active) for addresses in rows]
 
 
-def _inputs(hardware: Hardware, banks: "list[Config]") -> Inputs:
+def inputs(hardware: Hardware, banks: "list[Config]") -> Inputs:
     """Only an rp2 has hard interrupts. What they cannot sample is polled."""
     rows: list[Row] = []
     on_bus = sum(len(bank.get("addresses", ())) for bank in banks) + 1 >> 1
@@ -113,7 +113,7 @@ def _inputs(hardware: Hardware, banks: "list[Config]") -> Inputs:
 
 def _stamped_rows(hardware: Hardware, bank: "Config") -> list[Row]:
     rows, active = [], _active(bank)
-    for pins in _split(_input_pins(bank), INPUTS):
+    for pins in split(_input_pins(bank), INPUTS):
         row = Row(len(pins), _HOLD_US, _STAMPED_SAMPLES, time.ticks_us)
         row.begin(PinContacts(pins, active).read(), hardware.ticks_us())
         for index, pin in enumerate(pins):
@@ -122,7 +122,7 @@ def _stamped_rows(hardware: Hardware, bank: "Config") -> list[Row]:
     return rows
 
 
-def _lcd(hardware: Hardware, section: "Config") -> "LcdWires":
+def lcd(hardware: Hardware, section: "Config") -> "LcdWires":
     if section["driver"] == "pcf8574":
         from tocsin.drivers.hd44780 import Backpack
 
@@ -137,7 +137,7 @@ def _lcd(hardware: Hardware, section: "Config") -> "LcdWires":
     return DirectWires(pins[1], pins[0], pins[2:], time.sleep_us)
 
 
-def _memory(hardware: Hardware, section: "Config | None") -> "Memory":
+def memory(hardware: Hardware, section: "Config | None") -> "Memory":
     from tocsin.storage import layout
 
     size, page = layout.PARTS[section["part"] if section else layout.FLASH_PART]
@@ -155,12 +155,12 @@ def _active(section: "Config") -> int:
     return int(section["active"] == "high")
 
 
-def _pull(active: int) -> int:
+def pull(active: int) -> int:
     return Pin.PULL_DOWN if active else Pin.PULL_UP
 
 
 def _input_pins(section: "Config") -> list[Pin]:
-    pins = [Pin(number, Pin.IN, _pull(_active(section))) for number in section["pins"]]
+    pins = [Pin(number, Pin.IN, pull(_active(section))) for number in section["pins"]]
     time.sleep_us(100)  # for the pulls to charge the wires
     return pins
 
@@ -169,5 +169,5 @@ def _banks(section: "Config | list[Config]") -> "list[Config]":
     return section if isinstance(section, list) else [section]
 
 
-def _split(items: "list[Any]", size: int) -> "list[list[Any]]":
+def split(items: "list[Any]", size: int) -> "list[list[Any]]":
     return [items[at : at + size] for at in range(0, len(items), size)]

@@ -1,4 +1,7 @@
-"""From power-on to the running tasks."""
+"""From power-on to the running tasks: reads the configuration, and makes the components.
+
+This module leaves the heap once the tasks run.
+"""
 
 import gc
 import json
@@ -13,11 +16,15 @@ if TYPE_CHECKING:
     from typing import Any
 
     from tocsin.app import App
+    from tocsin.core.interfaces import Component, Config
+    from tocsin_firmware import supervisor
     from tocsin_firmware.hardware import Hardware
 
 _CONFIG = const("config.json")
 _SPARE_CONFIG = const("config.spare")  # as built: it stands in for a broken one
 _PROJECT = const("project.txt")  # there only until it has been applied
+# The sections of the board that nothing reads after the start.
+_SPENT = const(("outputs", "relay", "buzzer", "healthy", "keys", "lcd", "i2c", "eeprom"))
 _CONFIG_VERSIONS = const((1, 2))  # the second only adds keys
 
 
@@ -29,7 +36,8 @@ class Firmware:
         self.supervisor = None
         for name in (_CONFIG, _SPARE_CONFIG):
             try:
-                hardware, app = _load(root, name)
+                config, hardware = _load(root, name)
+                app = create(config, hardware)
                 break
             except Exception as error:  # noqa: BLE001  a damaged file can raise anything
                 self.faults.append("%s: %r" % (name, error))
@@ -43,9 +51,10 @@ class Firmware:
         if self.faults:
             app.health.lasting |= CONFIG
         if _PROJECT in os.listdir(root):
-            app.load_project(root + _PROJECT)
+            from tocsin.panels.loader import Loader
+
+            app.device.to_start.append(Loader(root + _PROJECT, app.panel, app.device, app.health))
         self.supervisor = Supervisor(app, hardware, root)
-        gc.collect()  # now, rather than while a reply is due
 
     def main(self) -> "Coroutine[Any, Any, None]":
         if self.supervisor:
@@ -54,31 +63,63 @@ class Firmware:
 
         return beacon(self.faults)
 
-    def stop(self) -> None:
-        """Leave the board to mpremote."""
-        if self.supervisor:
-            self.supervisor.stop()
 
-
-def load() -> Firmware:
+def load() -> "tuple[Coroutine[Any, Any, None], supervisor.Supervisor | None]":
+    """What to run, and whom to stop at a Ctrl-C. Neither refers to this module."""
     # Loading a module leaves garbage between the things that stay. Collected early, its holes are
     # filled again; collected only once the heap is full, they are too small for a large buffer.
     gc.threshold(48 * 1024)
     firmware = Firmware()
-    unload("tocsin_firmware.assembly")
-    unload("tocsin_firmware.banks")
+    for name in ("boot", "assembly", "banks"):
+        unload("tocsin_firmware." + name)
     gc.threshold(-1)  # it also counts the frames of calls, which are freed at once
-    return firmware
+    return firmware.main(), firmware.supervisor
 
 
-def _load(root: str, name: str) -> "tuple[Hardware, App]":
+def _load(root: str, name: str) -> "tuple[Config, Hardware]":
     with open(root + name) as file:
         config = json.loads(file.read())
     if config["version"] not in _CONFIG_VERSIONS:
         raise ValueError("unknown version")
     from tocsin_firmware.assembly import assemble
 
-    hardware = assemble(config, root)
-    from tocsin.app import App  # only now, so that no edge and no byte is lost while it loads
+    return config, assemble(config, root)
 
-    return hardware, App(config, hardware)
+
+def create(config: "Config", hardware: "Hardware") -> "App":
+    """The logic is imported only now, so that no edge and no byte is lost while it loads."""
+    from tocsin.app import App
+    from tocsin.drivers.hd44780 import Hd44780
+    from tocsin.panels import PANELS, Device, open_link
+
+    if config["panel"] not in PANELS:
+        raise ValueError("unknown panel")
+    board = config["board"]
+    device = Device(config, hardware)
+    module: Any = __import__("tocsin.panels.%s.panel" % device.name, None, None, ("create",))
+    panel = module.create(device)
+    device.recorder.attach(device.store, "eeprom" not in board, hardware.clock_chip)
+    dimmable = board["lcd"].get("fluorescent", False)
+    app = App(device, panel, Hd44780(hardware.lcd, device.screen, hardware.ticks_ms, dimmable))
+
+    registers = None
+    links: list[Component] = []  # those that speak the panel's own protocol
+    for name, port in hardware.ports.items():
+        settings = config["ports"][name]
+        if settings["protocol"] == "panel":
+            links.append(open_link(panel, port, settings))
+            device.to_start.append(links[-1])
+        elif settings["protocol"] == "modbus":
+            from tocsin.modbus.registers import Registers
+
+            registers = registers or Registers(panel, device, app.health, links)
+            device.to_start.append(registers.link(port, settings))
+        elif settings["protocol"] == "poll":
+            from tocsin.poller.assembly import assemble
+
+            device.to_start.append(assemble(panel, port, settings, config))
+        else:
+            raise ValueError("unknown protocol")
+    for name in _SPENT:
+        board.pop(name, None)
+    return app

@@ -28,24 +28,24 @@ class Bus:
     def __init__(self, board: "Config", before_transfer: "BeforeTransfer") -> None:
         section = board["i2c"]
         self.half_duplex_ports: dict[str, HalfDuplexPort] = {}
-        self._before_transfer = before_transfer
+        self.before_transfer = before_transfer
         self._number = section["id"]
-        self._freq = section["freq"]
-        self._byte_us = 9_000_000 // self._freq
+        self.freq = section["freq"]
+        self._byte_us = 9_000_000 // self.freq
         self._timeout_us = _LONGEST_TRANSFER_BYTES * self._byte_us * 3 // 2 + 1000
         if board["chip"].startswith("esp32"):
             self._timeout_us += _ESP32_SLACK_US
-        self._sda = Pin(section["sda"], Pin.IN, Pin.PULL_UP)
-        self._scl = Pin(section["scl"], Pin.IN, Pin.PULL_UP)
-        self._stalled = False  # a transfer has timed out, which can take an ESP32 seconds
-        self._open()
+        self.sda = Pin(section["sda"], Pin.IN, Pin.PULL_UP)
+        self.scl = Pin(section["scl"], Pin.IN, Pin.PULL_UP)
+        self.failed = False  # a transfer has timed out, which can take an ESP32 seconds
+        self.reset()
 
     def writeto(self, address: int, data: "Any") -> "Any":
         self._prepare(len(data))
         try:
             return self._i2c.writeto(address, data)
         except OSError as error:
-            self._note(error)
+            self.note(error)
             raise
 
     def readfrom_into(self, address: int, buffer: "Any") -> None:
@@ -53,7 +53,7 @@ class Bus:
         try:
             self._i2c.readfrom_into(address, buffer)
         except OSError as error:
-            self._note(error)
+            self.note(error)
             raise
 
     def readfrom_mem_into(self, address: int, at: int, buffer: "Any", *, addrsize: int) -> None:
@@ -61,31 +61,31 @@ class Bus:
         try:
             self._i2c.readfrom_mem_into(address, at, buffer, addrsize=addrsize)
         except OSError as error:
-            self._note(error)
+            self.note(error)
             raise
 
     def recover(self) -> None:
         """Free a stuck bus. Call it just after feeding the watchdog, in case it stalls again."""
-        if self._stalled or not self._sda.value():
-            self._stalled = False
-            self._open()
+        if self.failed or not self.sda.value():
+            self.failed = False
+            self.reset()
 
     def _prepare(self, count: int) -> None:
-        if self._stalled or not (self._sda.value() and self._scl.value()):
+        if self.failed or not (self.sda.value() and self.scl.value()):
             raise OSError(ETIMEDOUT)
         us = (count + _OVERHEAD_BYTES) * self._byte_us
-        for owner in self._before_transfer:
-            self._before_transfer[owner](us)
+        for owner in self.before_transfer:
+            self.before_transfer[owner](us)
         for name in self.half_duplex_ports:
             self.half_duplex_ports[name].release_within(us)
 
-    def _note(self, error: OSError) -> None:
+    def note(self, error: OSError) -> None:
         """A chip that does not acknowledge gives EIO on an rp2, and ENODEV on an ESP32."""
-        self._stalled = error.args[0] != EIO and error.args[0] != ENODEV
+        self.failed = error.args[0] != EIO and error.args[0] != ENODEV
 
-    def _open(self) -> None:
+    def reset(self) -> None:
         """Nine clocks take any chip to the end of its byte. A start and a stop then reset it."""
-        sda, scl = self._sda, self._scl
+        sda, scl = self.sda, self.scl
         sda.init(Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
         scl.init(Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
         for _ in range(9):
@@ -93,7 +93,7 @@ class Bus:
                 break
             _pulse(scl)
         _pulse(sda)
-        self._i2c = I2C(self._number, scl=scl, sda=sda, freq=self._freq, timeout=self._timeout_us)
+        self._i2c = I2C(self._number, scl=scl, sda=sda, freq=self.freq, timeout=self._timeout_us)
 
 
 def _pulse(pin: Pin) -> None:

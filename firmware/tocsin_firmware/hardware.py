@@ -54,7 +54,7 @@ class Hardware:
     def __init__(self, board: "Config", root: str) -> None:
         self.chip: str = board["chip"]
         self.root = root
-        self._board = board
+        self.board = board
         self._release_serial: Callable[[], None] = lambda: None
         self.ticks_us: Clock = time.ticks_us
         self.ticks_ms: Clock = time.ticks_ms
@@ -91,11 +91,11 @@ class Hardware:
     def free_lines(self) -> None:
         """Turn every RS-485 driver off, or it could block a shared line for good."""
         for name in ("serial", "rs485"):
-            if "enable" in self._board.get(name, ()):
-                Pin(self._board[name]["enable"], Pin.OUT, value=0)
+            if "enable" in self.board.get(name, ()):
+                Pin(self.board[name]["enable"], Pin.OUT, value=0)
 
     def output_line(self, index: int) -> Output | None:
-        section = self._board["inputs"]
+        section = self.board["inputs"]
         section = section[0] if isinstance(section, list) else section
         if section["active"] == "high" or index >= len(section.get("pins", ())):
             return None
@@ -112,7 +112,7 @@ class Hardware:
     def open_target(self, address: int) -> "Port | None":
         from tocsin_firmware.target import open_target
 
-        port = open_target(self._board, address, self._release_serial)
+        port = open_target(self.board, address, self._release_serial)
         if port:
             self._release_serial = port.close
         return port
@@ -120,11 +120,11 @@ class Hardware:
     def open_signals(self, count: int) -> "tuple[Signals, Any]":
         from tocsin_firmware.sensors import open_signals
 
-        return open_signals(self._board, count)
+        return open_signals(self.board, count)
 
     def open_port(self, name: str, settings: "Config") -> "Port":
-        wiring = self._board[name]
-        rp2 = self._board["chip"].startswith("rp")
+        wiring = self.board[name]
+        rp2 = self.board["chip"].startswith("rp")
         uart: Any = _uart(wiring, settings, rp2)  # the stubs do not know `hard`
         if name == "serial":
             self._release_serial = uart.deinit

@@ -24,11 +24,11 @@ class HoleFiller:
             await pause(_CHECK_MS)
             # Three tries, since an interrupt may fall into one.
             slow = _call_us() > _SLOW_US and _call_us() > _SLOW_US and _call_us() > _SLOW_US
-            if slow and not await _fill_holes():
+            if slow and not await fill():
                 return
 
 
-async def _fill_holes() -> bool:
+async def fill() -> bool:
     """Allocate single blocks until a batch lies in one piece. False if the heap runs out first."""
     reached = 0
     for _ in range(2):  # other tasks may bring one collection about

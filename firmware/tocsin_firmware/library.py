@@ -18,13 +18,21 @@ class Library:
         self.entries: dict[bytes, bytes] = {}  # the names in each folder, between slashes
         self.tight = False  # the heap is so full that it must be kept in good order
         # An open file takes over 1 KB in one piece, so the last one keeps that room for the next.
-        self._file: object = None
+        self.file: object = None
 
     def mount(self, readonly: bool, mkfs: bool) -> None:
         pass
 
     def umount(self) -> None:
         pass
+
+    def finish(self) -> None:
+        """Call it after the start. Later imports are few."""
+        self.entries.clear()
+        gc.collect()  # now, rather than while a reply is due
+        self.tight = gc.mem_free() < 64 * 1024  # type: ignore[attr-defined,unused-ignore]
+        if not self.tight:
+            self.file = None
 
     def stat(self, path: str) -> tuple[int, ...]:
         # In bytes, because MicroPython compares each new string with every name that it knows.
@@ -39,10 +47,11 @@ class Library:
         """Collected first, a module fills the heap's holes, and leaves its open stretch alone."""
         name = b"lib" + path.encode()
         if self.tight:
-            self._file = None
+            self.entries.clear()
+            self.file = None
             gc.collect()
-        self._file = open(name, mode)  # noqa: SIM115  the import closes it
-        return self._file
+        self.file = open(name, mode)  # noqa: SIM115  the import closes it
+        return self.file
 
 
 def serve(modules: tuple[str, ...]) -> Library:

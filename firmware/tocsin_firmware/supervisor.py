@@ -30,54 +30,55 @@ _CALM_MS = const(10_000)
 _TIMEOUT_MS = const(2000)
 _ESP32_TIMEOUT_MS = const(5000)  # up to MicroPython 1.28, one stalled transfer can block for 4 s
 
-_NOTE = "restart.txt"
-_HUNG = (
+_NOTE = const("restart.txt")
+_HUNG = const(
     "The tasks stood still until the watchdog fired: one hung, or interrupts took all the time.\n"
 )
-_UNWRITTEN = "A task failed, and the reason could not be written.\n"
+_UNWRITTEN = const("A task failed, and the reason could not be written.\n")
 
 # The marks. An rp2 keeps one in a scratch register, and an ESP32 its name in the RTC's memory.
 _STOPPED = const(0)
 _RUNNING = const(1)
 _FAILED = const(2)
 _EXPLAINED = const(3)
-_NAMES = (b"", b"running", b"failed", b"explained")
+_NAMES = const((b"", b"running", b"failed", b"explained"))
 
 # MicroPython cannot stop the watchdog. On the rp2 chips, clearing its control register does.
-_CONTROL = {"rp2040": 0x40058000, "rp2350": 0x400D8000}
+_RP2040_CONTROL = const(0x40058000)
+_RP2350_CONTROL = const(0x400D8000)
 _SCRATCH = const(0x0C)
 _FOR_EVER_MS = const(7 * 24 * 3_600_000)
 
 
 class Supervisor:
     def __init__(self, app: "App", hardware: "Hardware", root: str) -> None:
-        self._app = app
-        self._hardware = hardware
+        self.app = app
+        self.hardware = hardware
         self._watchdog = watchdog = Watchdog(hardware.chip, root)
         self._tasks: dict[object, Component] = {}
-        self._checks = 0  # since the watchdog was fed
-        self._failures = self._failed_at = 0
+        self.checks = 0  # since the watchdog was fed
+        self.faults = self._since = 0
         app.device.recorder.record(POWER_UP, watchdog.cause, hardware.started_us)
         if watchdog.fired:
             app.health.report(health.RESTARTED)
 
     async def run(self) -> None:
         self._watchdog.start()  # only here, where a Ctrl-C is answered by stopping it
-        self._app.start(self._start)
-        self._start(HoleFiller())
+        self.app.start(self.start)
+        self.start(HoleFiller())
         task = asyncio.current_task()
         try:
             while True:
                 await pause(_CHECK_MS)
-                self._check()
+                self.tick()
         finally:
             reported.pop(task, None)
 
     def stop(self) -> None:
         self._watchdog.stop()
-        self._hardware.stop()
+        self.hardware.stop()
 
-    def _start(self, component: "Component") -> None:
+    def start(self, component: "Component") -> None:
         asyncio.create_task(self._keep_running(component))
 
     async def _keep_running(self, component: "Component") -> None:
@@ -89,39 +90,39 @@ class Supervisor:
                 try:
                     return await component.run()
                 except Exception as error:  # noqa: BLE001  whatever it is, the cure is a restart
-                    self._note_failure(error)
+                    self.report(error)
                 await pause(1)
         finally:
             del self._tasks[task], reported[task]
 
-    def _check(self) -> None:
-        if self._failures and elapsed(self._hardware.ticks_ms(), self._failed_at) >= _CALM_MS:
-            self._failures = 0
-        self._checks += 1
+    def tick(self) -> None:
+        if self.faults and elapsed(self.hardware.ticks_ms(), self._since) >= _CALM_MS:
+            self.faults = 0
+        self.checks += 1
         for task in self._tasks:
             if not reported[task]:
-                if self._checks == _PATIENCE:
-                    self._give_up("The task of %s stopped.\n" % type(self._tasks[task]).__name__)
+                if self.checks == _PATIENCE:
+                    self.starve("The task of %s stopped.\n" % type(self._tasks[task]).__name__)
                 return
         for task in self._tasks:
             reported[task] = False
-        self._checks = 0
+        self.checks = 0
         self._watchdog.feed()
-        self._hardware.recover()
+        self.hardware.recover()
 
-    def _note_failure(self, error: Exception) -> None:
-        self._hardware.healthy.set(False)
-        self._app.health.report(health.TASK_FAILED)
-        if not self._failures:  # later ones may only follow from it
-            self._watchdog.explain(error)
-        self._failures += 1
-        self._failed_at = self._hardware.ticks_ms()
-        if self._failures >= _MOST_FAILURES:
-            self._give_up(None)
+    def report(self, error: Exception) -> None:
+        self.hardware.healthy.set(False)
+        self.app.health.report(health.TASK_FAILED)
+        if not self.faults:  # later ones may only follow from it
+            self._watchdog.note(error)
+        self.faults += 1
+        self._since = self.hardware.ticks_ms()
+        if self.faults >= _MOST_FAILURES:
+            self.starve(None)
 
-    def _give_up(self, reason: str | None) -> None:
-        self._hardware.healthy.set(False)
-        self._app.health.lasting |= health.RESTARTED
+    def starve(self, reason: str | None) -> None:
+        self.hardware.healthy.set(False)
+        self.app.health.lasting |= health.RESTARTED
         self._watchdog.starve(reason)
 
 
@@ -134,34 +135,34 @@ class Watchdog:
     """
 
     def __init__(self, chip: str, root: str) -> None:
-        self._starving = self._explained = False
-        self._note = root + _NOTE
-        self._control = _CONTROL.get(chip, 0)
+        self.failed = self._explained = False
+        self.path = root + _NOTE
+        self._control = {"rp2040": _RP2040_CONTROL, "rp2350": _RP2350_CONTROL}.get(chip, 0)
         self._scratch = self._control + _SCRATCH  # no small int, and the heap may be full later
-        mark = self._read_mark() if machine.reset_cause() == machine.WDT_RESET else _STOPPED
+        mark = self._read() if machine.reset_cause() == machine.WDT_RESET else _STOPPED
         self.fired = _RUNNING <= mark <= _EXPLAINED
         self.cause = POWER_ON if machine.reset_cause() == machine.PWRON_RESET else OTHER_RESET
         if self.fired:
             self.cause = WATCHDOG
         if self.fired and mark != _EXPLAINED:
-            self.explain(_HUNG if mark == _RUNNING else _UNWRITTEN)
-        self._mark(_STOPPED)
+            self.note(_HUNG if mark == _RUNNING else _UNWRITTEN)
+        self.mark(_STOPPED)
 
     def start(self) -> None:
-        self._mark(_RUNNING)
-        self._timer = machine.WDT(timeout=_TIMEOUT_MS if self._control else _ESP32_TIMEOUT_MS)
+        self.mark(_RUNNING)
+        self.timer = machine.WDT(timeout=_TIMEOUT_MS if self._control else _ESP32_TIMEOUT_MS)
 
     def feed(self) -> None:
-        if not self._starving:
-            self._timer.feed()
+        if not self.failed:
+            self.timer.feed()
 
     def starve(self, reason: str | None) -> None:
         """Feed it no more. Without a reason, the note has been written already."""
-        if not self._starving:
-            self._starving = True
+        if not self.failed:
+            self.failed = True
             if reason:
-                self.explain(reason)
-            self._mark(_EXPLAINED if self._explained else _FAILED)
+                self.note(reason)
+            self.mark(_EXPLAINED if self._explained else _FAILED)
 
     def stop(self) -> None:
         """Leave the board to mpremote."""
@@ -169,27 +170,27 @@ class Watchdog:
             machine.mem32[self._control] = 0
         else:
             machine.WDT(timeout=_FOR_EVER_MS)
-        self._mark(_STOPPED)
+        self.mark(_STOPPED)
 
-    def _read_mark(self) -> int:
+    def _read(self) -> int:
         if self._control:
             return machine.mem32[self._scratch]
         name = machine.RTC().memory()
         return _NAMES.index(name) if name in _NAMES else _STOPPED
 
-    def _mark(self, mark: int) -> None:
+    def mark(self, mark: int) -> None:
         if self._control:
             machine.mem32[self._scratch] = mark
         else:
             machine.RTC().memory(_NAMES[mark])
 
-    def explain(self, reason: "Exception | str") -> None:
+    def note(self, reason: "Exception | str") -> None:
         """Write the note. A fault that keeps coming back is written once, to spare the flash."""
         self._explained = False
         try:
             text = (reason if isinstance(reason, str) else _traceback(reason)).encode()
-            if not _holds(self._note, text):
-                with open(self._note, "wb") as file:
+            if not _holds(self.path, text):
+                with open(self.path, "wb") as file:
                     file.write(text)
             self._explained = True
         except OSError:

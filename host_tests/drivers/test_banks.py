@@ -130,7 +130,7 @@ def test_a_fail_safe_output_drops_when_the_firmware(
         Saboteur(monkeypatch).spins("App")
         rig.run(2100)
     else:
-        firmwares[0].stop()
+        firmwares[0].supervisor.stop()
     assert site.energised() == []
 
 

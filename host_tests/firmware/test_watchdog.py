@@ -26,8 +26,8 @@ class Saboteur:
     def __init__(self, monkeypatch):
         self.chronic = False
         self._task = self._action = self._victim = None
-        sleep_ms = ticks._sleep_ms
-        monkeypatch.setattr(ticks, "_sleep_ms", lambda ms: sleep_ms(self._pause(ms)))
+        sleep_ms = ticks.sleep_ms
+        monkeypatch.setattr(ticks, "sleep_ms", lambda ms: sleep_ms(self._pause(ms)))
 
     def does(self, task, action):
         """What the action returns is added to the pause."""

@@ -46,7 +46,7 @@ class Logger(Bare):
         for second in range(0, seconds, 5):
             for number in numbers(second):
                 self.recorder.record(ON, number)
-            self.recorder._check()
+            self.recorder.tick()
             self.wait(5000)
         return self.recorder.log.newest - before
 

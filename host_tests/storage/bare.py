@@ -18,7 +18,7 @@ _QUIET_MS = 70  # after which the store has begun whatever it had put off
 class _Sleep:
     def __init__(self, ms):
         self.ms = ms
-        self.quick_turns = 0  # as a turnstile
+        self.quick_turns, self.ports = 0, ()  # as a turnstile
 
     def __await__(self):
         yield self.ms
@@ -26,17 +26,26 @@ class _Sleep:
 
 def resume(coroutine):
     """Run a coroutine of the firmware's up to its next pause, and return that pause's ms."""
-    real = ticks.asyncio, ticks._sleep_ms, ticks.turnstile
-    ticks.asyncio, ticks._sleep_ms, ticks.turnstile = _ONE_TASK, _Sleep, _Sleep(0)
+    real = ticks.asyncio, ticks.sleep_ms, ticks.turnstile
+    ticks.asyncio, ticks.sleep_ms, ticks.turnstile = _ONE_TASK, _Sleep, _Sleep(0)
     try:
         return coroutine.send(None)
     finally:
-        ticks.asyncio, ticks._sleep_ms, ticks.turnstile = real
+        ticks.asyncio, ticks.sleep_ms, ticks.turnstile = real
         ticks.reported.pop(None, None)
 
 
 def _complain(breach):
     raise AssertionError(breach)
+
+
+def restore_into(live):
+    def restore(stored):
+        live.clear()
+        for item in items(stored):
+            live.append(item)
+
+    return restore
 
 
 def items(keys):
@@ -57,7 +66,7 @@ class Bare:
         self.live = KeyList(self.capacity)
         self.table = self.store.table(6, 19)
         self.table.fetch(0, self.table.count)
-        self.stored_list = StoredList(self.store, self.live, self.live.assign)
+        self.stored_list = StoredList(self.store, self.live, restore_into(self.live))
 
     def ticks_us(self):
         return self.now_us & _TICKS

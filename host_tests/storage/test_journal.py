@@ -8,11 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from storage.bare import Bare, items, resume
+from storage.bare import Bare, items, restore_into, resume
 from storage.images import PAGES, RING, format_1, is_entry, live_commits, patched, settled, slot
 from tocsin.alarms.log import Log
 from tocsin.alarms.reader import Reader
 from tocsin.core.keylist import KeyList
+from tocsin.storage.atomic import AtomicTable
 from tocsin.storage.stored_list import StoredList
 
 MOST = {"24c32": 64, "24c256": 200, "24c512": 512}
@@ -37,9 +38,9 @@ class Panel(Bare):
         store = self.store
         self.live = KeyList(512)
         self.parameters = store.table(1, 19)
-        self.stored_list = StoredList(store, self.live, self.live.assign)
+        self.stored_list = StoredList(store, self.live, restore_into(self.live))
         self.texts = store.table(_TEXTS, 16)
-        self.set = store.table(_SET, 24, atomic=True)
+        self.set = store.add(AtomicTable(store, _SET, 24))
         for table in (self.parameters, self.texts, self.set):
             table.fetch(0, table.count)
         store.free = log_start(self.chip.size)

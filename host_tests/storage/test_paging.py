@@ -72,8 +72,8 @@ def test_texts_sent_to_a_lost_chip_wait_for_it_as_far_as_there_is_room(panel):
     rig.run(8000)
     panel.power_cycle()
     assert shown(panel, 300) == ["LATE 300", ""]
-    assert shown(panel, 395) == ["LATE 395", ""]
-    assert shown(panel, 396) == ["ALLARME 396", ""]
+    assert shown(panel, 347) == ["LATE 347", ""]
+    assert shown(panel, 348) == ["ALLARME 348", ""]
 
 
 @pytest.mark.parametrize("phase_ms", [0, 11, 31])

@@ -40,6 +40,9 @@ FIRST_OUT = const(0x3FE)  # that of a RESET which is a first-out reset
 
 NOW = const(-1)  # in place of a time stamp
 
+SLOT = const(11)  # bytes of a stored event
+LAP = const(5)  # the one whose bits 2 and 3 count its lap round the log
+
 # The numbers of POWER_UP.
 POWER_ON = const(0)
 WATCHDOG = const(1)

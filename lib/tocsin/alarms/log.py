@@ -7,23 +7,33 @@ what to commit.
 
 import struct
 
-from tocsin.alarms.events import ALARM_OFF, ALARM_ON, ALL, COMMANDED, POWER_UP, RESET, TRIPPED
+from tocsin import unload
+from tocsin.alarms.events import (
+    ALARM_OFF,
+    ALARM_ON,
+    ALL,
+    COMMANDED,
+    LAP,
+    POWER_UP,
+    RESET,
+    SLOT,
+    TRIPPED,
+)
 from tocsin.core.buffers import copy
 from tocsin.core.viper import const, micropython, ptr8
 from tocsin.storage import layout
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from tocsin.alarms import search
     from tocsin.alarms.reader import Reader
-    from tocsin.storage.journal import Journal
     from tocsin.storage.store import Store
 
-SLOT = const(11)
 PLACES = const(2048)  # that a reader names events by: the sequence number modulo this
 QUEUE = const(96)  # events; the recorder's own may take two more places
 COUNTED = const(0x8000)  # marks the first word of a MISSED event, whose count has 15 bits
 
-_LAP = const(5)  # the byte whose bits 2 and 3 are the lap's
+_QUEUED = const(7)  # bytes of an event in the queue: its slot without the boot and the CRC
 _LARGEST_BATCH = const(24)  # events in one commit, which must leave room in the journal
 _LIFE_PER_CYCLE_S = const(316)  # 10 years, over a million write cycles
 _JOURNAL_COST_S = const(9)  # the journal lasts 10 years at one commit in this time
@@ -109,41 +119,13 @@ class Episodes:
         return (ALARM_OFF if state & _OPEN else TRIPPED) << 10 | number
 
 
-class _Search:
-    """A binary search for the head, which starts from slot 0 and steps over what is not whole."""
-
-    def __init__(self, capacity: int) -> None:
-        self.capacity = capacity
-        self.begin()
-
-    def begin(self) -> None:
-        self.position = 0  # the slot to read next, or -1 at the end
-        self.head = self.lap = self.boot = 0  # the last two are those of the slot before the head
-        self.end = self.capacity
-
-    def take(self, slot: bytearray, state: int) -> bool:
-        """True once the head is known."""
-        self.position += 1
-        lap = slot[_LAP] >> 2 & 3
-        if state == layout.GOOD and (lap == self.lap or not self.head):
-            self.head = self.position
-            self.lap = lap
-            self.boot = slot[2] | slot[3] << 8
-        elif self.position < self.end and (state > layout.GOOD or self.position == 1):
-            return False  # a cut may have left slot 0 blank
-        else:
-            self.end = self.head and (self.head + self.end) >> 1
-        self.position = (self.head + self.end) >> 1 if self.head < self.end else -1
-        return self.position < 0
-
-
 class Log:
     """Takes what the panel has left of the store. A `batch` of more than 1 is for the flash."""
 
     def __init__(self, store: "Store", batch: int, episodes: Episodes) -> None:
         self.store = store
-        self._record = store.table(1, 4)  # of the last lap completed
-        self._record.fetch(0)
+        self.record = store.table(1, 4)  # of the last lap completed
+        self.record.fetch(0)
         self.capacity = min((store.memory.size - store.free) // SLOT, PLACES)  # in slots
         if self.capacity < 2:
             raise ValueError("the EEPROM is too small")
@@ -160,62 +142,41 @@ class Log:
         self.batch = batch
         self.episodes = episodes
         self._ahead = 0  # events at the front of the queue that owed ones must follow
-        self._position = 0  # the sequence number that the search for open alarms has come to
-        self._search = _Search(self.capacity)
-        self.buffer = bytearray((QUEUE + 2) * SLOT)  # the queue
+        self.position = 0  # the sequence number that the search for open alarms has come to
+        self.search: search.Search | None = None
+        self.buffer = bytearray((QUEUE + 2) * _QUEUED)  # the queue
         self._taken = 0  # events in the commit that is under way
         store.log = self
+        self.recover()
 
     def oldest(self) -> int:
         return max(1, self.newest - self.capacity + 2)
 
     def append(self, word: int, seconds: int, ms: int) -> None:
         """`word` is the slot's first word. The caller answers for room in the queue."""
-        self._pack(self.queued, word, seconds, ms)
+        self.pack(self.queued, word, seconds, ms)
         self.store.idle = False
 
-    # The rest is for the store. `search` and `recall` make at most one transfer, and say if so.
+    # The rest is for the store.
 
     def slot_address(self, sequence: int) -> int:
         return self._address + (sequence - 1) % self.capacity * SLOT
 
-    def ready(self) -> bool:
-        """Whether the head has been found."""
-        return self._search.position < 0
-
     def recover(self) -> None:
-        """The memory may be another, so look for the head again."""
-        self._search.begin()
+        """Look for the head: at the start, and whenever the memory may be another."""
+        from tocsin.alarms.search import Search
 
-    def search(self, journal: "Journal", slot: bytearray) -> bool:
-        search = self._search
-        if search.position < 0:
-            return False
-        address = self._address + search.position * SLOT
-        answered = journal.read(address, slot, SLOT)
-        if answered and search.take(slot, layout.examine(slot, SLOT, address)):
-            self.resume()
-        return True
-
-    def recall(self, journal: "Journal", slot: bytearray) -> bool:
-        """Read the log backwards after a start, for the alarms that it has left open."""
-        if self._position < self.oldest():
-            return False
-        address = self.slot_address(self._position)
-        if journal.read(address, slot, SLOT):
-            self._position -= 1
-            whole = not layout.remainder(slot, 0, SLOT, address)
-            if whole and not self.episodes.recall(slot[1] >> 2, (slot[0] | slot[1] << 8) & ALL):
-                self._position = 0
-        return True
+        unload("tocsin.alarms.search")
+        self.search = Search(self)
+        self.ready = False  # the head has been found
 
     def has_events(self) -> bool:
         """Whether `take` would return any."""
-        if self.waits or self._search.position >= 0:
+        if self.waits or not self.ready:
             return False
         if self._powered_up():
             return True
-        if self._position >= self.oldest():
+        if self.position >= self.oldest():
             return False
         if self.episodes.unsettled:
             self.insert()
@@ -230,11 +191,13 @@ class Log:
         ready = max(self._ahead, 1) if self.episodes.unsettled else self.queued
         self._taken = count = min(count, ready, self.capacity - self.newest % self.capacity)
         slots = bytearray()
-        for at in range(0, count * SLOT, SLOT):
-            slot = self.buffer[at : at + SLOT]
+        for index in range(count):
+            slot = bytearray(SLOT)
+            copy(slot, 0, self.buffer, index * _QUEUED, 2)
             struct.pack_into(b"<H", slot, 2, self.boot)
-            slot[_LAP] |= (self.newest // self.capacity & 3) << 2
-            layout.seal(slot, SLOT, self.slot_address(self.newest + 1) + at)
+            copy(slot, 4, self.buffer, index * _QUEUED + 2, _QUEUED - 2)
+            slot[LAP] |= (self.newest // self.capacity & 3) << 2
+            layout.seal(slot, SLOT, self.slot_address(self.newest + 1 + index))
             slots += slot
         return slots
 
@@ -244,37 +207,22 @@ class Log:
         if not count:
             return
         if self.newest and not self.newest % self.capacity:
-            self._record.put(0, struct.pack(b"<I", self.newest // self.capacity - 1))
+            self.record.put(0, struct.pack(b"<I", self.newest // self.capacity - 1))
         self.newest += count
         self._ahead = max(self._ahead - count, 0)
         self.stored += count
         self.queued -= count
-        copy(self.buffer, 0, self.buffer, count * SLOT, self.queued * SLOT)
+        copy(self.buffer, 0, self.buffer, count * _QUEUED, self.queued * _QUEUED)
 
-    def _pack(self, index: int, word: int, seconds: int, ms: int) -> None:
-        """Add a slot to the queue, but for its boot, lap and CRC."""
+    def pack(self, index: int, word: int, seconds: int, ms: int) -> None:
         if seconds < 0:
             seconds = ms = 0
         low = ms | (seconds & 0xF) << 12
         high = seconds >> 4 & 0xFFFFFF
         struct.pack_into(
-            b"<HHHHB", self.buffer, index * SLOT, word, 0, low, high & 0xFFFF, high >> 16
+            b"<HHHB", self.buffer, index * _QUEUED, word, low, high & 0xFFFF, high >> 16
         )
         self.queued += 1
-
-    def resume(self) -> None:
-        """The record has the last lap completed: up to three behind the two bits in the layout."""
-        search = self._search
-        data = self._record.data
-        lap = data[0] | data[1] << 8 | data[2] << 16
-        if search.head:
-            lap += search.lap - lap & 3
-        else:  # a blank chip, perhaps in place of another
-            lap = max(lap, (self.newest + self.capacity - 1) // self.capacity)
-        self.newest = lap * self.capacity + search.head
-        if self.boot < 0:
-            self.boot = search.boot + 1 & 0xFFFF
-            self._position = self.newest
 
     def _powered_up(self) -> bool:
         """Whether the next event is the power-up, which goes ahead of those that are owed."""
@@ -286,7 +234,7 @@ class Log:
         at = self._ahead or int(self.queued > 0 and queue[1] >> 2 == POWER_UP)
         while self.queued < QUEUE + 2 and (word := self.episodes.owed()):
             for index in range(self.queued, at, -1):
-                copy(queue, index * SLOT, queue, (index - 1) * SLOT, SLOT)
-            self._pack(at, word, 0, 0)
+                copy(queue, index * _QUEUED, queue, (index - 1) * _QUEUED, _QUEUED)
+            self.pack(at, word, 0, 0)
             at += 1
         self._ahead = at

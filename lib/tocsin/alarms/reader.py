@@ -2,8 +2,8 @@
 
 import struct
 
-from tocsin.alarms.events import ALARM_ON, ALL, COMMANDED, MISSED, TRIPPED
-from tocsin.alarms.log import COUNTED, PLACES, SLOT
+from tocsin.alarms.events import ALARM_ON, ALL, COMMANDED, MISSED, SLOT, TRIPPED
+from tocsin.alarms.log import COUNTED, PLACES
 from tocsin.core.buffers import fill
 from tocsin.core.viper import const
 from tocsin.storage import layout
@@ -66,7 +66,7 @@ class Reader:
     def read(self, journal: "Journal", slot: bytearray) -> bool:
         """For the store. Makes at most one transfer, and says whether it did."""
         log = self._log
-        while self._fetched < self._wanted and log.ready():
+        while self._fetched < self._wanted and log.ready:
             sequence = log.newest - (log.newest - self._first - self._fetched) % PLACES
             at = self._fetched * SIZE
             fill(self.window, at, 0, SIZE)

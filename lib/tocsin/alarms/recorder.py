@@ -77,7 +77,7 @@ class Throttle:
         self._burst = min(max(capacity // 4, 16), _LONGEST_BURST)
         self.capacity = 2 * (capacity + _RESERVE)
         self._sources = RateLimiter(_SOURCES, _SOURCE_PERIOD_MS, now_ms)
-        self._all = RateLimiter(1, 1000 * cost_s, now_ms)
+        self.all = RateLimiter(1, 1000 * cost_s, now_ms)
 
     def admits(self, kind: int, number: int, queued: int, owed: bool = False) -> bool:
         """An `owed` event ends an alarm that is in the log, and is refused only by a full queue."""
@@ -87,7 +87,7 @@ class Throttle:
             source = _ALARMS + (kind & 15) * _PER_KIND + min(number + 1 & ALL, _PER_KIND - 1)
         level = self._sources.add(source, self._burst + _CALM)
         reserve = 0 if level <= _QUIET else _RESERVE
-        fits = queued + reserve < QUEUE and self._all.levels[0] + reserve < self.capacity
+        fits = queued + reserve < QUEUE and self.all.levels[0] + reserve < self.capacity
         if (fits and level <= self._burst) or (owed and queued < QUEUE):
             self.add()
             return True
@@ -96,11 +96,11 @@ class Throttle:
 
     def add(self) -> None:
         """Count an event that could not be refused."""
-        self._all.add(0)
+        self.all.add(0)
 
     def tick(self, now_ms: int) -> None:
         self._sources.drain(now_ms)
-        self._all.drain(now_ms)
+        self.all.drain(now_ms)
 
 
 class Recorder:
@@ -108,7 +108,7 @@ class Recorder:
 
     def __init__(self, timebase: Timebase, ticks_ms: "Clock") -> None:
         self.timebase = timebase
-        self._ticks_ms = ticks_ms
+        self.ticks_ms = ticks_ms
         self.calendar: calendar.Calendar | None = None
         self.episodes = Episodes()
         self.flash = False
@@ -120,7 +120,7 @@ class Recorder:
         """Call when the panel has made its tables. On the `flash`, each write blocks."""
         self.log = log = Log(store, QUEUE if flash else 1, self.episodes)
         cost_s = _FLASH_COST_S if flash else log.cost_s
-        self.throttle = Throttle(log.capacity, cost_s, self._ticks_ms())
+        self.throttle = Throttle(log.capacity, cost_s, self.ticks_ms())
         self.flash = flash
         log.waits = flash
         if chip:
@@ -155,14 +155,14 @@ class Recorder:
 
     async def run(self) -> None:
         while True:
-            self._check()
+            self.tick()
             await pause(_CHECK_MS)
 
-    def _check(self) -> None:
+    def tick(self) -> None:
         log = self.log
         ms = self.timebase.advance()
         seconds = self.timebase.seconds
-        self.throttle.tick(self._ticks_ms())
+        self.throttle.tick(self.ticks_ms())
         if log.reader:
             log.reader.tick()
         if log.queued <= QUEUE:

@@ -6,6 +6,10 @@ together is zero.
 
 from tocsin.core.viper import const, micropython, ptr8
 
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from tocsin.core.interfaces import Bytes
+
 
 @micropython.viper
 def copy(target: ptr8, at: int, source: ptr8, start: int, count: int) -> int:
@@ -35,17 +39,14 @@ def matching(one: ptr8, at: int, other: ptr8, start: int, count: int) -> int:
     return done
 
 
-@micropython.viper
-def read_decimal(source: ptr8, at: int, digits: int) -> int:
+def read_decimal(source: "Bytes", at: int, digits: int) -> int:
     """The number in ASCII at `at`, or -1 if one of its bytes is no digit."""
     value = 0
-    end = at + digits
-    while at < end:
-        digit = source[at] - 0x30
+    for place in range(at, at + digits):
+        digit = source[place] - 0x30
         if digit < 0 or digit > 9:
             return -1
         value = value * 10 + digit
-        at += 1
     return value
 
 
@@ -85,15 +86,14 @@ def crc16(data: ptr8, at: int, end: int, crc: int) -> int:
     return crc
 
 
-@micropython.viper
-def mend(data: ptr8, count: int, remainder: int) -> int:
-    """Put right the one wrong bit that explains a CRC of `remainder`. Returns 0 if none does."""
+def mend(data: bytearray, count: int, remainder: int) -> bool:
+    """Put right the one wrong bit that explains a CRC of `remainder`. False if none does."""
     bit = count * 8
     explained = 1
     while bit > 0:
         bit -= 1
         explained = (explained >> 1) ^ (_POLYNOMIAL * (explained & 1))
         if explained == remainder:
-            data[bit >> 3] = data[bit >> 3] ^ (1 << (bit & 7))
-            return 1
-    return 0
+            data[bit >> 3] ^= 1 << (bit & 7)
+            return True
+    return False

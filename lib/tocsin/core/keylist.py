@@ -1,4 +1,4 @@
-"""An ordered list of distinct small numbers, each with three flag bits. Only `assign` allocates."""
+"""An ordered list of distinct small numbers, each with three flag bits. Nothing here allocates."""
 
 from array import array
 
@@ -49,48 +49,45 @@ def _put_keys(data: ptr8, at: int, words: ptr16, first: int, count: int, length:
     return at
 
 
-@micropython.viper
-def _put_presence(data: ptr8, at: int, present: ptr8, first: int, count: int, capacity: int) -> int:
-    for place in range(count):
-        byte = data[at + (place >> 3)] if place & 7 else 0
-        key = first + place
-        if key < capacity:
-            byte |= (present[key >> 3] >> (key & 7) & 1) << (place & 7)
-        data[at + (place >> 3)] = byte
-    return at
-
-
 class KeyList:
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity  # keys are below this
         self.count = 0
         self.changed = False  # set by every change, and cleared by whoever follows the list
-        self._words = array("H", bytes(2 * capacity + 2))
+        self.items = array("H", bytes(2 * capacity + 2))
         self.bits = bytearray(capacity + 7 >> 3)  # a bit for each key
 
     def item(self, position: int) -> int:
-        return self._words[position + 1]
+        return self.items[position + 1]
 
     def has(self, key: int) -> bool:
         return self.bits[key >> 3] >> (key & 7) & 1 == 1
 
     def position(self, key: int) -> int:
         """Where the key is, or -1. The last comes first, for work on a whole list."""
-        if self.count and self._words[self.count] & KEY == key:
+        if self.count and self.items[self.count] & KEY == key:
             return self.count - 1
-        return find(self._words, 0, self.count, KEY, key) if self.has(key) else -1
+        return find(self.items, 0, self.count, KEY, key) if self.has(key) else -1
 
     def common(self, other: "KeyList") -> int:
         """How many items both lists begin with."""
-        return _common(self._words, other._words, min(self.count, other.count))
+        return _common(self.items, other.items, min(self.count, other.count))
 
     def put_keys(self, data: bytearray, at: int, first: int, count: int) -> None:
         """Write the keys from a position on, high byte first, and 0xFFFF past the end."""
-        _put_keys(data, at, self._words, first, count, self.count)
+        _put_keys(data, at, self.items, first, count, self.count)
 
     def put_presence(self, data: bytearray, at: int, first: int, count: int) -> None:
         """Write a bit for each key from `first` on, lowest bit first."""
-        _put_presence(data, at, self.bits, first, count, self.capacity)
+        bits, size = self.bits, count + 7 >> 3
+        start, shift = first >> 3, first & 7
+        fill(data, at, 0, size)
+        copy(data, at, bits, start, min(size, len(bits) - start))
+        for place in range(size if shift else 0):
+            start += 1
+            above = bits[start] if start < len(bits) else 0
+            data[at + place] = (data[at + place] | above << 8) >> shift & 0xFF
+        data[at + size - 1] &= 0xFF >> (-count & 7)
 
     def append(self, item: int) -> None:
         """Put the item last. If its key is in the list already, it leaves its old place."""
@@ -101,32 +98,23 @@ class KeyList:
             self.remove(key)
         self.bits[key >> 3] |= 1 << (key & 7)
         self.count += 1
-        self._words[self.count] = item
+        self.items[self.count] = item
         self.changed = True
 
     def move_last(self, position: int) -> None:
         if position < self.count:
-            _move(self._words, self.count - 1, position)
+            _move(self.items, self.count - 1, position)
             self.changed = True
 
     def remove(self, key: int) -> None:
         position = self.position(key)
         if position >= 0:
             self.count -= 1
-            _move(self._words, position, self.count)
+            _move(self.items, position, self.count)
             self.bits[key >> 3] ^= 1 << (key & 7)
             self.changed = True
 
     def clear(self) -> None:
         fill(self.bits, 0, 0, len(self.bits))
         self.count = 0
-        self.changed = True
-
-    def assign(self, other: "KeyList") -> None:
-        """Become a copy of a list of the same capacity."""
-        if other.capacity != self.capacity:
-            raise ValueError("the lists differ in capacity")
-        self.count = other.count
-        self._words[:] = other._words
-        copy(self.bits, 0, other.bits, 0, len(self.bits))
         self.changed = True

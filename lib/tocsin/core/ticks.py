@@ -7,10 +7,9 @@ allocate. Stop looking at a moment once its wait is over, or the wrap will bring
 """
 
 import asyncio
-from array import array
 from collections import deque
 
-from tocsin.core.viper import const, micropython, ptr16
+from tocsin.core.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -24,7 +23,7 @@ _PORTS = const(2)
 _LONGEST_HOLD = const(6)  # rounds, of which a Pico makes one in about 1.5 ms
 
 # MicroPython's `sleep_ms` allocates nothing. CPython lacks it.
-_sleep_ms: "Callable[[int], Awaitable[None]]" = getattr(
+sleep_ms: "Callable[[int], Awaitable[None]]" = getattr(
     asyncio, "sleep_ms", lambda ms: asyncio.sleep(ms / 1000)
 )
 
@@ -35,9 +34,11 @@ reported: "dict[object, bool]" = {}
 def pause(ms: int = 0) -> "Awaitable[None]":
     """Await this to let the other tasks run. It also reports the task to the supervisor."""
     reported[asyncio.current_task()] = True
+    if turnstile.ports:  # a round of all the tasks can take too long for an RS-485 line
+        turnstile.ports[0].release_within()
     if not ms and turnstile.quick_turns:
         turnstile.quick_turns -= 1
-    return _sleep_ms(ms)
+    return sleep_ms(ms)
 
 
 def slow_turn() -> "Awaitable[None]":
@@ -67,10 +68,11 @@ class Turnstile:
     def __init__(self) -> None:
         self.held = 0  # rounds
         self.quick_turns = 0  # that are owed since the last slow one
+        self.ports: list[Any] = []  # those that are driving an RS-485 line, oldest first
         self.first: object = None  # the only waiting task that is in asyncio's queue
-        self._behind: deque[object] = deque((), _SLOW_TASKS)  # noqa: RUF037  no keywords
-        self._rounds = 0  # for which the first has been held
-        self._passed = StopIteration()
+        self.queued: deque[object] = deque((), _SLOW_TASKS)  # noqa: RUF037  no keywords
+        self.rounds = 0  # for which the first has been held
+        self.done = StopIteration()
 
     def __iter__(self) -> "Turnstile":
         return self
@@ -78,21 +80,21 @@ class Turnstile:
     def __next__(self) -> None:
         task = asyncio.current_task()
         if self.first and task is not self.first:
-            self._behind.append(task)
-        elif self.held and self._rounds < _LONGEST_HOLD:
+            self.queued.append(task)
+        elif self.held and self.rounds < _LONGEST_HOLD:
             self.held -= 1
-            self._rounds += 1
+            self.rounds += 1
             self._put_first(task)
         elif self.quick_turns and not self.first:
             self._put_first(task)
         else:
             self.quick_turns = _PORTS
-            self._rounds = 0
+            self.rounds = 0
             self.first = None
-            if self._behind:
-                self._put_first(self._behind.popleft())
-            self._passed.__traceback__ = None
-            raise self._passed
+            if self.queued:
+                self._put_first(self.queued.popleft())
+            self.done.__traceback__ = None
+            raise self.done
 
     def _put_first(self, task: object) -> None:
         self.first = task
@@ -112,36 +114,42 @@ def elapsed(now: int, since: int) -> int:
     return ticks if ticks < 0x3FFFF000 else 0
 
 
-def earlier(moment: int, by: int) -> int:
-    return (moment - by) & WRAP
+def earlier(now: int, by: int) -> int:
+    return (now - by) & WRAP
 
 
 @micropython.viper
-def _lower(levels: ptr16, count: int, amount: int) -> int:
-    for bucket in range(count):
-        level = levels[bucket + 0] - amount
-        levels[bucket + 0] = level if level > 0 else 0
+def _lower(levels: ptr8, count: int, amount: int) -> int:
+    for at in range(count):
+        levels[at] = levels[at] - amount if levels[at] > amount else 0
     return 0
 
 
 class RateLimiter:
-    """Leaky buckets. Each use raises a bucket's level by one, and each period lowers all by one."""
+    """Leaky buckets. Each use raises a bucket's level by one, and each period lowers all by one.
 
-    def __init__(self, buckets: int, period_ms: int, now_ms: int) -> None:
-        self.levels = array("H", bytes(2 * buckets))
-        self._period_ms = period_ms
-        self._drained_at = now_ms
+    Where there are several buckets, each is a byte.
+    """
 
-    def add(self, bucket: int, highest: int = 0xFFFF) -> int:
+    def __init__(self, count: int, period_ms: int, now_ms: int) -> None:
+        self.levels = bytearray(count) if count > 1 else [0]
+        self.period_ms = period_ms
+        self._since = now_ms
+
+    def add(self, index: int, capacity: int = 0xFFFF) -> int:
         """Returns the new level."""
-        self.levels[bucket] = level = min(self.levels[bucket] + 1, highest)
+        self.levels[index] = level = min(self.levels[index] + 1, capacity)
         return level
 
     def drain(self, now_ms: int) -> bool:
         """Call it now and then. True if a period has ended."""
-        periods, into_next = 0, elapsed(now_ms, self._drained_at)
-        if into_next >= self._period_ms:
-            periods = into_next // self._period_ms
-            self._drained_at = earlier(now_ms, into_next % self._period_ms)
+        waited_ms = elapsed(now_ms, self._since)
+        if waited_ms < self.period_ms:
+            return False
+        periods = waited_ms // self.period_ms
+        self._since = earlier(now_ms, waited_ms % self.period_ms)
+        if len(self.levels) > 1:
             _lower(self.levels, len(self.levels), periods)
-        return periods > 0
+        else:
+            self.levels[0] = max(self.levels[0] - periods, 0)
+        return True

@@ -4,7 +4,7 @@ Each write is read back once its write cycle is over. That one check finds a bus
 one and a worn cell alike.
 """
 
-from tocsin.core.buffers import copy, matching
+from tocsin.core.buffers import copy
 from tocsin.core.ticks import pause, slow_turn
 from tocsin.core.viper import const
 
@@ -27,59 +27,60 @@ class Eeprom:
         self.failed = False
         self.outages = 0
         self.rest_ms = 0
-        self._i2c = i2c
+        self.i2c = i2c
         self.chip = address
         self._misses = 0
-        self._frame = bytearray(2 + _LONGEST)
-        view = memoryview(self._frame)
-        self._views = [view[:count] for count in range(3 + _LONGEST)]  # slicing allocates
+        self._frame = bytearray(_LONGEST)
+        self._views: dict[int, memoryview] = {}  # by the sizes of slots, as slicing allocates
 
     def read(self, address: int, buffer: bytearray, count: int) -> bool:
         if count > _LONGEST or count > len(buffer):
             raise ValueError("transfer too long")
-        if not self._read(address, count):
+        if count < len(buffer) and count not in self._views:
+            self._views[count] = memoryview(self._frame)[:count]
+        target = self._views[count] if count < len(buffer) else buffer
+        if not self._read(address, target):
             return False
-        copy(buffer, 0, self._frame, 0, count)
-        self._note(True)
+        copy(buffer, 0, target, 0, count)
+        self.note(True)
         return True
 
     async def write(self, address: int, data: "Bytes", more: bool = False) -> None:
         count = len(data)
         if count > min(_LONGEST, self.page - address % self.page):
             raise ValueError("transfer too long")
+        frame = bytes((address >> 8, address & 0xFF)) + data
+        found = bytearray(count)
         while True:
             await slow_turn()
-            if self._send(address, data):
+            if self.send(frame):
                 await pause(_WRITE_CYCLE_MS)
                 await slow_turn()
-                while not self._read(address, count):
+                while not self._read(address, found):
                     await pause(self.rest_ms)
-                if matching(self._frame, 0, data, 0, count) == count:
+                if found == data:
                     break
-                self._note(False)
+                self.note(False)
             await pause(self.rest_ms)
-        self._note(True)
+        self.note(True)
 
-    def _send(self, address: int, data: "Bytes") -> bool:
-        frame = self._frame
-        frame[0] = address >> 8
-        frame[1] = address & 0xFF
+    def send(self, data: bytes) -> bool:
         try:
-            self._i2c.writeto(self.chip, self._views[copy(frame, 2, data, 0, len(data))])
+            self.i2c.writeto(self.chip, data)
         except OSError:
-            self._note(False)
+            self.note(False)
             return False
         return True
 
-    def _read(self, address: int, count: int) -> bool:
+    def _read(self, address: int, target: "bytearray | memoryview") -> bool:
         try:
-            self._i2c.readfrom_mem_into(self.chip, address, self._views[count], addrsize=16)
+            self.i2c.readfrom_mem_into(self.chip, address, target, addrsize=16)
         except OSError:
-            self._note(False)
+            self.note(False)
             return False
         return True
 
-    def _note(self, done: bool) -> None:
+    def note(self, done: bool) -> None:
         """Take note of a success or a miss."""
         if done:
             self._misses = self.rest_ms = 0

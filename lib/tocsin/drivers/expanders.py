@@ -35,30 +35,30 @@ class ExpanderContacts:
 
     def __init__(self, i2c: "I2c", part: str, addresses: "Sequence[int]", active: int) -> None:
         ports, self._register, _, self._set_up, _ = _PARTS[part]
-        self._width = 8  # inputs in a port
+        self.width = 8  # inputs in a port
         if part == "mcp23017":
-            self._width = 7
+            self.width = 7
             self._set_up = self._set_up[: 2 - active]
-        self.count = len(addresses) * ports * self._width
+        self.count = len(addresses) * ports * self.width
         self._i2c = i2c
-        self._addresses = addresses
+        self.addresses = addresses
         self._idle = 0 if active else 0xFF
-        self._ports = bytearray(ports)
+        self.ports = bytearray(ports)
         self._reads = 0
 
     def read(self) -> int:
         reads, self._reads = self._reads, 0  # which stays 0 if a chip does not answer
         closed = shift = 0
-        for address in self._addresses:
+        for address in self.addresses:
             for data in () if reads else self._set_up:
                 self._i2c.writeto(address, data)
             if self._register < 0:
-                self._i2c.readfrom_into(address, self._ports)
+                self._i2c.readfrom_into(address, self.ports)
             else:
-                self._i2c.readfrom_mem_into(address, self._register, self._ports, addrsize=8)
-            for port in self._ports:
-                closed |= ((port ^ self._idle) & (1 << self._width) - 1) << shift
-                shift += self._width
+                self._i2c.readfrom_mem_into(address, self._register, self.ports, addrsize=8)
+            for port in self.ports:
+                closed |= ((port ^ self._idle) & (1 << self.width) - 1) << shift
+                shift += self.width
         self._reads = (reads + 1) % _SET_UP_EVERY
         return closed
 

@@ -5,12 +5,14 @@ all the time: the start-up sequence, which works from any state and clears nothi
 sweep that rewrites every cell and glyph. On a sound display neither changes a dot.
 """
 
-from tocsin.core.buffers import copy
+from tocsin.core.buffers import copy, matching
 from tocsin.core.ticks import elapsed, pause, slow_turn
 from tocsin.core.viper import const, micropython, ptr8
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from tocsin.core.interfaces import Bytes, Clock, I2c, LcdWires
     from tocsin.ui.screen import Screen
 
@@ -21,7 +23,9 @@ _FUNCTION_SET = const(0x28)
 _GLYPH_ADDRESS = const(0x40)
 _CELL_ADDRESS = const(0x80)
 
-_RUN = const(5)  # bytes in one transfer, which then holds the other tasks up for 2 ms
+# The bytes in one transfer. Each holds the other tasks up for 0.4 ms.
+_HEAL_RUN = const(5)
+_RUN = const(8)
 _LONG_RUN = const(10)
 
 _POWER_ON_MS = const(51)
@@ -29,28 +33,17 @@ _WAKE_MS = const(6)  # after the first function set
 _HOME_MS = const(4)
 _RETRY_MS = const(250)
 _IDLE_MS = const(4)
+_PATIENCE = const(8)  # idle pauses for which a redraw, or a run of the sweep, gives way
 _HEAL_MS = const(40)  # between two runs of the sweep, which must come round twice in 5 s
 
 _UNKNOWN = const(-1)
 
 
-@micropython.viper
-def _next_change(shown: ptr8, image: ptr8, at: int, size: int) -> int:
-    """The first from `at` on, and round again from the start. -1 if there is none."""
-    for _ in range(size):
-        if at == size:
-            at = 0
-        if shown[at] != image[at]:
-            return at
-        at += 1
-    return -1
-
-
-def _changed_run(shown: bytearray, image: bytearray, at: int, count: int) -> int:
-    """How many of `count` bytes to send so that the last changed one is among them."""
-    while count > 1 and shown[at + count - 1] == image[at + count - 1]:
-        count -= 1
-    return count
+def find(shown: bytearray, image: bytearray, at: int) -> int:
+    """The first from `at` on, and round again from the start. The size if there is none."""
+    size = len(image)
+    at += matching(shown, at, image, at, size - at)
+    return at if at < size else matching(shown, 0, image, 0, size)
 
 
 def _address_of(at: int, columns: int, cells: int) -> int:
@@ -67,30 +60,36 @@ class Hd44780:
     ) -> None:
         self.screen = screen
         self.failed = False
-        self._wires = wires
-        self._ticks_ms = ticks_ms
-        self._dimmable = dimmable
-        self._shown = bytearray(len(screen.image))
-        self._next = 0  # where the search for changes goes on, so that no cell waits for ever
-        self._address = self._style = self._dimming = _UNKNOWN  # as the display has them
-        self._level = bytearray(1)
+        # While this is true, a screen that is not urgent leaves the bus to others.
+        self.waits: Callable[[], bool] = bool
+        self.wires = wires
+        self.ticks_ms = ticks_ms
+        self.dimmable = dimmable
+        self.shown = bytearray(len(screen.image))
+        self.position = 0  # where the search for changes goes on, so that no cell waits for ever
+        self._address = self.style = self.dimming = _UNKNOWN  # as the display has them
+        self.levels = bytearray(1)
 
     def show(self, screen: "Screen") -> None:
         """Change to another screen of the same size."""
         self.screen = screen
         screen.changed = True
 
+    def busy(self) -> bool:
+        """Whether an urgent screen is being drawn."""
+        return self.screen.urgent and self.screen.changed and not self.failed
+
     async def run(self) -> None:
         await pause(_POWER_ON_MS)
         while True:
             try:
-                await self._keep_up()
+                await self.serve()
             except OSError:
                 self.failed = True
             await pause(_RETRY_MS)
 
-    async def _keep_up(self) -> None:
-        wires = self._wires
+    async def serve(self) -> None:
+        wires = self.wires
         heal_ms = 0  # the first sweep fills a blank display, and so goes at full speed
         while True:
             # In step or not, three 3s leave the display in 8-bit mode, and a 2 in step in 4-bit.
@@ -101,42 +100,48 @@ class Hd44780:
                 wires.nibble(nibble)
             await slow_turn()
             for instruction in (_FUNCTION_SET, _ENTRY_MODE, _HOME):
-                self._instruct(instruction)
-            self._address = self._style = self._dimming = _UNKNOWN
+                self.command(instruction)
+            self._address = self.style = self.dimming = _UNKNOWN
             self.screen.changed = True  # the cursor and its style have to be set again
             await pause(_HOME_MS)
 
-            healed_at = self._ticks_ms()
-            at = 0
-            while at < len(self._shown):
-                if elapsed(self._ticks_ms(), healed_at) >= heal_ms:
-                    await slow_turn()
-                    at = self._send(at, True)
-                    self._place_cursor()
-                    healed_at = self._ticks_ms()
-                elif self.screen.changed:
-                    await slow_turn()
-                    self._draw()
-                else:
+            healed_at = self.ticks_ms()
+            at = waited = 0
+            while at < len(self.shown):
+                screen = self.screen
+                healing = elapsed(self.ticks_ms(), healed_at) >= heal_ms
+                if not (healing or screen.changed):
+                    waited = 0
                     await pause(_IDLE_MS)
+                elif waited < _PATIENCE and not screen.urgent and self.waits():
+                    waited += 1
+                    await pause(_IDLE_MS)
+                elif healing:
+                    await slow_turn()
+                    at = self.send(at, True)
+                    self._place_cursor()
+                    healed_at = self.ticks_ms()
+                else:
+                    await slow_turn()
+                    self.draw()
             heal_ms = _HEAL_MS
             self.failed = False
 
-    def _draw(self) -> None:
+    def draw(self) -> None:
         screen = self.screen
-        if screen.style != self._style:
-            self._style = screen.style
-            self._instruct(_DISPLAY_ON | screen.style)
-        elif self._dimmable and screen.dimming != self._dimming:
+        if screen.style != self.style:
+            self.style = screen.style
+            self.command(_DISPLAY_ON | screen.style)
+        elif self.dimmable and screen.dimming != self.dimming:
             # A fluorescent display takes the byte after a function set as its brightness.
-            self._level[0] = self._dimming = screen.dimming
-            self._wires.send(_FUNCTION_SET, self._level, 0, 1)
+            self.levels[0] = self.dimming = screen.dimming
+            self.wires.send(_FUNCTION_SET, self.levels, 0, 1)
             self._address = _UNKNOWN
-        elif (at := _next_change(self._shown, screen.image, self._next, len(screen.image))) >= 0:
-            self._next = self._send(at, False)
+        elif (at := find(self.shown, screen.image, self.position)) < len(screen.image):
+            self.position = self.send(at, False)
         else:
             screen.changed = False
-            self._next = 0
+            self.position = 0
             self._place_cursor()
 
     def _place_cursor(self) -> None:
@@ -144,28 +149,29 @@ class Hd44780:
         if screen.style:
             address = _address_of(screen.cursor, screen.columns, screen.cells)
             if address != self._address:
-                self._instruct(address)
+                self.command(address)
                 self._address = address
 
-    def _send(self, at: int, unchanged_too: bool) -> int:
+    def send(self, at: int, unchanged_too: bool) -> int:
         """Send a run, which stays inside one row or inside the glyphs. Returns where it ends."""
         screen = self.screen
-        shown = self._shown
+        shown = self.shown
         address = _address_of(at, screen.columns, screen.cells)
         room = screen.columns - at % screen.columns if at < screen.cells else len(shown) - at
         if unchanged_too:
-            count = min(room, _RUN)
+            count = min(room, _HEAL_RUN)
         else:
             count = min(room, _LONG_RUN if screen.urgent else _RUN)
-            count = _changed_run(shown, screen.image, at, count)
+            while count > 1 and shown[at + count - 1] == screen.image[at + count - 1]:
+                count -= 1
         end = copy(shown, at, screen.image, at, count)
-        self._wires.send(-1 if address == self._address else address, shown, at, count)
+        self.wires.send(-1 if address == self._address else address, shown, at, count)
         # Past the last glyph the counter wraps, and does not go on to the first cell.
         self._address = _UNKNOWN if end == len(shown) else address + count
         return end
 
-    def _instruct(self, instruction: int) -> None:
-        self._wires.send(instruction, b"", 0, 0)
+    def command(self, instruction: int) -> None:
+        self.wires.send(instruction, b"", 0, 0)
 
 
 _RS = const(0x01)
@@ -195,28 +201,30 @@ class Backpack:
     """The display behind a PCF8574. The bus is so slow that only Home needs a pause after it."""
 
     def __init__(self, bus: "I2c", address: int) -> None:
-        self._bus = bus
+        self.bus = bus
         self._address = address
         self._frame = bytearray(7 + 4 * _LONG_RUN)
         view = memoryview(self._frame)
         # Slicing allocates, so there is a view for a nibble and one for each number of bytes.
         self._views = [view[: 2 + 4 * count if count else 4] for count in range(_LONG_RUN + 2)]
-        self._instruction = bytearray(1)
+        self.instruction = bytearray(1)
 
     def nibble(self, value: int) -> None:
-        self._frame[0] = 0xFF ^ _E  # a PCF8574 wakes with every pin high: let E fall alone
-        self._instruction[0] = value << 4
-        _strobes(self._frame, 1, self._instruction, 0, 1, _BACKLIGHT)
-        self._bus.writeto(self._address, self._views[0])
+        # E is high in a PCF8574 that has just woken, or whose transfer was cut. Let it fall alone.
+        self.bus.readfrom_into(self._address, self.instruction)
+        self._frame[0] = self.instruction[0] & ~_E | _BACKLIGHT
+        self.instruction[0] = value << 4
+        _strobes(self._frame, 1, self.instruction, 0, 1, _BACKLIGHT)
+        self.bus.writeto(self._address, self._views[0])
 
     def send(self, instruction: int, data: "Bytes", start: int, count: int) -> None:
         if count > _LONG_RUN:
             raise ValueError("run too long")
         length = 0
         if instruction >= 0:
-            self._instruction[0] = instruction
-            length = _strobes(self._frame, 0, self._instruction, 0, 1, _BACKLIGHT)
+            self.instruction[0] = instruction
+            length = _strobes(self._frame, 0, self.instruction, 0, 1, _BACKLIGHT)
         if count:
             length = _strobes(self._frame, length, data, start, count, _BACKLIGHT | _RS)
         self._frame[length] = self._frame[length - 1]  # a view may be one byte longer
-        self._bus.writeto(self._address, self._views[length >> 2])
+        self.bus.writeto(self._address, self._views[length >> 2])

@@ -12,13 +12,13 @@ if TYPE_CHECKING:
 class PinContacts:
     def __init__(self, pins: "Sequence[Pin]", active: int) -> None:
         self.count = len(pins)
-        self._pins = pins
+        self.pins = pins
         self._active = active
 
     def read(self) -> int:
         closed = 0
         bit = 1
-        for pin in self._pins:
+        for pin in self.pins:
             if pin.value() == self._active:
                 closed |= bit
             bit <<= 1
@@ -29,9 +29,9 @@ class Output:
     """`pin` is an output already, at its idle level."""
 
     def __init__(self, pin: "Pin | None", active: int) -> None:
-        self._pin = pin
+        self.pin = pin
         self._active = active
 
     def set(self, on: bool) -> None:
-        if self._pin:
-            self._pin.value(self._active if on else self._active ^ 1)
+        if self.pin:
+            self.pin.value(self._active if on else self._active ^ 1)

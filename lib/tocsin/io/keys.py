@@ -30,30 +30,30 @@ class Keys:
         self.tapped = 0  # let go, and no other key was down with it: so no part of a chord
         self.held_ms = 0  # since `down` last changed
         self.idle_ms = _LONGEST_HOLD_MS  # since a key was last down
-        self._sample = 0
-        self._stale = 0  # perhaps down since before a failed read
+        self.sample = 0
+        self.stale = 0  # perhaps down since before a failed read
         self._alone = 0
         self._repeat_in_ms = 0
-        self._last_ms = 0
+        self._since = 0
 
     def update(self, sample: int, now_ms: int) -> None:
         """Take a sample about every 10 ms. Two equal ones in a row count."""
-        step_ms = elapsed(now_ms, self._last_ms)
-        self._last_ms = now_ms
+        step_ms = elapsed(now_ms, self._since)
+        self._since = now_ms
         self.pressed = self.typed = self.tapped = 0
-        self._stale &= sample
-        sample ^= self._stale
-        if sample == self._sample and sample != self.down:
+        self.stale &= sample
+        sample ^= self.stale
+        if sample == self.sample and sample != self.down:
             self._change(sample)
         elif self.down:
-            self._hold(step_ms)
-        self._sample = sample
+            self.hold(step_ms)
+        self.sample = sample
         self.idle_ms = 0 if self.down else min(self.idle_ms + step_ms, _LONGEST_HOLD_MS)
 
     def forget(self) -> None:
         """The keys cannot be read: let go of them, and take none until it has been seen up."""
-        self.down = self.pressed = self.typed = self.tapped = self._sample = self._alone = 0
-        self._stale = -1
+        self.down = self.pressed = self.typed = self.tapped = self.sample = self._alone = 0
+        self.stale = -1
         self.idle_ms = _LONGEST_HOLD_MS
 
     def _change(self, down: int) -> None:
@@ -65,9 +65,9 @@ class Keys:
         self.held_ms = 0
         self._repeat_in_ms = _REPEAT_AFTER_MS
 
-    def _hold(self, step_ms: int) -> None:
-        self.held_ms = min(self.held_ms + step_ms, _LONGEST_HOLD_MS)
-        self._repeat_in_ms -= step_ms
+    def hold(self, ms: int) -> None:
+        self.held_ms = min(self.held_ms + ms, _LONGEST_HOLD_MS)
+        self._repeat_in_ms -= ms
         if self._repeat_in_ms <= 0:
             self._repeat_in_ms = max(0, self._repeat_in_ms + _REPEAT_EVERY_MS)
             self.typed = self.down

@@ -67,7 +67,8 @@ class PolledRow(Row):
             # The debouncer has yet to look at the latest samples, which may have begun a pulse.
             resting = _ALL ^ (state[RESTLESS] | state[NEWEST] ^ state[LEVELS])
             note(state, resting, closed & resting, earlier(now, waited))
-            note(state, _ALL, closed, now)
+            # Failed reads do not make a pulse longer.
+            note(state, _ALL, closed, earlier(now, waited) if self.failed else now)
         elif not self.failed:
             self.begin(closed, now)
             self._begun = True

@@ -17,6 +17,8 @@ from tocsin.core.viper import const, micropython, ptr8, ptr16
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from typing import Any
+
     from tocsin.core.interfaces import Port
 
 LONGEST = const(256)
@@ -32,30 +34,27 @@ _LOST = const(2)  # the line does not start at a frame
 _DAMAGED = const(3)
 
 
-@micropython.viper
-def request_length(line: ptr8, at: int, have: int) -> int:
+def request_length(line: "Any", at: int, count: int) -> int:
     """The least that a request can have which starts with these bytes. 0 if its kind is unknown."""
-    if have < 2:
+    if count < 2:
         return 4
     function = line[at + 1]
     if function >= 1 and function <= 6:
         return 8
     if function == 15 or function == 16:
-        return 9 + line[at + 6] if have > 6 else 9
+        return 9 + line[at + 6] if count > 6 else 9
     return 7 if function == 43 else 0
 
 
-@micropython.viper
-def _whole(line: ptr8, at: int, have: int, size: int) -> int:
+def _whole(line: "Any", at: int, count: int, size: int) -> int:
     """`size`, if a frame of that size is there. Else 0."""
-    if size < 4 or size > have or int(crc16(line, at, at + size, 0xFFFF)):
+    if size < 4 or size > count or crc16(line, at, at + size, 0xFFFF):
         return 0
     return size
 
 
-@micropython.viper
-def _reply_length(line: ptr8, at: int, have: int) -> int:
-    if have < 5:
+def _reply_length(line: "Any", at: int, count: int) -> int:
+    if count < 5:
         return 0
     function = line[at + 1]
     if function & 0x80:
@@ -64,26 +63,27 @@ def _reply_length(line: ptr8, at: int, have: int) -> int:
 
 
 @micropython.viper
-def _scan(line: ptr8, state: ptr16, silent: int) -> int:
+def _scan(data: object, state: ptr16, silent: int) -> int:
     """Drop bytes until the line starts with a request to us, and return its size, or else 0."""
+    line = ptr8(data)  # plain functions need the object
     length = state[_LENGTH]
     lost = state[_LOST]
     at = 0
     between = 0  # where the last whole frame ended
     found = 0
     while at < length and not found:
-        have = length - at
+        count = length - at
         ours = int(line[at] == state[_ADDRESS] or line[at] == 0)
         size = 0
         if ours or not lost:
-            wanted = int(request_length(line, at, have))
-            size = int(_whole(line, at, have, wanted))
+            wanted = int(request_length(data, at, count))
+            size = int(_whole(data, at, count, wanted))
             if not (size or ours):
-                size = int(_whole(line, at, have, int(_reply_length(line, at, have))))
-            if not (size or silent) and have < _LONGEST_CLAIM and (wanted > have or not lost):
+                size = int(_whole(data, at, count, _reply_length(data, at, count)))
+            if not (size or silent) and count < _LONGEST_CLAIM and (wanted > count or not lost):
                 break
             if not (size or lost):
-                size = int(_whole(line, at, have, have))
+                size = int(_whole(data, at, count, count))
         if not size:
             if line[at] or at != between:
                 state[_DAMAGED] = (state[_DAMAGED] + 1 - lost) & 0xFFFF
@@ -96,7 +96,7 @@ def _scan(line: ptr8, state: ptr16, silent: int) -> int:
             between = at
     state[_LOST] = 0 if found or silent else lost
     if at:
-        state[_LENGTH] = int(copy(line, 0, line, at, length - at))
+        state[_LENGTH] = int(copy(data, 0, data, at, length - at))
     return found
 
 

@@ -49,7 +49,7 @@ class Registers:
         self._panel = panel
         screen = device.screen
         self.health = health
-        self._inputs = device.wiring.inputs
+        self.inputs = device.wiring.inputs
         self.providers = panel.registers() + (self,)
         self.events: events.EventRegisters | None = None
         self.links: list[ModbusLink] = []  # those that speak Modbus
@@ -69,11 +69,11 @@ class Registers:
 
     def read_contacts(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """Inputs 1 to 16, debounced: 1 for closed."""
-        return put_mask(data, at, self._inputs.levels(), offset, count)
+        return put_mask(data, at, self.inputs.levels(), offset, count)
 
     def read_outputs(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """The relay, the buzzer and the healthy output: 1 for on."""
-        return put_mask(data, at, self._outputs(), offset, count)
+        return put_mask(data, at, self.outputs(), offset, count)
 
     def read_terminals(self, data: bytearray, at: int, offset: int, count: int) -> int:
         """All the board's contacts and numbered outputs, 16 to a register, the lowest in bit 0.
@@ -86,7 +86,7 @@ class Registers:
         | 4 … 11 | Contacts 1 to 128, debounced: 1 for closed |
         | 12 … 15 | Outputs 1 to 64: 1 for energised |
         """
-        inputs, outputs = self._inputs, self._device.wiring.outputs
+        inputs, outputs = self.inputs, self._device.wiring.outputs
         for register in range(offset, offset + count):
             if register >= 12:
                 value = outputs.levels(16 * (register - 12)) if outputs else 0
@@ -139,10 +139,10 @@ class Registers:
         status[0] = self._device.engine.order.count if self._device.engine else 0
         status[1] = self.health.standing
         status[2] = self.health.checks
-        status[3] = self._inputs.levels()
+        status[3] = self.inputs.levels()
         if offset + count > 4:
-            status[4] = self._outputs()
-            self._count()
+            status[4] = self.outputs()
+            self.update()
         return put_words(data, at, status, offset, count)
 
     def read_log(self, data: bytearray, at: int, offset: int, count: int) -> int:
@@ -206,10 +206,10 @@ class Registers:
             self.events = EventRegisters(self._device.recorder, self._device.store)
         return self.events
 
-    def _outputs(self) -> int:
+    def outputs(self) -> int:
         return self._panel.relay() | self._panel.buzzer() << 1 | (not self.health.standing) << 2
 
-    def _count(self) -> None:
+    def update(self) -> None:
         """Add up the links' counters."""
         requests = damaged = exceptions = rejected = 0
         for link in self.links:

@@ -47,8 +47,8 @@ class ModbusLink:
         self.scanner = Scanner(settings["address"])
         self.requests = self.exceptions = 0  # in 16 bits
         self._address = settings["address"]
-        self._server = server
-        self._port = port
+        self.server = server
+        self.port = port
         self._ticks_us = wiring.ticks_us
         bits = 9 + (settings["parity"] != "none") + settings["stop"]
         self._character_us = bits * 1_000_000 // settings["baud"]
@@ -58,35 +58,35 @@ class ModbusLink:
         self._silence_us = self._gap_us  # before a reply
         self._unscanned = False  # a silence may still make a request of the bytes in hand
         # The last bytes came between these two moments.
-        self._came_after = self._heard_at = wiring.started_us
+        self._came_after = self.heard_at = wiring.started_us
         self._looked_at = wiring.started_us  # when the port was last found empty
-        self._reply_size = self._sent_at = 0
+        self.length = self._sent_at = 0
         self._echo_at = _NO_ECHO  # where in the scanner's line one would begin
-        self._unsent = self._just_sent = False
+        self.due = self._just_sent = False
         self._echoes = False  # the transceiver is known to
         port.drops_echo = False  # it could take the start of the next request for one
 
     async def run(self) -> None:
-        server, scanner, port = self._server, self.scanner, self._port
-        self._unsent = False
+        server, scanner, port = self.server, self.scanner, self.port
+        self.due = False
         while True:
-            size = self._listen() or (self._unscanned and self._expect_rest())
+            size = self.receive() or (self._unscanned and self._expect_rest())
             if not size:
                 await pause()
                 continue
             self.requests = self.requests + 1 & 0xFFFF
-            asked_at = self._heard_at
+            asked_at = self.heard_at
             stale = self._is_stale(size)
             if stale and not (self.RUNS_ALL or scanner.line[0] == BROADCAST):
                 length = 0
             elif is_write(scanner.line[1]):
                 length = await server.write(scanner.line, size)
-                self._take()
+                self.take()
             else:
                 while (length := server.read(scanner.line, size)) == LATER:
                     await pause()
-                    self._take()
-            if self._is_followed(size) and elapsed(self._heard_at, asked_at) >= _HOLD_UP_US:
+                    self.take()
+            if self._is_followed(size) and elapsed(self.heard_at, asked_at) >= _HOLD_UP_US:
                 stale = True
             scanner.drop(0, size)
             if stale or not length:
@@ -94,22 +94,21 @@ class ModbusLink:
                 continue
 
             self.exceptions = self.exceptions + (server.reply[1] >> 7) & 0xFFFF
-            self._reply_size = seal(server.reply, length)
-            self._unsent = True
+            self.length = seal(server.reply, length)
+            self.due = True
             self._send_if_due()
-            while self._unsent:
+            while self.due:
                 await pause()
-                if self._take():
+                if self.take():
                     self._send_if_due()
                 else:  # the line does not pause
                     scanner.drop(0, scanner.length())
-                    self._unsent = False
-            sending = True
-            while sending:
+                    self.due = False
+            self.take()  # which lets go of the line now, if a pause could outlast the reply
+            while port.sending():
                 await pause()
-                self._take()
-                sending = port.sending()
-            self._heard_at = self._ticks_us()  # a request that is waiting needs a silence too
+                self.take()
+            self.heard_at = self._ticks_us()  # a request that is waiting needs a silence too
 
     def _expect_rest(self) -> int:
         """Be ready for a request to us that is coming in. Returns its size if it is now whole."""
@@ -119,9 +118,9 @@ class ModbusLink:
         missing_us = missing * self._character_us
         if 0 < missing_us <= _SPIN_US:
             self._spin(missing_us)
-            if size := self._listen():
+            if size := self.receive():
                 return size
-        quiet_us = elapsed(self._looked_at, self._heard_at)
+        quiet_us = elapsed(self._looked_at, self.heard_at)
         ended = quiet_us > 2 * self._character_us  # so it is a short one, which a silence settles
         due_us = self._gap_us - quiet_us if ended else missing_us + self._silence_us - _WORK_US
         if -_WORK_US < due_us < _SLOW_TURN_US:
@@ -130,33 +129,33 @@ class ModbusLink:
 
     def _spin(self, us: int) -> None:
         """Until so long after the last bytes came."""
-        ticks_us, heard_at = self._ticks_us, self._heard_at
+        ticks_us, heard_at = self._ticks_us, self.heard_at
         while (ticks_us() - heard_at) & WRAP < us:
             pass
 
-    def _take(self) -> bool:
+    def take(self) -> bool:
         """Hand the port's bytes to the scanner. False if that has no room for them all."""
-        port = self._port
+        port = self.port
         now = self._ticks_us()  # before the look, or a hold-up after it would pass for a silence
         while port.receive():
             self._unscanned = True
             self._came_after = self._looked_at
             now = self._ticks_us()
-            self._heard_at = port.heard_at if port.heard_at >= 0 else now
+            self.heard_at = port.heard_at if port.heard_at >= 0 else now
             if not self.scanner.take(port):
                 return False
         self._looked_at = now
         return True
 
-    def _listen(self) -> int:
+    def receive(self) -> int:
         """The size of the request that the scanner's line now starts with, or 0."""
         scanner = self.scanner
-        if not self._take() and self._echo_at >= 0:
+        if not self.take() and self._echo_at >= 0:
             scanner.drop(0, scanner.length())
             self._echo_at = _NO_ECHO
         if not self._unscanned:
             return 0
-        silent = elapsed(self._looked_at, self._heard_at) >= self._end_of_frame_us()
+        silent = elapsed(self._looked_at, self.heard_at) >= self._end_of_frame_us()
         if self._echo_at >= 0 and self._hears_echo(self._ticks_us(), silent):
             return 0
         size = scanner.scan(silent)
@@ -173,7 +172,7 @@ class ModbusLink:
     def _is_stale(self, size: int) -> bool:
         """Where no interrupt has noted when a request came, it counts as old as it can be."""
         now = self._ticks_us()
-        came_at = self._heard_at if self._port.stamped else self._came_after
+        came_at = self.heard_at if self.port.stamped else self._came_after
         if elapsed(now, came_at) >= _STALE_US:
             return True
         return self._is_followed(size) and elapsed(now, self._came_after) >= _HOLD_UP_US
@@ -184,19 +183,19 @@ class ModbusLink:
 
     def _send_if_due(self) -> None:
         """Send the reply at the end of the silence, if that is about to come."""
-        left_us = self._silence_us - elapsed(self._ticks_us(), self._heard_at)
-        if left_us > _SPIN_US or not self._port.has_room(self._reply_size):
+        left_us = self._silence_us - elapsed(self._ticks_us(), self.heard_at)
+        if left_us > _SPIN_US or not self.port.has_room(self.length):
             if 0 < left_us < _SLOW_TURN_US:
                 hold_slow_tasks()
             return
         self._spin(self._silence_us)
-        if self._port.receive():
+        if self.port.receive():
             return
-        self._port.send(self._server.reply, self._reply_size)
+        self.port.send(self.server.reply, self.length)
         self._sent_at = self._ticks_us()
         self._echo_at = self.scanner.length()
         self._just_sent = True
-        self._unsent = False
+        self.due = False
 
     def _hears_echo(self, now: int, silent: bool) -> bool:
         """True while the line may still turn out to be our own reply. Drops that once it is whole.
@@ -206,10 +205,10 @@ class ModbusLink:
         """
         scanner = self.scanner
         at = self._echo_at
-        size = self._reply_size
+        size = self.length
         heard = scanner.length() - at
         length = min(heard, size)
-        reply = self._server.reply
+        reply = self.server.reply
         if matching(scanner.line, at, reply, 0, length) < length:
             self._echoes = False
         else:
@@ -217,7 +216,7 @@ class ModbusLink:
                 window_us = _ECHO_CHARACTERS * self._character_us
                 self._just_sent = elapsed(now, self._sent_at) < window_us
             doubtful = heard == size and request_length(reply, 0, size) != size
-            early = self._just_sent or self._port.overheard
+            early = self._just_sent or self.port.overheard
             if heard >= size and (self._echoes or early or (doubtful and silent)):
                 self._echoes = True
                 scanner.drop(at, at + size)

@@ -99,11 +99,11 @@ class Server:
     def __init__(
         self, providers: "tuple[object, ...]", access: int, name: str, panel: "Any"
     ) -> None:
-        self._providers = providers
-        self._settings = getattr(panel, "settings", None)
+        self.providers = providers
+        self.settings = getattr(panel, "settings", None)
         self.reply = bytearray(LONGEST)
         self.access = access
-        self._identity = (b"Tocsin", name.encode(), VERSION.encode())
+        self.identity = (b"Tocsin", name.encode(), VERSION.encode())
         self.length = 0  # of the reply
         self._tables: tuple[list[tuple[Block, Read]], ...] = ([], [], [], [], [])
         for block in BLOCKS:
@@ -122,16 +122,16 @@ class Server:
             error = self._identify(request, size == wanted)
         else:
             error = self._read(request) if size == wanted else BAD_VALUE
-        return LATER if error == LATER else self._finish(request, error)
+        return LATER if error == LATER else self.finish(request, error)
 
     async def write(self, request: bytearray, size: int) -> int:
         """Returns the length of `reply` without its CRC, or 0 for a broadcast."""
         if self.access == _READ:
-            return self._finish(request, BAD_FUNCTION)
+            return self.finish(request, BAD_FUNCTION)
         valid = size == request_length(request, 0, size)
-        return self._finish(request, await self._write(request) if valid else BAD_VALUE)
+        return self.finish(request, await self._write(request) if valid else BAD_VALUE)
 
-    def _finish(self, request: bytearray, error: int) -> int:
+    def finish(self, request: bytearray, error: int) -> int:
         reply = self.reply
         reply[0] = request[0]
         reply[1] = request[1]
@@ -176,10 +176,10 @@ class Server:
                 break
         else:
             return BAD_ADDRESS
-        if block[4] == CONFIGURE and self._settings:
-            self._providers += (self._settings(),)
-            self._settings = None
-        write = handler(self._providers, "write_" + block[3])
+        if block[4] == CONFIGURE and self.settings:
+            self.providers += (self.settings(),)
+            self.settings = None
+        write = handler(self.providers, "write_" + block[3])
         if not write:
             return BAD_ADDRESS
         if block[4] > self.access:
@@ -194,7 +194,7 @@ class Server:
         if not (valid and 1 <= request[3] <= _ONE_OBJECT):
             return BAD_VALUE
         first = request[4]
-        end = len(self._identity)
+        end = len(self.identity)
         if request[3] == _ONE_OBJECT:
             if first >= end:
                 return BAD_ADDRESS
@@ -208,7 +208,7 @@ class Server:
         reply[7] = end - first
         at = 8
         for number in range(first, end):
-            text = self._identity[number]
+            text = self.identity[number]
             reply[at] = number
             reply[at + 1] = len(text)
             at = copy(reply, at + 2, text, 0, len(text))

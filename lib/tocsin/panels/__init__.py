@@ -12,7 +12,6 @@ from tocsin.ui.screen import Screen
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Awaitable, Callable
-    from typing import Any
 
     from tocsin.alarms import engine
     from tocsin.core.interfaces import Component, Config, Panel, Port, Wiring
@@ -67,12 +66,3 @@ def open_link(panel: "Panel", port: "Port", settings: "Config") -> "Component":
     from tocsin.panels.served import ServedLink
 
     return ServedLink(link)
-
-
-def create_panel(name: str, device: "Device") -> "Panel":
-    """Import that panel alone. A build holds no other."""
-    if name not in PANELS:
-        raise ValueError("unknown panel")
-    module: Any = __import__("tocsin.panels.%s.panel" % name, None, None, ("create",))
-    panel: Panel = module.create(device)
-    return panel

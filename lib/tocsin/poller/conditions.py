@@ -2,7 +2,7 @@
 
 from tocsin.alarms.engine import INSTRUMENT
 from tocsin.core.viper import const
-from tocsin.poller.codes import ABOVE, BITS, NO_ANSWER
+from tocsin.poller.codes import ABOVE, BITS
 from tocsin.poller.reads import LOST, Source
 
 TYPE_CHECKING = const(False)
@@ -58,16 +58,3 @@ class Condition:
         if abnormal == stands or self.agreeing >= agreement:
             self.agreeing = 0
             self._annunciator.take_reading(self._number, abnormal, self._relay)
-
-
-def conditions_of(
-    read: "Read", annunciator: "Annunciator", reads: "list[Read]", rows: list[list[int]]
-) -> "list[Condition | Silence]":
-    """Those of an instrument that depend on one of its reads."""
-    return [
-        Silence(annunciator, reads, row)
-        if row[2] == NO_ANSWER
-        else Condition(annunciator, reads, row)
-        for row in rows
-        if row[2] == NO_ANSWER or reads[row[5]] is read
-    ]

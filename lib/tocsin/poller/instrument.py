@@ -83,7 +83,10 @@ class Instrument:
         if outcome == UNANSWERED:
             read.caution = max(read.caution, 1)
             if read.misses == LOST and not was_lost:
-                self._fall_silent()
+                self.silent = True
+                for other in self.reads:
+                    other.fresh = False
+                    other.tell_followers(0)
         else:
             self.silent = False
         read.tell_followers(0)
@@ -110,12 +113,6 @@ class Instrument:
             if twin.caution >= caution and elapsed(now_ms, twin.asked_at) < self._latest_ms:
                 return True
         return False
-
-    def _fall_silent(self) -> None:
-        self.silent = True
-        for read in self.reads:
-            read.fresh = False
-            read.tell_followers(0)
 
     def _move_on(self) -> None:
         self.reads[self._next].forget_agreement()

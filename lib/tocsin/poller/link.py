@@ -6,44 +6,38 @@ other, until one stays silent. So however many are dead, they cost the others on
 
 from tocsin.core.ticks import elapsed, pause
 from tocsin.core.viper import const
-from tocsin.poller.codes import NO_ANSWER
-from tocsin.poller.conditions import conditions_of
-from tocsin.poller.fields import Field
-from tocsin.poller.instrument import Instrument
-from tocsin.poller.line import UNANSWERED, Line
-from tocsin.poller.reads import CellRead, RegisterRead, selection
+from tocsin.poller.line import UNANSWERED
 from tocsin.ui import health as faults
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import Any
 
-    from tocsin.core.interfaces import Config, Port
-    from tocsin.panels.visual.panel import VisualPanel
-    from tocsin.poller.reads import Read
+    from tocsin.panels import Device
+    from tocsin.poller.instrument import Instrument
+    from tocsin.poller.line import Line
 
 _ROUND_MS = const(250)
 _IDLE_MS = const(5)
-_FACTORY_CELL = const(31)
 
 
 class Poller:
-    def __init__(self, panel: "Any", port: "Port", settings: "Config", config: "Config") -> None:
-        visual: VisualPanel = panel
-        listed = config["instruments"]
-        self._device = visual.device
-        self._ticks_ms = visual.device.ticks_ms
-        self._instruments = _plan(visual, listed)
-        # The silence of these has no alarm of its own, so it is a fault.
-        self._unguarded = [
-            instrument
-            for instrument, entry in zip(self._instruments, listed)
-            if all(row[2] != NO_ANSWER for row in entry["alarms"])
-        ]
-        twins = {read.mark: read for it in self._instruments for read in it.reads if read.twins}
-        self._line = Line(port, settings, visual.device.wiring.ticks_us, list(twins.values()))
-        self._dismissal = _dismissal(listed)
+    """The silence of an `unguarded` instrument has no alarm of its own, so it is a fault."""
+
+    def __init__(
+        self,
+        device: "Device",
+        line: "Line",
+        instruments: "list[Instrument]",
+        unguarded: "list[Instrument]",
+        dismissal: tuple[bytes, ...],
+    ) -> None:
+        self._device = device
+        self._ticks_ms = device.ticks_ms
+        self._line = line
+        self.instruments = instruments
+        self.unguarded = unguarded
+        self.dismissal = dismissal  # frames after which no load cell is selected
 
     async def run(self) -> None:
         """One loop with no further coroutines, since each call of one would allocate."""
@@ -60,7 +54,7 @@ class Poller:
             while read := instrument.due(self._ticks_ms()):
                 preamble = read.remedies if read.misses else ()
                 if listening and not read.remedies:
-                    preamble = self._dismissal
+                    preamble = self.dismissal
                 for frame in preamble:
                     while not line.try_to_send(frame):
                         await pause()
@@ -76,7 +70,7 @@ class Poller:
 
     def _turns(self) -> "Iterator[Instrument | None]":
         """The instruments in the order of their turns, for ever. None between two rounds."""
-        instruments = self._instruments
+        instruments = self.instruments
         tried = 0  # the silent one that was last
         while True:
             began_at = self._ticks_ms()
@@ -95,35 +89,6 @@ class Poller:
 
     def _report_silence(self) -> None:
         self._device.standing_faults &= ~faults.INSTRUMENT
-        for instrument in self._unguarded:
+        for instrument in self.unguarded:
             if instrument.lost():
                 self._device.standing_faults |= faults.INSTRUMENT
-
-
-def _plan(panel: "VisualPanel", listed: "list[Config]") -> list[Instrument]:
-    numbers = [row[0] for entry in listed for row in entry["alarms"]]
-    if max(numbers + [0]) >= panel.annunciator.numbers[-1].stop:
-        raise ValueError("the EEPROM is too small")
-    panel.annunciator.memory.watched.update(numbers)
-    instruments = []
-    for entry in listed:
-        address = entry["address"]
-        reads: list[Read] = [
-            CellRead(address) if entry["type"] == "pw20i" else RegisterRead(address, *row)
-            for row in entry["reads"]
-        ]
-        for read in reads:
-            read.followers += conditions_of(read, panel.annunciator, reads, entry["alarms"])
-        for row in entry["values"]:
-            reads[row[6]].followers.append(Field(panel.viewer, reads, row))
-        instruments.append(Instrument(reads, entry["timeout_ms"], panel.device.ticks_ms()))
-    return instruments
-
-
-def _dismissal(listed: "list[Config]") -> tuple[bytes, ...]:
-    """The frame, if one is needed, that selects a cell that is not there.
-
-    S98 would have them all carry out what they hear.
-    """
-    cells = [entry["address"] for entry in listed if entry["type"] == "pw20i"]
-    return (selection(max(it for it in range(_FACTORY_CELL) if it not in cells)),) if cells else ()

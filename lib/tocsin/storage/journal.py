@@ -21,7 +21,7 @@ from tocsin.storage.layout import JOURNAL, JOURNAL_PAGES
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Awaitable, Callable
+    from collections.abc import Awaitable, Callable, Sequence
 
     from tocsin.core.interfaces import Bytes, Memory
     from tocsin.storage.table import Patch
@@ -114,10 +114,10 @@ class Journal:
     async def read_raw(self, address: int, count: int, between: "Between" = None) -> bytearray:
         """What the memory itself holds, however long that takes."""
         data = bytearray(count)
-        chunk = bytearray(CHUNK)
         done = 0
         while done < count:
             run = min(count - done, CHUNK)
+            chunk = bytearray(run)
             await slow_turn()
             if self.memory.read(address + done, chunk, run):
                 done = copy(data, done, chunk, 0, run)
@@ -226,14 +226,16 @@ class Journal:
         self.head = self.last + 1
         self.unnamed = None
 
-    async def write_block(self, data: "Bytes", between: "Between") -> "Block":
-        size = self.memory.page
+    async def write_block(self, pages: "Sequence[Bytes]", between: "Between") -> "Block":
+        """All but the last of the pages are full."""
         position = self.head
-        self.head += (len(data) + size - 1) // size
-        for at in range(0, len(data), size):
-            address = self.address(position + at // size)
-            await self.write(address, data[at : at + size], b"", between)
-        return position, len(data), crc16(data, 0, len(data), 0xFFFF)
+        self.head += len(pages)
+        length, crc = 0, 0xFFFF
+        for at, data in enumerate(pages):
+            await self.write(self.address(position + at), data, b"", between)
+            length += len(data)
+            crc = crc16(data, 0, len(data), crc)
+        return position, length, crc
 
     async def flush(self, page: Page, between: "Between") -> None:
         """Bring a home page up to date. It stays dirty if it is patched again meanwhile."""
@@ -247,7 +249,8 @@ class Journal:
                 # A backup has 0xFF for what is patched, and at its end those go without saying.
                 rest = bytearray(found)
                 _overlay(rest, 0, page.bytes, 0, size, size, 0xFF)
-                backup = await self.write_block(bytes(rest).rstrip(b"\xff"), between)
+                data = bytes(rest).rstrip(b"\xff")
+                backup = await self.write_block([data] if data else [], between)
                 where = struct.pack(b"<HB", page.address, self.head - page.since)
                 await self.commit(self.encode([]) + self._name(BACKUP, backup) + where, [])
                 if between:

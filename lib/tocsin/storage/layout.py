@@ -5,7 +5,7 @@ slot that is read from the wrong place is as bad as a damaged one. All 0xFF is a
 """
 
 from tocsin.core.buffers import crc16, fill, mend
-from tocsin.core.viper import const, micropython, ptr8
+from tocsin.core.viper import const
 
 FORMAT = const(2)
 
@@ -39,19 +39,6 @@ def tables_start(page: int) -> int:
     return JOURNAL + JOURNAL_PAGES * page
 
 
-@micropython.viper
-def _count(slot: ptr8, count: int) -> int:
-    """The bits that are 0. It counts no further than it must to tell none, one and more apart."""
-    zeros = 0
-    while count > 0 and zeros < 2:
-        count -= 1
-        bits = slot[count] ^ 0xFF
-        while bits:
-            bits &= bits - 1
-            zeros += 1
-    return zeros
-
-
 def seal(slot: bytearray, count: int, address: int) -> None:
     """Make the last two of `count` bytes the CRC of the others."""
     crc = crc16(slot, 0, count - CRC_SIZE, address ^ 0xFFFF)
@@ -65,13 +52,13 @@ def remainder(slot: bytearray, start: int, count: int, address: int) -> int:
 
 
 def examine(slot: bytearray, count: int, address: int) -> int:
-    zeros = _count(slot, count)
-    if not zeros:
+    written = count - slot.count(b"\xff", 0, count)  # bytes
+    if not written:
         return _BLANK
     wrong = remainder(slot, 0, count, address)
     if not wrong:
         return GOOD
-    if zeros == 1:
+    if written == 1 and not (zeros := min(slot[:count]) ^ 0xFF) & zeros - 1:
         fill(slot, 0, 0xFF, count)
         return _BLANK | MENDED
     return GOOD | MENDED if mend(slot, count, wrong) else BAD

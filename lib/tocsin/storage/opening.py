@@ -44,14 +44,14 @@ async def load(store: "Store") -> None:
     journal = store.journal = Journal(store.memory)
     replay = Replay(journal)
     labels = await journal.read_raw(layout.LABELS, len(layout.UNFINISHED))
-    found = _identify(store, labels)
+    found = identity(store, labels)
     if labels != layout.UNFINISHED and not (found and found[4:] != label[4:]):
         await replay.load()  # after a cut, the labels may be only in the journal
         page = journal.dirty.get(layout.LABELS)
-        found = _identify(store, journal.rebuild(page, labels)) if page else found
+        found = identity(store, journal.rebuild(page, labels)) if page else found
     former = found == label[:3] + b"\x01" + label[4:]
     if found is None or found == label:
-        await _restore(stored, replay.items, replay.steps())
+        await restore(stored, replay.items, replay.steps())
     else:
         if not former:
             store.foreign = found
@@ -62,7 +62,7 @@ async def load(store: "Store") -> None:
         unload("tocsin.storage.convert")
         if former:
             patches, steps = await convert.read(store)
-            await _restore(stored, bytearray(), steps)
+            await restore(stored, bytearray(), steps)
         else:
             journal = store.journal = Journal(store.memory)
             await convert.clear(journal)
@@ -90,7 +90,7 @@ async def load(store: "Store") -> None:
         await convert.commit(store, patches)
 
 
-def _identify(store: "Store", labels: bytearray) -> bytes | None:
+def identity(store: "Store", labels: bytearray) -> bytes | None:
     """The label in these bytes, empty if they are garbage, or None if the memory is blank."""
     size = store.labels.slot_size
     for address in (0, size):
@@ -103,7 +103,7 @@ def _identify(store: "Store", labels: bytearray) -> bytes | None:
     return b"" if verdict & (layout.GOOD | layout.BAD) else None
 
 
-async def _restore(stored_list: "StoredList | None", snapshot: bytearray, steps: list[int]) -> None:
+async def restore(stored_list: "StoredList | None", snapshot: bytearray, steps: list[int]) -> None:
     """Make the stored list from a snapshot, as `stored_list.py` packs it, and the steps since."""
     if not stored_list:
         return
@@ -117,18 +117,18 @@ async def _restore(stored_list: "StoredList | None", snapshot: bytearray, steps:
         if bits >= width:
             if waiting & 1:
                 flags = waiting >> 1 & 0xE00
-            stored.apply(_APPEND | flags | waiting >> 1 & 0x1FF)
+            stored_list.apply(_APPEND | flags | waiting >> 1 & 0x1FF)
             waiting >>= width
             bits -= width
             if not stored.count % _ITEMS_PER_PAUSE:
                 await pause()
     for done, step in enumerate(steps):
-        stored.apply(step)
+        stored_list.apply(step)
         if not done % _ITEMS_PER_PAUSE:
             await pause()
 
 
-def _check(data: bytearray, crc: int) -> int:
+def examine(data: bytearray, crc: int) -> int:
     """0 if a block is damaged, 1 if it is whole, and 2 if one wrong bit has been put right."""
     whole = data + struct.pack(b"<H", crc)
     wrong = crc16(whole, 0, len(whole), 0xFFFF)
@@ -170,7 +170,7 @@ class Replay:
         self._near = -1  # a position that has been found; all the others are close to it
 
     async def load(self) -> None:
-        await self._scan()
+        await self.scan()
         for done, (position, payload) in enumerate(self.commits()):
             self.apply(position, payload)
             if not done % _COMMITS_PER_PAUSE:
@@ -262,11 +262,11 @@ class Replay:
         """Put the backup under its page's patches, so that nothing depends on the page itself."""
         journal = self.journal
         page = journal.dirty.get(self._address)
-        if page and self.backup and _check(data, self.backup[2]):
+        if page and self.backup and examine(data, self.backup[2]):
             journal.patch(page.address, journal.rebuild(page, data), page.latest)
 
     def unpack(self, data: bytearray) -> None:
-        verdict = _check(data, self.snapshot[2]) if self.snapshot else 0
+        verdict = examine(data, self.snapshot[2]) if self.snapshot else 0
         self.mended = self.mended or verdict > 1
         if verdict:
             self.items = data
@@ -284,7 +284,7 @@ class Replay:
     def _unwrap(self, position: int) -> int:
         return self._near + (position - self._near + POSITIONS // 2) % POSITIONS - POSITIONS // 2
 
-    async def _scan(self) -> None:
+    async def scan(self) -> None:
         """Read every page's header, and then only the entries that can count."""
         headers = {}
         for page in range(JOURNAL_PAGES):
@@ -298,7 +298,7 @@ class Replay:
             # Positions wrap, so they can be compared only once one entry has been found whole.
             compared = self._near >= 0
             page = max(ends, key=lambda it: self._unwrap(_position(headers[it])))
-            whole = await self._fetch(page, headers[page])
+            whole = await self.fetch(page, headers[page])
             if not whole:
                 ends.remove(page)
             elif compared:
@@ -308,9 +308,9 @@ class Replay:
             position = newest - (newest - page) % JOURNAL_PAGES
             live = position >= tail and _may_be_at(header, position)
             if live or newest < 0 or _may_be_at(header, position + JOURNAL_PAGES):
-                await self._fetch(page, header)
+                await self.fetch(page, header)
 
-    async def _fetch(self, page: int, header: bytearray) -> bool:
+    async def fetch(self, page: int, header: bytearray) -> bool:
         """True if it is whole, and has that header."""
         if self.entries.get(self._unwrap(_position(header)), b"")[:HEADER] == header:
             return True

@@ -26,8 +26,9 @@ _IDLE_MS = const(5)
 _ALERT_MS = const(100)  # after a change, for which the next is looked out for more often
 _SCRUB_MS = const(50)  # between two records
 _HASTY_SCRUB_MS = const(10)  # for one round after an outage
-_USUAL_PAGES = const(3)  # that are dirty: the log's newest, a record's, and one being flushed
-_TURN_MS = const(5)  # for each page more, housekeeping may keep a change waiting so long
+_USUAL_BACKLOG = const(28)  # positions of the journal
+_TURN_MS = const(1)  # for each one more, housekeeping may keep a change waiting so long
+_GIVE_WAY_MS = const(100)  # at most, between two transfers of the housekeeping
 _QUIET_MS = const(60)  # after a record, for which its page waits for more
 _OLD_PAGE = const(26)  # positions after which a dirty page waits no longer
 
@@ -39,7 +40,7 @@ class Store:
         from tocsin.storage.opening import load
 
         unload("tocsin.storage.opening")
-        self._open: Callable[[Store], Awaitable[None]] | None = load  # until it has run
+        self.load: Callable[[Store], Awaitable[None]] | None = load  # until it has run
         self.memory = memory
         self.label = b"TOC" + bytes((layout.FORMAT, panel, memory.size >> 12))
         self.foreign: bytes | None = None  # the label found if it is not ours; empty if unreadable
@@ -47,33 +48,29 @@ class Store:
         self.erasing = False
         self.mended = False  # set when damage was put right, and cleared by whoever reports it
         self.idle = False  # cleared by a table or the log that has work for the task
+        self.waits: Callable[[], bool] = bool  # while true, housekeeping leaves the bus to others
         self.outages = 0  # of the memory, that have been dealt with
         self.stored_list: StoredList | None = None
         self.log: Log | None = None
         self.journal = Journal(memory)
         self.tables: list[Table] = []
         self.free = layout.LABELS  # the address of the next table
-        self.labels = self.table(2, layout.LABEL_SIZE, atomic=True)  # so the first commit has them
+        self.labels = self.table(2, layout.LABEL_SIZE)
+        self.labels.atomic = True  # so the first commit has them
         self.free = layout.tables_start(memory.page)
-        self._ticks_ms = ticks_ms
-        self._slot = bytearray(CHUNK)
+        self.ticks_ms = ticks_ms
+        self.slot = bytearray(CHUNK)
         self._taken: list[tuple[Table, int]] = []  # the records for the next commit
         self.patches: list[Patch] = []  # theirs
-        self._clearing = False  # that commit starts the list afresh
+        self.tied = False  # that commit starts the list afresh
         self._untidy = True  # there may be housekeeping to do
         self._changed_at = ticks_ms()  # when a change was last committed
         self._since = -1  # when a change began to wait
         self.latest = -1  # the position of the last record's commit, until all has been quiet
 
-    def table(self, count: int, size: int, blank: int = 0, atomic: bool = False) -> Table:
-        """Earlier tables are served first. Until a record is present, its bytes are `blank`.
-
-        All that is put into `atomic` tables between two awaits is saved together or not at all.
-        That may be up to 250 bytes, which lie within 320.
-        """
-        table = self.add(Table(self, count, size, blank))
-        table.atomic = atomic
-        return table
+    def table(self, count: int, size: int, blank: int = 0) -> Table:
+        """Earlier tables are served first. Until a record is present, its bytes are `blank`."""
+        return self.add(Table(self, count, size, blank))
 
     def add(self, table: Table) -> Table:
         """Take a table that starts at `free`."""
@@ -93,6 +90,10 @@ class Store:
         for table in self.tables:
             count += table.unsaved
         return count
+
+    def busy(self) -> bool:
+        """Whether a change is on its way to the memory."""
+        return not self.down() and (self.changed() or self.unsaved() > 0)
 
     async def saved(self) -> bool:
         """Wait until every change made so far is safe. False if the memory is down."""
@@ -133,11 +134,11 @@ class Store:
             self.idle = False
 
     async def run(self) -> None:
-        if self._open:
-            await self._open(self)
-            self._open = None
+        if self.load:
+            await self.load(self)
+            self.load = None
         memory, journal, stored, log = self.memory, self.journal, self.stored_list, self.log
-        ticks_ms = self._ticks_ms
+        ticks_ms = self.ticks_ms
         await journal.roll_back()
         scrub = self._scrub(_SCRUB_MS)
         scrubbed_at, wait_ms = ticks_ms(), 0
@@ -153,7 +154,7 @@ class Store:
                 await self.commit(True)
             elif self._has_housekeeping():
                 await self._keep_house()
-            elif log and log.recall(journal, self._slot):
+            elif log and log.search and log.search.recall(journal, self.slot):
                 await self._rest()
             elif elapsed(ticks_ms(), scrubbed_at) >= wait_ms:
                 await slow_turn()
@@ -207,7 +208,7 @@ class Store:
                 self.reconcile(table, table.next_to_read())
                 return True
         log = self.log
-        if log and log.reader and log.reader.read(self.journal, self._slot):
+        if log and log.reader and log.reader.read(self.journal, self.slot):
             return True
         if urgent:
             return False
@@ -215,16 +216,14 @@ class Store:
             if table.to_read:
                 self.reconcile(table, table.next_to_read())
                 return True
-        return bool(log and log.search(self.journal, self._slot))
+        return bool(log and log.search and log.search.find(self.journal, self.slot))
 
     def reconcile(self, table: Table, index: int) -> bool:
         """Read a record's slot for its table. False if the memory did not answer."""
-        if not self.journal.read(table.slot_address(index), self._slot, table.slot_size):
+        if not self.journal.read(table.slot_address(index), self.slot, table.slot_size):
             return False
         # A label is never learnt here: it could be a torn one.
-        if (table is not self.labels or table.present(index)) and table.reconcile(
-            index, self._slot
-        ):
+        if (table is not self.labels or table.present(index)) and table.reconcile(index, self.slot):
             self.mended = True
         return True
 
@@ -251,11 +250,21 @@ class Store:
         return bool(self._taken or (self.stored_list and self.stored_list.unsaved()))
 
     def _turn_is_over(self) -> bool:
-        """Whether a change has waited long enough. Many short waits spare it one long one."""
-        now_ms = self._ticks_ms()
+        """Whether a change has waited long enough. Many short waits spare it one long one.
+
+        The list never waits. It is records that fill the journal.
+        """
+        if self.stored_list and self.stored_list.unsaved():
+            return True
+        now_ms = self.ticks_ms()
         if self._since < 0:
             self._since = now_ms
-        return elapsed(now_ms, self._since) >= _TURN_MS * (len(self.journal.dirty) - _USUAL_PAGES)
+        journal = self.journal
+        backlog = 0  # what the dirty pages hold up, and what their backups will take
+        for page in journal.dirty.values():
+            backlog = max(backlog, journal.head - page.since)
+        backlog += 2 * len(journal.dirty)
+        return elapsed(now_ms, self._since) >= _TURN_MS * (backlog - _USUAL_BACKLOG)
 
     async def commit(self, changed: bool, between: bool = False) -> None:
         """Commit the next changes if asked to, and the events that fit in the same entries.
@@ -277,7 +286,7 @@ class Store:
             if not self.labels.present(0):
                 self.claim()
             if self.labels.to_write:
-                self._take(self.labels)
+                self.take(self.labels)
                 continue
             entries = (len(payload) + PAYLOAD - 1) // PAYLOAD
             if not journal.has_room(entries, patches, stored.snapshot_size() if stored else 0):
@@ -291,13 +300,13 @@ class Store:
                     self.latest = journal.head
                 await journal.commit(payload, patches)
                 if changed:
-                    self._changed_at = self._ticks_ms()
+                    self._changed_at = self.ticks_ms()
                 break
         for table, index in self._taken:
             table.saved(index)
         self._taken.clear()
         self.patches.clear()
-        self._clearing = False
+        self.tied = False
         self._untidy = True
         if changed:
             self._since = -1
@@ -310,25 +319,25 @@ class Store:
         """Take the records that must go together, or else one. Returns the list's steps."""
         stored = self.stored_list
         if stored and stored.tied:
-            self._take(stored.tied)
+            self.take(stored.tied)
             stored.tied = None
-            self._clearing = True
+            self.tied = True
         for table in self.tables:
             if table.atomic and table.to_write:
-                self._take(table)
+                self.take(table)
         for table in self.tables:
             if table.to_write and not self._taken:
                 self._taken.append((table, table.take(self.patches)))
-        return stored.take(self._clearing) if stored else b""
+        return stored.take(self.tied) if stored else b""
 
-    def _take(self, table: Table) -> None:
+    def take(self, table: Table) -> None:
         while table.to_write:
             self._taken.append((table, table.take(self.patches)))
 
     # Housekeeping.
 
     def _has_housekeeping(self) -> bool:
-        if self.latest >= 0 and elapsed(self._ticks_ms(), self._changed_at) >= _QUIET_MS:
+        if self.latest >= 0 and elapsed(self.ticks_ms(), self._changed_at) >= _QUIET_MS:
             self.latest = -1
             self._untidy = True
         if self._untidy:
@@ -351,8 +360,15 @@ class Store:
 
     async def serve(self) -> None:
         """Housekeeping is long, so between its transfers comes whatever somebody waits for."""
-        while self.read(changed := self.changed()):
-            await self._rest()
+        began = self.ticks_ms()
+        while True:
+            changed = self.changed()
+            if self.read(changed):
+                await self._rest()
+            elif not changed and self.waits() and elapsed(self.ticks_ms(), began) < _GIVE_WAY_MS:
+                await pause(_IDLE_MS)
+            else:
+                break
         if changed and self._turn_is_over():
             await self.commit(True, True)
 
@@ -403,5 +419,8 @@ class Store:
 
     async def snapshot(self, between: "Between") -> None:
         if self.stored_list:
-            data = self.stored_list.stored.pack()
-            self.journal.unnamed = await self.journal.write_block(data, between)
+            pages = []
+            for data in self.stored_list.pack(self.memory.page):
+                pages.append(data)
+                await pause()
+            self.journal.unnamed = await self.journal.write_block(pages, between)

@@ -8,11 +8,11 @@ costs nothing.
 import struct
 
 from tocsin.core.keylist import KEY, KeyList
-from tocsin.core.viper import const, micropython, ptr8, ptr16
+from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
 
     from tocsin.storage.store import Store
     from tocsin.storage.table import Table
@@ -29,51 +29,6 @@ _ANCHOR_SLOT = const(12)  # bytes among the tables, where format 1 said how to f
 _LONGEST_ITEM = const(13)  # bits in a snapshot
 
 
-@micropython.viper
-def _pack(data: ptr8, words: ptr16, count: int) -> int:
-    """An item is a 0 and its key, or a 1 and all 12 bits if its flags differ from the last's."""
-    size = 0
-    bits = 0
-    waiting = 0
-    flags = 0
-    for position in range(count):
-        item = words[position + 1]
-        if item >> 9 == flags:
-            waiting |= (item & 0x1FF) << (bits + 1)
-            bits += 10
-        else:
-            flags = item >> 9
-            waiting |= (item << 1 | 1) << bits
-            bits += _LONGEST_ITEM
-        while bits >= 8 or (bits > 0 and position == count - 1):
-            data[size] = waiting & 0xFF
-            size += 1
-            waiting >>= 8
-            bits -= 8
-    return size
-
-
-class _Copy(KeyList):
-    """The list as the journal has it, or as it will after a commit."""
-
-    def apply(self, step: int) -> None:
-        action = step & _ACTION
-        if action == _CLEAR:
-            self.clear()
-        elif action == _MOVE:
-            self.move_last(step & KEY)
-        elif step & KEY >= self.capacity:
-            pass
-        elif action == _APPEND:
-            self.append(step & ~_ACTION)
-        else:
-            self.remove(step & KEY)
-
-    def pack(self) -> bytearray:
-        data = bytearray((self.count * _LONGEST_ITEM + 7) // 8)
-        return data[: _pack(data, self._words, self.count)]
-
-
 class StoredList:
     """`on_restore` is given the stored list once, before any change is written."""
 
@@ -81,14 +36,15 @@ class StoredList:
         self, store: "Store", live: KeyList, on_restore: "Callable[[KeyList], None]"
     ) -> None:
         self.ready = False
-        self.stored = _Copy(live.capacity)
+        self.stored = KeyList(live.capacity)  # as the journal has it
         self.tied: Table | None = None  # its records go into the same commit as the next steps
         self._taken = 0  # how often `take` has caught up with the live list
         self.safe = 0  # how many of those times are in the memory
         self.address = store.free  # of format 1's anchor
         self._store = store
         self.live = live
-        self._draft = _Copy(live.capacity)
+        self.steps: list[int] = []  # those that were taken last, until they are saved
+        self.count = 0  # of the stored items after them
         self.on_restore = on_restore
         # The oldest items are kept: as many as the journal has room for, by the size of its pages.
         self.capacity = min(live.capacity, {32: 64, 64: 200, 128: 512}[store.memory.page])
@@ -122,53 +78,109 @@ class StoredList:
 
     def snapshot_size(self) -> int:
         """The most bytes that a snapshot can take, before or after the next commit."""
-        return (max(self.stored.count, self._draft.count) * _LONGEST_ITEM + 7) // 8
+        return (max(self.stored.count, self.count) * _LONGEST_ITEM + 7) // 8
 
     def take(self, clear: bool) -> bytes:
         """The next steps on the way to the live list. Nothing is final until `saved`."""
-        live = self.live
-        draft = self._draft
+        live, stored = self.live, self.stored
         if self._caught_up and not (clear or self.unsaved()):
             return b""
-        draft.assign(self.stored)
-        steps = b""
-        if clear or live.count < _MOST_STEPS < draft.count - live.count:
-            steps = struct.pack(b">H", _CLEAR)  # the rest of a short list fits in the same commit
-            draft.clear()
-        while (more := self._next()) and len(steps) // 2 + len(more) <= _MOST_STEPS:
-            for step in more:
-                steps += struct.pack(b">H", step)
-                draft.apply(step)
-        self._caught_up = not more
+        emptied = stored.count and not live.count
+        if clear or emptied or live.count < _MOST_STEPS < stored.count - live.count:
+            self.count = min(live.count, _MOST_STEPS - 1)
+            self.steps = [_CLEAR] + [_APPEND | live.item(at) for at in range(self.count)]
+            self._caught_up = self.count == live.count
+        else:
+            self._follow()
         if self._caught_up and live.changed:
             live.changed = False
             self._taken += 1
-        return steps
+        return struct.pack(b">" + b"H" * len(self.steps), *self.steps)
 
     def saved(self) -> None:
-        if self._draft.changed:
-            self.stored.assign(self._draft)
-            self._draft.changed = False
+        while self.steps:
+            self.apply(self.steps[0])
+            self.steps.pop(0)
         if self._caught_up:
             self.safe = self._taken
+
+    def apply(self, step: int) -> None:
+        stored, action = self.stored, step & _ACTION
+        if action == _CLEAR:
+            stored.clear()
+        elif action == _MOVE:
+            stored.move_last(step & KEY)
+        elif step & KEY >= stored.capacity:
+            pass
+        elif action == _APPEND:
+            stored.append(step & ~_ACTION)
+        else:
+            stored.remove(step & KEY)
+
+    def pack(self, size: int) -> "Iterator[bytearray]":
+        """The snapshot, in pieces of `size` bytes.
+
+        An item is a 0 and its key, or a 1 and all 12 bits if its flags differ from the last's.
+        """
+        stored = self.stored
+        data = bytearray()
+        bits = waiting = flags = 0
+        for position in range(stored.count):
+            item = stored.item(position)
+            if item >> 9 == flags:
+                waiting |= (item & KEY) << bits + 1
+                bits += 10
+            else:
+                flags = item >> 9
+                waiting |= (item << 1 | 1) << bits
+                bits += _LONGEST_ITEM
+            while bits >= 8 or (bits > 0 and position == stored.count - 1):
+                if len(data) == size:
+                    yield data
+                    data = bytearray()
+                data.append(waiting & 0xFF)
+                waiting >>= 8
+                bits -= 8
+        if data:
+            yield data
+
+    def _follow(self) -> None:
+        """Find the steps by trying them on the stored list, which is then put back as it was."""
+        stored = self.stored
+        steps = self.steps = []
+        undo = []  # for each key that is touched: its place or -1, and its item
+        try:
+            while (more := self._next()) and len(steps) + len(more) <= _MOST_STEPS:
+                position = stored.position(more[0] & KEY)
+                undo.append((position, stored.item(position) if position >= 0 else more[0]))
+                for step in more:
+                    steps.append(step)
+                    self.apply(step)
+            self._caught_up = not more
+            self.count = stored.count
+        finally:
+            while undo:
+                position, item = undo.pop()
+                stored.remove(item & KEY)
+                if position >= 0:
+                    stored.append(item)
+                    stored.move_last(position)
 
     def _next(self) -> tuple[int, ...]:
         """What to do about the first difference. No step drops an item that is still live."""
         live = self.live
-        draft = self._draft
-        position = draft.common(live)
-        if position == draft.count:
+        stored = self.stored
+        position = stored.common(live)
+        if position == stored.count:
             wanted = position < min(live.count, self.capacity)
             return (_APPEND | live.item(position),) if wanted else ()
-        if not live.count:
-            return (_CLEAR,)
-        item = draft.item(position)
+        item = stored.item(position)
         if not live.has(item & KEY):
             return (_REMOVE | item & KEY,)
         # Of the two items, move the one that is further from its place.
         other = live.item(position)
-        if position < draft.position(other & KEY) <= live.position(item & KEY):
+        if position < stored.position(other & KEY) <= live.position(item & KEY):
             return (_APPEND | item,)
-        if draft.count >= self.capacity and not draft.has(other & KEY):
-            return (_REMOVE | draft.item(draft.count - 1) & KEY,)  # no longer among the oldest
+        if stored.count >= self.capacity and not stored.has(other & KEY):
+            return (_REMOVE | stored.item(stored.count - 1) & KEY,)  # no longer among the oldest
         return (_APPEND | other, _MOVE | position)

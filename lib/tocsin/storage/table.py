@@ -29,13 +29,12 @@ _UNSAVED = const(0x10)
 _TO_READ = const(0x20)
 _TO_WRITE = const(0x40)
 _AWAY = const(0x80)  # the memory has a value for it, and the mirror has no room
+SETTLED = const(_KNOWN | _PRESENT)  # the memory has the mirror's value
 
 # The places in the mirror of a `PagedTable`.
 _RESIDENT = const(71)  # a VISUAL panel's fixed lines and ON/OFF messages
-_SHARED = const(128)
-_FOR_READING = const(32)  # shared places that unsaved records may not fill
-
-_PATCH_HEADER = const(3)  # bytes, so a shorter gap between two patches saves nothing
+_SHARED = const(64)
+_FOR_READING = const(16)  # shared places that unsaved records may not fill
 
 
 @micropython.viper
@@ -62,7 +61,9 @@ class Table:
             (capacity or count) * size
         )  # left as it is where no record is present
         fill(self.data, 0, blank, len(self.data))
-        self.atomic = False  # see `Store.table`
+        self.atomic = (
+            False  # its records all go into one commit, and are not read before they are put
+        )
         self.changed = False  # set when a value comes or goes, and cleared by the table's user
         # Given the index of a record that is being saved because it differs from the stored one.
         self.on_change: Callable[[int], None] | None = None
@@ -76,7 +77,6 @@ class Table:
         self._store = store
         self._states = bytearray(count)
         self.cursor = 0  # where a search starts; one all round a large table takes a Pico 3 ms
-        self.stored: dict[int, bytearray] = {}  # the stored slots of changed atomic records
 
     def offset(self, index: int) -> int:
         """Where a record that is present lies in `data`."""
@@ -114,8 +114,6 @@ class Table:
         state = self._states[index]
         if state & _PRESENT and matching(self.data, at, source, start, size) == size:
             return
-        if self.atomic and state == _KNOWN | _PRESENT:
-            self.stored[index] = self._slot(index)
         copy(self.data, at, source, start, size)
         # A record that has not been read is read first, as it may have this value already.
         differs = self.atomic or (state & (_KNOWN | _DAMAGED) and not state & _TO_READ)
@@ -159,14 +157,14 @@ class Table:
         if state & _TO_WRITE:
             return False
         if not state & _PRESENT:  # a blank too: it may have been a silent bus
-            return self._learn(index, found)
+            return self.load(index, found)
         if state & _TO_READ and self.on_first_read:
             stored = found[:count]
             if layout.examine(stored, count, address) & layout.GOOD:
                 self.on_first_read(index, stored)
         same = matching(found, 0, self.data, self.offset(index), self.size) == self.size
         if same and not layout.remainder(found, 0, count, address):
-            self._change(index, _KNOWN | _PRESENT)
+            self._change(index, SETTLED)
             return False
         self._change(index, state & ~_TO_READ | _TO_WRITE)
         return not state & _UNSAVED
@@ -175,10 +173,7 @@ class Table:
         """Add the next record to write. Records take turns, so a busy one holds up no other."""
         index = self._next(_TO_WRITE, _TO_WRITE)
         state = self._states[index]
-        slot = self._slot(index)
-        before = self.stored.pop(index, None)
-        address = self.slot_address(index)
-        patches += _differences(address, before, slot) if before else [(address, slot)]
+        patches.append((self.slot_address(index), self.pack(index)))
         self._change(index, state & ~_TO_WRITE)
         self.cursor = (index + 1) % self.count
         if state & _UNSAVED and self.on_change:
@@ -191,7 +186,7 @@ class Table:
         if not state & (_TO_WRITE | _TO_READ):
             self._change(index, state & ~_UNSAVED)
 
-    def _slot(self, index: int) -> bytearray:
+    def pack(self, index: int) -> bytearray:
         slot = bytearray(self.slot_size)
         fill(slot, 0, 0xFF, self.slot_size)
         if self.present(index):
@@ -199,7 +194,7 @@ class Table:
             layout.seal(slot, self.slot_size, self.slot_address(index))
         return slot
 
-    def _learn(self, index: int, found: bytearray) -> bool:
+    def load(self, index: int, found: bytearray) -> bool:
         verdict = layout.examine(found, self.slot_size, self.slot_address(index))
         before = self._states[index]
         mending = _TO_WRITE if verdict & layout.MENDED else 0
@@ -285,18 +280,3 @@ class PagedTable(Table):
                     self._change(owners[at], _AWAY)
                 owners[at] = index
                 return True
-
-
-def _differences(address: int, stored: bytearray, slot: bytearray) -> "list[Patch]":
-    """Only the bytes that change, so that a save of several records is mostly one write."""
-    patches: list[Patch] = []
-    start = matching(stored, 0, slot, 0, len(slot))
-    while start < len(slot):
-        end = start
-        same = 0
-        while same <= _PATCH_HEADER and end + same < len(slot):
-            end += same + 1
-            same = matching(stored, end, slot, end, len(slot) - end)
-        patches.append((address + start, slot[start:end]))
-        start = end + same
-    return patches

@@ -42,29 +42,29 @@ class Health:
         self.lasting = 0  # faults that the firmware found, and that only a restart ends
         self.standing = 0
         self.checks = 0  # in 16 bits: a sign of life
-        self._wiring = device.wiring
+        self.wiring = device.wiring
         self._device = device
         self._store = device.store
-        self._display = display
+        self.display = display
         self._passing = 0
-        self._passing_since = 0
-        self._discarded = False
-        self._show = show
+        self._since = 0
+        self.erasing = False
+        self.show = show
 
-    def report(self, fault: int) -> None:
-        """Let a fault that is already over stand for a while."""
-        self._passing |= fault
-        self._passing_since = self._wiring.ticks_ms()
+    def report(self, faults: int) -> None:
+        """Let faults that are already over stand for a while."""
+        self._passing |= faults
+        self._since = self.wiring.ticks_ms()
 
     async def run(self) -> None:
         while True:
-            self._check()
+            self.tick()
             await pause(_CHECK_MS)
 
-    def _check(self) -> None:
-        wiring = self._wiring
+    def tick(self) -> None:
+        wiring = self.wiring
         now_ms = wiring.ticks_ms()
-        standing = self._standing(now_ms)
+        standing = self.collect(now_ms)
         changed = standing ^ self.standing
         self.standing = standing
         bit = 0
@@ -77,12 +77,12 @@ class Health:
         wiring.healthy.set(not standing)
         keys = wiring.keypad.keys
         asked = keys.down == RESET | MUTE and keys.held_ms >= _DISCARD_HOLD_MS
-        if asked and not self._discarded:
+        if asked and not self.erasing:
             self._store.discard()
-        self._discarded = asked
-        self._show(standing)
+        self.erasing = asked
+        self.show(standing)
 
-    def _standing(self, now_ms: int) -> int:
+    def collect(self, now_ms: int) -> int:
         store = self._store
         if store.mended:
             store.mended = False
@@ -90,16 +90,16 @@ class Health:
         if self._device.faults:
             self.report(self._device.faults)
             self._device.faults = 0
-        if self._passing and elapsed(now_ms, self._passing_since) >= _PASSING_MS:
+        if self._passing and elapsed(now_ms, self._since) >= _PASSING_MS:
             self._passing = 0
         standing = self.lasting | self._passing | self._device.standing_faults
-        if self._wiring.inputs.failed():
+        if self.wiring.inputs.failed():
             standing |= INPUTS
-        if self._wiring.outputs and self._wiring.outputs.failed():
+        if self.wiring.outputs and self.wiring.outputs.failed():
             standing |= OUTPUTS
-        if self._wiring.keypad.failed:
+        if self.wiring.keypad.failed:
             standing |= KEYS
-        if self._display.failed:
+        if self.display.failed:
             standing |= DISPLAY
         if store.memory.failed:
             standing |= MEMORY

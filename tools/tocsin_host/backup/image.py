@@ -7,8 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from tocsin.alarms.events import POWER_UP
-from tocsin.alarms.log import SLOT
+from tocsin.alarms.events import POWER_UP, SLOT
 from tocsin.panels import PANELS
 from tocsin.storage import layout
 from tocsin.storage.convert import journalled_slot

@@ -87,7 +87,7 @@ def _handlers(panel: str) -> dict[str, str]:
     """The docstring of each. Of two handlers with one name, only one need have it."""
     found: dict[str, str] = {}
     nodes = [node for tree in _modules(panel) for node in ast.walk(tree)]
-    used = {node.id for node in nodes if isinstance(node, ast.Name)}
+    used = {"Registers"} | {node.id for node in nodes if isinstance(node, ast.Name)}
     for provider in (node for node in nodes if isinstance(node, ast.ClassDef)):
         if provider.name.endswith("Registers") and provider.name not in used:
             continue  # it only shares a module with one that the panel uses
@@ -101,7 +101,7 @@ def _handlers(panel: str) -> dict[str, str]:
 
 
 def _modules(panel: str) -> Iterator[ast.Module]:
-    names = ["tocsin.app", f"tocsin.panels.{panel}.panel"]
+    names = ["tocsin.app", "tocsin.modbus.registers", f"tocsin.panels.{panel}.panel"]
     for name in names:  # which grows
         if tree := _parse(name):
             yield tree

@@ -84,7 +84,7 @@ class VirtualRig(Rig):
     def device(self) -> "Device | None":
         """The inside of the running firmware, to look at. It cannot leave the rig's process."""
         supervisor = self._running and self._running.supervisor
-        return supervisor._app.device if supervisor else None
+        return supervisor.app.device if supervisor else None
 
     def points(self) -> dict[str, dict[str, bool]]:
         device = self.device()

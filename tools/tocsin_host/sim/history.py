@@ -9,7 +9,8 @@ from datetime import datetime, timedelta
 from functools import lru_cache
 
 from tocsin.alarms import events as kinds
-from tocsin.alarms.log import COUNTED, PLACES, SLOT
+from tocsin.alarms.events import SLOT
+from tocsin.alarms.log import COUNTED, PLACES
 from tocsin.alarms.reader import DAMAGED
 from tocsin_host.backup.image import find_log, is_whole
 from tocsin_host.config import Config

@@ -11,6 +11,7 @@ from tocsin.alarms.events import ALL, SETTING
 from tocsin.core.viper import const
 from tocsin.panels.pw20i import values as v
 from tocsin.panels.pw20i.values import allows
+from tocsin.storage.atomic import AtomicTable
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -69,7 +70,7 @@ class Memory:
         self._values = values
         self._store = device.store
         self._recorder = device.recorder
-        self._table = device.store.table(_RECORDS, _SIZE, atomic=True)
+        self._table = device.store.add(AtomicTable(device.store, _RECORDS, _SIZE))
         self._table.fetch(0, _RECORDS)
         self._generation = 0
         self._place = 0  # of the set: 1 or 2, or 0 if none has been saved

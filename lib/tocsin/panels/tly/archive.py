@@ -7,6 +7,7 @@ either, and one small record, the index, says where it is. A save changes the re
 from tocsin.core.buffers import matching
 from tocsin.core.viper import const
 from tocsin.panels.tly.parameters import PARAMETERS, SPAT, allows
+from tocsin.storage.atomic import AtomicTable
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -31,8 +32,8 @@ class Archive:
         self.loaded = False
         self._store = store
         self._settings = settings
-        self._index = store.table(1, _PARTS, atomic=True)
-        self._parts = store.table(2 * _PARTS, _PART, atomic=True)
+        self._index = store.add(AtomicTable(store, 1, _PARTS))
+        self._parts = store.add(AtomicTable(store, 2 * _PARTS, _PART))
         self._index.fetch(0)
         self._parts.fetch(0, 2 * _PARTS)
         self._image = bytearray(_PARTS * _PART)  # the set that is being stored

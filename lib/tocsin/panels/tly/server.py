@@ -192,7 +192,7 @@ class TlyLink(ModbusLink):
         """The reply to a save waits until the parameters are safe, or as long as it may."""
         self._silence_us = self._usual_silence_us
         if self._is_saving():
-            unseen_us = elapsed(self._heard_at, self._came_after)  # for which it may have waited
+            unseen_us = elapsed(self.heard_at, self._came_after)  # for which it may have waited
             self._silence_us = max(self._silence_us, _SAVE_WAIT_US - unseen_us)
         ModbusLink._send_if_due(self)
 

@@ -1,8 +1,8 @@
 """The panel's texts: three fixed lines, then four for each message."""
 
 from tocsin.alarms import events
-from tocsin.core.buffers import copy, write_decimal
-from tocsin.core.viper import const, micropython, ptr8
+from tocsin.core.buffers import copy, fill, write_decimal
+from tocsin.core.viper import const
 from tocsin.storage.table import PagedTable
 
 TYPE_CHECKING = const(False)
@@ -104,12 +104,9 @@ class Texts:
         self.recorder.record(events.SETTING, subject)
 
 
-@micropython.viper
-def pad(target: ptr8, at: int, source: ptr8, start: int, count: int) -> int:
+def pad(target: bytearray, at: int, source: "Bytes", start: int, count: int) -> None:
     """Make a line of `WIDTH` bytes. Control codes would show user glyphs, so they become spaces."""
-    for column in range(WIDTH):
-        code = _SPACE
-        if column < count and source[start + column] > _SPACE:
-            code = source[start + column]
-        target[at + column] = code
-    return at + WIDTH
+    fill(target, at, _SPACE, WIDTH)
+    for place in range(min(count, WIDTH)):
+        if source[start + place] > _SPACE:
+            target[at + place] = source[start + place]

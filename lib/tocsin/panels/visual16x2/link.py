@@ -22,14 +22,14 @@ _OK = const(4)  # bytes: `&`, the command's letter and `OK`
 
 class PercentLink:
     def __init__(self, panel: "VisualPanel", port: "Port", address: int) -> None:
-        self._scanner = frames.Scanner(address)
+        self.scanner = frames.Scanner(address)
         self._panel = panel
-        self._port = port
+        self.port = port
         self._store = panel.device.store
         self._ticks_us = panel.device.wiring.ticks_us
         self._delay_us = 1000 * panel.device.settings.get("reply_delay_ms", 0)
-        self._reply = bytearray(b"&" * frames.LONGEST_REPLY)
-        self._commands = commands = Commands(panel)
+        self.reply = bytearray(b"&" * frames.LONGEST_REPLY)
+        self.commands = commands = Commands(panel)
         self._actions = {
             frames.SHOW: commands.show,
             frames.RESUME: commands.resume,
@@ -42,29 +42,29 @@ class PercentLink:
 
     @property
     def rejected(self) -> int:
-        return self._scanner.rejected
+        return self.scanner.rejected
 
     async def run(self) -> None:
-        port, scanner = self._port, self._scanner
+        port, scanner = self.port, self.scanner
         while True:
             await pause()
             if not (port.receive() and (scanner.scan(port) or self._expect_rest())):
                 continue
             asked_at = self._ticks_us()
             command = scanner.command
-            size = self._carry_out(command)
+            size = self.act(command)
             if size and (command == frames.RAISE or command == frames.RESET):
                 await self._store.saved()  # the alarm has come or gone, even if that fails
             elif size and command in frames.STORING and not await self._store.saved():
                 size = 0
             if size:
-                while not self._may_reply(asked_at):
+                while not self.ready(asked_at):
                     await pause()
-                port.send(self._reply, frames.seal(self._reply, size))
+                port.send(self.reply, frames.seal(self.reply, size))
 
     def _expect_rest(self) -> bool:
         """Be ready for a poll that is coming in. True if it is now whole."""
-        port, scanner = self._port, self._scanner
+        port, scanner = self.port, self.scanner
         lacking = scanner.poll_lacks()
         if 0 < lacking <= _SPIN_BYTES:
             began = self._ticks_us()
@@ -75,24 +75,24 @@ class PercentLink:
             hold_slow_tasks(2)  # until the next byte
         return False
 
-    def _may_reply(self, asked_at: int) -> bool:
-        early = self._delay_us and elapsed(self._ticks_us(), asked_at) < self._delay_us
-        return not early and self._port.has_room(frames.LONGEST_REPLY)
+    def ready(self, since: int) -> bool:
+        early = self._delay_us and elapsed(self._ticks_us(), since) < self._delay_us
+        return not early and self.port.has_room(frames.LONGEST_REPLY)
 
-    def _carry_out(self, command: int) -> int:
+    def act(self, command: int) -> int:
         """Returns the length of the reply without its BCC, or 0 if a value is out of range."""
-        reply = self._reply
+        reply = self.reply
         if command == frames.READ_INPUTS:
             size = spell_contacts(reply, 1, self._panel.annunciator.closed)
         elif command == frames.READ_ALARM:
-            size = self._read_alarm(self._scanner.number - 1)
+            size = self._read_alarm(self.scanner.number - 1)
         else:
             reply[1] = command
             reply[2] = 0x4F  # O
             reply[3] = 0x4B  # K
-            size = _OK if self._actions[command](self._scanner) else 0
+            size = _OK if self._actions[command](self.scanner) else 0
         if not size:
-            self._scanner.reject()
+            self.scanner.reject()
         return size
 
     def _read_alarm(self, position: int) -> int:
@@ -100,11 +100,11 @@ class PercentLink:
             return 0
         engine = self._panel.engine
         write_decimal(
-            self._reply, 1, 3, engine.number(position) if position < engine.order.count else 0
+            self.reply, 1, 3, engine.number(position) if position < engine.order.count else 0
         )
         return 4
 
     def _configure(self, request: "Request") -> bool:
         """On the wire the inputs' types come first, and in the record last."""
         letters = request.line[request.text : request.text + request.size]
-        return self._commands.set_parameters(0, letters[INPUTS:] + letters[:INPUTS])
+        return self.commands.set_parameters(0, letters[INPUTS:] + letters[:INPUTS])

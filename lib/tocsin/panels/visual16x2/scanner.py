@@ -45,24 +45,11 @@ _OPEN = const(0x28)
 _CLOSE = const(0x29)
 _STAR = const(0x2A)
 _CR = const(0x0D)
-_HEX = b"0123456789ABCDEF"
+_HEX = const(b"0123456789ABCDEF")
 
 
 @micropython.viper
-def _spells(line: ptr8, at: int, value: int) -> int:
-    """Whether two bytes are the low byte of `value` in hex of either case."""
-    digits = ptr8(_HEX)
-    for place in range(2):
-        found = line[at + place]
-        if found >= 0x61 and found <= 0x66:
-            found -= 0x20
-        if found != digits[(value >> (4 - 4 * place)) & 0xF]:
-            return 0
-    return 1
-
-
-@micropython.viper
-def _collect(line: ptr8, data: ptr8, at: int, end: int) -> int:
+def collect(line: ptr8, data: ptr8, at: int, end: int) -> int:
     """Add bytes to the line, up to a CR. Returns where it stopped."""
     length = line[_LENGTH]
     ended = 0
@@ -85,18 +72,20 @@ def _collect(line: ptr8, data: ptr8, at: int, end: int) -> int:
 def _next_start(line: ptr8, at: int, end: int) -> int:
     """The next `%` for which the four bytes from `end` are a BCC that passes, or -1."""
     bypassed = 0
+    given = 0  # the BCC; it turns negative at a byte that is no hex digit
     for place in range(_BCC):
-        if line[end + place] == _PERCENT:
+        digit = line[end + place]
+        if digit == _PERCENT:
             return -1
-        if line[end + place] == _STAR:
-            bypassed = 1
+        bypassed |= int(digit == _STAR)
+        letter = (digit | 0x20) - 0x61
+        digit = letter + 10 if letter >= 0 and letter < 6 else digit - 0x30 if digit < 0x3A else -1
+        given = given << 4 | digit
     total = 0
     for place in range(at, end):
         total += line[place]
     while at < end:
-        if line[at] == _PERCENT and (
-            bypassed or (int(_spells(line, end, end - at)) and int(_spells(line, end + 2, total)))
-        ):
+        if line[at] == _PERCENT and (bypassed or given == (end - at) << 8 | total & 0xFF):
             return at
         total -= line[at]
         at += 1
@@ -110,10 +99,9 @@ def seal(reply: ptr8, count: int) -> int:
     total = 0
     for at in range(count):
         total += reply[at]
-    reply[count] = digits[(count >> 4) & 0xF]
-    reply[count + 1] = digits[count & 0xF]
-    reply[count + 2] = digits[(total >> 4) & 0xF]
-    reply[count + 3] = digits[total & 0xF]
+    total = count << 8 | total & 0xFF
+    for at in range(_BCC):
+        reply[count + at] = digits[total >> (12 - 4 * at) & 0xF]
     reply[count + 4] = _CR
     return count + 5
 
@@ -145,7 +133,7 @@ class Scanner:
     def scan(self, port: "Port") -> bool:
         """Use the port's bytes, up to the end of the next line. True if that is a request to us."""
         line = self.line
-        port.start = _collect(line, port.inbox, port.start, port.end)
+        port.start = collect(line, port.inbox, port.start, port.end)
         length = line[_LENGTH]
         if not (line[_ENDED] and length):
             return False
