@@ -13,29 +13,31 @@ from tocsin.core.viper import const
 
 _BLOCK = const(16)  # bytes
 _BATCH = const(96)  # blocks, which take a Pico 2 ms
+_SHORTEST = const(12)
 _CHECK_MS = const(43)  # unlike the other periods, so that the turns seldom fall into one round
 _SLOW_US = const(80)
 
 
 class HoleFiller:
     async def run(self) -> None:
-        """It ends if the heap has no open stretch left, as filling it would only be collected."""
-        while True:
+        """It makes do with ever shorter open stretches, and ends if the heap has none left."""
+        batch = _BATCH
+        while batch >= _SHORTEST:
             await pause(_CHECK_MS)
             # Three tries, since an interrupt may fall into one.
             slow = _call_us() > _SLOW_US and _call_us() > _SLOW_US and _call_us() > _SLOW_US
-            if slow and not await fill():
-                return
+            if slow and not await fill(batch):
+                batch //= 2
 
 
-async def fill() -> bool:
+async def fill(batch: int) -> bool:
     """Allocate single blocks until a batch lies in one piece. False if the heap runs out first."""
     reached = 0
     for _ in range(2):  # other tasks may bring one collection about
         while (first := id(object())) > reached:
-            for _ in range(_BATCH):
+            for _ in range(batch):
                 object()
-            if id(object()) - first == (_BATCH + 1) * _BLOCK:
+            if id(object()) - first == (batch + 1) * _BLOCK:
                 return True
             reached = first
             await slow_turn()

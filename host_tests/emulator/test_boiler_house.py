@@ -3,7 +3,7 @@
 import pytest
 from click.testing import CliRunner
 
-from modbus.master import Master
+from modbus.master import Master, framed
 from panels.schedule.site import Site
 from project.test_example import BELL, COMMON, HEALTHY, SIREN, serve_meter
 from tocsin_host.bench.projects import closed_at_rest, stored
@@ -40,8 +40,8 @@ def test_it_takes_alarms_from_every_source(uf2, tmp_path, first_start):
     rig.set_input(1, False, after_ms=3)
     wait_for(lambda: SIREN in site.energised())
     assert ["first" in site.state(number) for number in (1, 3)] == [False, True]
-    assert not {BELL, COMMON} & {*site.energised()}
-    site.command(202)
+    wait_for(lambda: not {BELL, COMMON} & {*site.energised()})  # after its reflash
+    assert site.master.exchange(framed("05 00CA FF00"), 3000)  # it waits for all that is unsaved
     wait_for(lambda: BELL in site.energised())
     heading = ">003        *F" if first_start else ">BS-113     *F"
     wait_for(lambda: rig.state()["lines"][0].startswith(heading))

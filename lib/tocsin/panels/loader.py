@@ -121,8 +121,7 @@ class Loader:
         while line and not line.startswith(b"end "):
             crc = crc32(line, crc)
             steps += 1
-            if not steps % 8:
-                await pause()
+            await pause()  # a long line takes a Pico 30 ms
             line = file.readline(_LONGEST_LINE)
         if line != ("end %08x\n" % crc).encode() or file.read(1):
             raise ValueError("damaged")
