@@ -28,9 +28,7 @@ class App:
         self.panel = panel
         self.display = display
         self.wiring = wiring = device.wiring
-        # On the bus, a change is saved first, and an urgent screen comes before housekeeping.
-        display.waits = device.store.busy
-        device.store.waits = display.busy
+        display.waits = device.store.busy  # on the bus, saving a change comes first
         self.health = Health(device, display, self._show_faults)
         self._notices: notices.Notices | None = None
         self._sounds = 0  # a bit each for the engine's horns and its ringback

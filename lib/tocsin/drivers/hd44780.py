@@ -75,10 +75,6 @@ class Hd44780:
         self.screen = screen
         screen.changed = True
 
-    def busy(self) -> bool:
-        """Whether an urgent screen is being drawn."""
-        return self.screen.urgent and self.screen.changed and not self.failed
-
     async def run(self) -> None:
         await pause(_POWER_ON_MS)
         while True:

@@ -28,7 +28,6 @@ _SCRUB_MS = const(50)  # between two records
 _HASTY_SCRUB_MS = const(10)  # for one round after an outage
 _USUAL_BACKLOG = const(28)  # positions of the journal
 _TURN_MS = const(1)  # for each one more, housekeeping may keep a change waiting so long
-_GIVE_WAY_MS = const(100)  # at most, between two transfers of the housekeeping
 _QUIET_MS = const(60)  # after a record, for which its page waits for more
 _OLD_PAGE = const(26)  # positions after which a dirty page waits no longer
 
@@ -48,7 +47,6 @@ class Store:
         self.erasing = False
         self.mended = False  # set when damage was put right, and cleared by whoever reports it
         self.idle = False  # cleared by a table or the log that has work for the task
-        self.waits: Callable[[], bool] = bool  # while true, housekeeping leaves the bus to others
         self.outages = 0  # of the memory, that have been dealt with
         self.stored_list: StoredList | None = None
         self.log: Log | None = None
@@ -360,15 +358,8 @@ class Store:
 
     async def serve(self) -> None:
         """Housekeeping is long, so between its transfers comes whatever somebody waits for."""
-        began = self.ticks_ms()
-        while True:
-            changed = self.changed()
-            if self.read(changed):
-                await self._rest()
-            elif not changed and self.waits() and elapsed(self.ticks_ms(), began) < _GIVE_WAY_MS:
-                await pause(_IDLE_MS)
-            else:
-                break
+        while self.read(changed := self.changed()):
+            await self._rest()
         if changed and self._turn_is_over():
             await self.commit(True, True)
 
