@@ -54,6 +54,7 @@ class App:
                 await self.device.preparations[0]()
                 self.device.preparations.pop(0)
             now_ms = wiring.ticks_ms()
+            wiring.inputs.poll()  # their own task has only one turn in a round
             wiring.keypad.scan(now_ms)
             self.panel.tick(now_ms, self._share_keys(now_ms, wiring.keypad.keys))
             self._set_outputs()

@@ -37,7 +37,7 @@ _ABNORMAL = const(0x02)
 _FRESH = const(0x40)  # it has tripped since the last update
 _SIGNALS = (HORN, _STANDING, UNACKNOWLEDGED, _STANDING, _ABNORMAL, FIRST_OUT, 0, 0)
 
-_SOONEST_MS = const(10)  # between two updates
+_SOONEST_MS = const(40)  # between two updates, so that a burst of alarms needs few
 _REFLASH_MS = const(500)
 _SETTLING_MS = const(250)  # for the contacts to report, before "all is well" can be said
 
@@ -116,18 +116,21 @@ class Outputs:
         phase |= beat << 4 if self._flashing else 0
         if phase == self._phase and not (self._stale or self._dropped):
             return
-        if elapsed(now_ms, self._updated_at) < _SOONEST_MS:
+        if self._stale and elapsed(now_ms, self._updated_at) < _SOONEST_MS:
             return
-        self._updated_at = now_ms
+        if self._stale:
+            self._updated_at = now_ms
         all_may_change = (phase ^ self._phase) & 0xF != 0 or self._phase < 0
+        next_beat = phase != self._phase
         self._phase = phase
-        self._stale = self._flashing = False
+        self._stale = False
+        self._flashing &= not next_beat
         for page in self._pages:
             _gather(self._sums, page, len(page), self._signals, self._active)
         sums, before = self._sums, self._before
         for index in self._modes:
             signals = sums[index]
-            changed = signals != before[index] or signals >= _FRESH  # or it may be flashing
+            changed = signals != before[index] or signals & _FRESH or (next_beat and signals > 0xFF)
             if changed or all_may_change or index in self._dropped:
                 self._switches.set(index, self._level(index, beat, now_ms))
             before[index], sums[index] = signals, 0

@@ -91,6 +91,8 @@ class Turnstile:
             self.quick_turns = _PORTS
             self.rounds = 0
             self.first = None
+            for waiting in self.queued:  # while the queue moves, none of them has hung
+                reported[waiting] = True
             if self.queued:
                 self._put_first(self.queued.popleft())
             self.done.__traceback__ = None

@@ -23,7 +23,7 @@ _NONE = const(-1)
 _FAR_US = const(13_000)  # the watcher may sleep while no input comes to rest sooner
 _NEAR_US = const(7000)  # a slow task's turn could make the relay late from then on
 _SPIN_US = const(3000)  # and so could a round of the quick ones
-_REPORTS_PER_TURN = const(4)
+_REPORTS_PER_TURN = const(3)
 
 # A row's state is one array, which viper reads at full speed. Masks have a bit for each input, and
 # a set level means closed. `note` alone writes NEWEST and _HEAD.
@@ -225,7 +225,7 @@ class Inputs:
                 self._spin(due_us)
                 continue
             reports = 0
-            if due_us < _NEAR_US:
+            if 0 < due_us < _NEAR_US:  # not in a burst, which would hold them for long
                 hold_slow_tasks()
             await pause(0 if due_us < _FAR_US else self._pause_ms)
 

@@ -96,4 +96,4 @@ def _write(stand: Stand, pdu: str) -> None:
 def _rest(stand: Stand) -> None:
     """Until the store has caught up."""
     writes = stand.events["eeprom"]
-    stand.run_until(lambda: not writes or stand.now - writes[-1][0] > _QUIET_MS)
+    stand.run_until(lambda: not writes or stand.now - writes[-1][0] > _QUIET_MS, 20_000)

@@ -55,7 +55,7 @@ def first_start() -> Iterator[Figure]:
         stand.rig.set_input(number, True)
     stand.boot()
     while _has_file(stand, project_file.NAME):
-        if stand.now > 20_000:
+        if stand.now > 30_000:
             raise TimeoutError("the project was not stored")
         stand.run(200)
     what = "the first start of such a project with 16 points"

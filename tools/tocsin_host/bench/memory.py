@@ -13,6 +13,7 @@ _PIN = 24  # on a Pico it senses the USB supply, and no board file uses it
 _ORDER, _ANSWER = 1, 2  # the scratch registers
 _ALLOCATED, _FREE, _LITTER, _COLLECT = 1, 2, 3, 4
 _QUIET_MS = 500
+_TIDYING_MS = 20_000
 _COUNTS = 24
 _STACK_BYTES = 8192
 
@@ -42,7 +43,7 @@ def allocation(stand: Stand, what: str, work: Callable[[], object]) -> Iterator[
     """`work` runs twice, because the first use of a command may load code."""
     work()
     writes = stand.events["eeprom"]  # the store may still be tidying up after earlier work
-    stand.run_until(lambda: not writes or stand.now - writes[-1][0] > _QUIET_MS)
+    stand.run_until(lambda: not writes or stand.now - writes[-1][0] > _QUIET_MS, _TIDYING_MS)
     _ask(stand, _FREE)
     stand.run(_QUIET_MS)  # a collection is no part of idling, and nor is filling the holes after it
     before = _in_use(stand)

@@ -105,8 +105,8 @@ class Stand:
         """Whether a garbage collection fell between these two times."""
         return any(begin - _COLLECTION_MS < at <= end for at, _ in self.events["collection"])
 
-    def run_until(self, condition: Callable[[], object]) -> None:
-        end = self.now + _PATIENCE_MS
+    def run_until(self, condition: Callable[[], object], ms: float = _PATIENCE_MS) -> None:
+        end = self.now + ms
         while not condition():
             if self.now > end:
                 raise TimeoutError(

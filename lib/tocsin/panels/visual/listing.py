@@ -28,6 +28,9 @@ if TYPE_CHECKING:
 
 _NEWEST = const(1)  # the order
 _RANKS = b"\x01\x00\x02\x03"  # of each priority: medium, high, low, status
+# Each alarm that is drawn takes five reads of the EEPROM, so in a burst most are not.
+_CALM_MS = const(30)
+_BURST_MS = const(700)
 _STEP_MS = const(2000)
 _BROWSING_MS = const(10_000)  # after a key, for which a new alarm leaves the selection alone
 _DAY_S = const(86_400)
@@ -48,6 +51,8 @@ class Listing:
         self._tripped_at: dict[int, array[int]] = {}  # in seconds since boot, for 32 points each
         self._newest = NONE  # that has tripped since the last tick
         self._position = self._step = self._stepped_at = 0
+        self._changed_at = self._drawn_at = 0
+        self._stale = False
         self._waiting = False  # for a text or a tag
         self._line = bytearray(WIDTH)
         self._text = bytearray(LINES * (WIDTH + 1))
@@ -69,13 +74,23 @@ class Listing:
     def tick(self, now_ms: int, keys: "Keys", stale: bool) -> None:
         order = self._panel.viewer.order
         step = 0 if keys.down & RESET else (keys.typed & PLUS != 0) - (keys.typed & MINUS != 0)
-        if stale or step:
+        if stale:
+            self._stale = True
+            self._changed_at = now_ms
+        since_ms = elapsed(now_ms, self._drawn_at)
+        calm = since_ms >= _BURST_MS or elapsed(now_ms, self._changed_at) >= _CALM_MS
+        due = step or (self._stale and calm)
+        if due:
+            self._stale = False
             self._select(order, step, keys.idle_ms < _BROWSING_MS)
+        if self._stale:
+            return
         if elapsed(now_ms, self._stepped_at) >= _STEP_MS:
             self._stepped_at = now_ms
             self._step = (self._step + 1) % 420  # which any number of pieces divides
-        elif not (stale or step or self._waiting):
+        elif not (due or (self._waiting and since_ms >= _CALM_MS)):
             return
+        self._drawn_at = now_ms
         screen = self._screen
         screen.clear()
         self._waiting = False
