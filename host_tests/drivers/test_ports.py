@@ -25,10 +25,11 @@ def test_many_short_replies_do_not_block_an_esp32(make_virtual_rig):
 
 
 def test_a_request_that_waited_is_timed_from_its_last_byte(make_virtual_rig, monkeypatch):
-    stamps = []
+    stamps, looks = [], []
     receive = SerialPort.receive
 
     def watch(port):
+        looks.append(port)
         if fresh := receive(port):
             stamps.append(port.heard_at)
         return fresh
@@ -38,6 +39,9 @@ def test_a_request_that_waited_is_timed_from_its_last_byte(make_virtual_rig, mon
     Operator(rig).start()
     rig.set_pass_us(5000)
     rig.run(45)
+    looks.clear()
+    while not looks:  # so that the whole request comes before the link's next turn
+        rig.run(0.1)
     rig.start_trace()
     rig.send(bytes.fromhex("01 04 0000 0001 31ca"), "rs485")
     rig.run(200)

@@ -128,9 +128,12 @@ def test_600_values_a_second_with_the_heap_locked(make_rig):
     host = switch_on(make_rig, {"rs485.baud": 38400}).order("ICR0", "COF2")
     host.load(0.5, 1000)
     host.rig.lock_heap(True)
-    stream = host.send("MSV?0;", 500) + host.send("STP;")
+    began_us = host.rig.now_us()
+    stream = host.send("MSV?0;", 500)
+    due = (host.rig.now_us() - began_us) * 600 / 1e6  # a run ends only with a task's turn
+    stream += host.send("STP;")
     assert stream == HALF * (len(stream) // 2)
-    assert 300 <= len(stream) // 2 <= 303
+    assert 300 <= len(stream) // 2 <= due + 3
     assert host.rig.state()["healthy"]
     assert host.send("S31;MSV?;") == HALF + b"\r\n"
 

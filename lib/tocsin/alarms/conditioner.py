@@ -1,10 +1,12 @@
 """What lies between a source and the engine: delays, inhibits, the end of shelving, and chatter."""
 
+from array import array
+
 from tocsin.alarms import events
 from tocsin.alarms.engine import CONDITION, HELD, HOST, SCHEDULED, UNSURE
 from tocsin.alarms.events import NOW
 from tocsin.alarms.schedule import REPORT_CHATTER, SHELVE_CHATTER, SWITCHES
-from tocsin.core.ticks import elapsed
+from tocsin.core.ticks import earlier, elapsed
 from tocsin.core.viper import const
 
 TYPE_CHECKING = const(False)
@@ -14,6 +16,10 @@ if TYPE_CHECKING:
     from tocsin.core.interfaces import Clock
 
 _NONE = const(-1)
+# A delay counts from the end of the debounce, so that contacts which close together keep in step.
+# A report that is much later may have its contact's next change queued right behind it.
+_DEBOUNCE_MS = const(18)
+_MOST_LATE_MS = const(10)
 _OLDEST_STAMP_MS = const(0xFFFF)  # after a longer delay, an event bears the time of its end
 
 
@@ -25,12 +31,12 @@ class Timers:
         self._queue: list[int] = []  # the keys, in the order of their ends
         self._ticks_ms = ticks_ms
 
-    def start(self, key: int, ms: int) -> None:
+    def start(self, key: int, ms: int, ago_ms: int = 0) -> None:
         """One that is running keeps its beginning."""
         running, queue = self.running, self._queue
         if key in running and running[key][1] == ms:
             return
-        began = running[key][0] if key in running else self._ticks_ms()
+        began = running[key][0] if key in running else earlier(self._ticks_ms(), ago_ms)
         self.stop(key)
         running[key] = (began, ms)
         now = self._ticks_ms()
@@ -40,7 +46,7 @@ class Timers:
         queue.insert(at, key)
 
     def stop(self, key: int) -> None:
-        if self.running.pop(key, None):
+        if self.running.pop(key, None) and key in self._queue:  # a full heap may have kept it out
             self._queue.remove(key)
 
     def take_ended(self) -> int:
@@ -69,8 +75,11 @@ class Conditioner:
         self._schedule = schedule
         self._ticks_us = ticks_us
         self._delays = Timers(ticks_ms)
-        self._periods = Timers(ticks_ms)  # one begins with an alarm, or after a full one
-        self._counts: dict[int, int] = {}  # of alarms in the period
+        self._ticks_ms = ticks_ms
+        # A period begins with an alarm, or after a full one. Each array has, for 16 points, when it
+        # began and the alarms in it. Only a point that is chattering needs a timer for its end.
+        self._counts: dict[int, array[int]] = {}
+        self._periods = Timers(ticks_ms)
         self._inhibitions: dict[int, list[int]] = {}
         engine.on_event.append(self._count_alarm)
         engine.on_change.append(self._follow_inhibitor)
@@ -88,7 +97,7 @@ class Conditioner:
             self._follow_inhibitor(by, False)
         for key, delayed in self.delayed.items():
             self._delays.start(key, schedule.delay_ms(key >> 4, delayed[0]))
-        for number in list(self._counts):
+        for number in list(self.chattering):
             if not schedule.option(number, SWITCHES) & (REPORT_CHATTER | SHELVE_CHATTER):
                 self._forget_chatter(number)
 
@@ -110,14 +119,18 @@ class Conditioner:
         causes = self._engine.causes[number]
         delay_ms = self._schedule.delay_ms(number, abnormal)
         if delay_ms and abnormal != (causes & source != 0) and not causes & UNSURE:
-            self._delays.start(key, delay_ms)
-            if key not in self.delayed:
-                stamp = since_us if at_us == NOW else at_us
-                stamp = NOW if delay_ms > _OLDEST_STAMP_MS else stamp
-                self.delayed[key] = (abnormal, stamp, since_us)
-        else:
-            self._stop_delay(key)
-            self._pass_on(key, abnormal, at_us, False)
+            stamp = since_us if at_us == NOW else at_us
+            try:
+                late_ms = elapsed(self._ticks_us(), since_us) // 1000 - _DEBOUNCE_MS
+                self._delays.start(key, delay_ms, min(max(late_ms, 0), _MOST_LATE_MS))
+                if key not in self.delayed:
+                    stamp = NOW if delay_ms > _OLDEST_STAMP_MS else stamp
+                    self.delayed[key] = (abnormal, stamp, since_us)
+                return
+            except MemoryError:
+                pass  # an alarm without its delay is better than none
+        self._stop_delay(key)
+        self._pass_on(key, abnormal, at_us, False)
 
     def call_off(self, source: int, numbers: range) -> None:
         """End the delays that are running for a source, without effect."""
@@ -145,8 +158,9 @@ class Conditioner:
         number = self._periods.take_ended()
         if number == _NONE:
             return False
-        if self._counts[number] >= self.chatter_limit:
-            self._counts[number] = 0
+        counts, at = self._counts[number >> 4], 2 * (number & 15)
+        if counts[at + 1] >= self.chatter_limit:
+            counts[at], counts[at + 1] = self._ticks_ms(), 0
             self._periods.start(number, self.chatter_period_ms)
         else:
             self._forget_chatter(number)
@@ -190,18 +204,25 @@ class Conditioner:
         switches = self._schedule.option(number, SWITCHES)
         if not switches & (REPORT_CHATTER | SHELVE_CHATTER):
             return
-        if number not in self._periods.running:
-            self._periods.start(number, self.chatter_period_ms)
-        self._counts[number] = self._counts.get(number, 0) + 1
-        if self._counts[number] < self.chatter_limit:
+        if number >> 4 not in self._counts:
+            self._counts[number >> 4] = array("i", [0] * 32)
+        counts, at = self._counts[number >> 4], 2 * (number & 15)
+        left_ms = self.chatter_period_ms - elapsed(self._ticks_ms(), counts[at])
+        if number not in self.chattering and (left_ms <= 0 or not counts[at + 1]):
+            counts[at], counts[at + 1] = self._ticks_ms(), 0
+            left_ms = self.chatter_period_ms
+        counts[at + 1] += 1
+        if counts[at + 1] < self.chatter_limit:
             return
         if number not in self.chattering:
+            self._periods.start(number, left_ms)
             self.chattering.add(number)
             self._engine.tell(events.CHATTER, number, NOW)
         if switches & SHELVE_CHATTER:
             self.shelve(number)
 
     def _forget_chatter(self, number: int) -> None:
-        self._counts.pop(number, None)
+        if number >> 4 in self._counts:
+            self._counts[number >> 4][2 * (number & 15) + 1] = 0
         self.chattering.discard(number)
         self._periods.stop(number)

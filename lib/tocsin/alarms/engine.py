@@ -9,7 +9,7 @@ from array import array
 
 from tocsin.alarms import events, sequences
 from tocsin.alarms.events import ALL, NOW
-from tocsin.alarms.sequences import FIRST_OUT, HORN, LOOKS, OFF, RINGING, following
+from tocsin.alarms.sequences import FIRST_OUT, HORN, LOOKS, OFF, RINGING, UNACKNOWLEDGED, following
 from tocsin.core.buffers import fill
 from tocsin.core.keylist import KEY, KeyList
 from tocsin.core.ticks import earlier, elapsed
@@ -172,6 +172,8 @@ class Engine:
         """To `mute` is the same, except that it only silences under option 1."""
         acknowledged = quietened = False
         for number in self.standing() if which == ALL else (which,):
+            if not _MEANINGS[self._states[number] & _STATE] & (UNACKNOWLEDGED | RINGING):
+                continue
             if mute and self.options[number] & MUTE_HORN_ONLY:
                 quietened |= self._silence(number)
             elif self._sequence(number):
@@ -257,7 +259,7 @@ class Engine:
         if self.order.has(number):
             if changed & (SEQUENCE | NO_LOCK_IN):
                 self._adopt(number, meaning & FIRST_OUT != 0)
-                if not (options & SEQUENCE or meaning & sequences.UNACKNOWLEDGED):
+                if not (options & SEQUENCE or meaning & UNACKNOWLEDGED):
                     self._step(number, sequences.ACKNOWLEDGE)
             self._follow(number, False, NOW)
 
@@ -301,7 +303,7 @@ class Engine:
             self.causes[number] |= causes
             self._stamps[number] = NOW
             self._adopt(number, first)
-            if not meaning & sequences.UNACKNOWLEDGED:
+            if not meaning & UNACKNOWLEDGED:
                 self._move(number, sequences.ACKNOWLEDGE)
             if meaning & RINGING:
                 self._move(number, sequences.NORMAL)

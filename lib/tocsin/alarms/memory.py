@@ -6,6 +6,8 @@ however often it is reset and raised again. So no alarm ever waits to be stored.
 cut can bring a pinned alarm back after its reset.
 """
 
+from array import array
+
 from tocsin.alarms.engine import HELD, HOST, INAUDIBLE, INSTRUMENT, SCHEDULED, SEQUENCE, UNSURE
 from tocsin.alarms.sequences import FIRST_OUT, FIRST_OUT_FROM, RINGING, UNACKNOWLEDGED
 from tocsin.core.keylist import KEY, KeyList
@@ -45,7 +47,7 @@ class AlarmMemory:
         self._kept = KeyList(engine.order.capacity)
         self.stored = StoredList(store, self._kept, self._take_stored)
         self._on_read = on_read
-        self._saved: list[int] = []  # the items that wait for `restore`
+        self._saved = array("H")  # the items that wait for `restore`
         self._marks = bytearray(engine.order.capacity)
         self._repeats = RateLimiter(1, _REPEAT_MS, now_ms)
         self._pinned: list[int] = []
@@ -78,7 +80,7 @@ class AlarmMemory:
             self._marks[number] |= _STANDING
             engine.restore(number, position, causes, meaning)
             position += engine.order.has(number)
-        self._saved = []
+        self._saved = array("H")
 
     def restoring(self) -> bool:
         return len(self._saved) > 0
@@ -96,8 +98,9 @@ class AlarmMemory:
 
     def _take_stored(self, stored: KeyList) -> None:
         """The items stay in the list that is kept, or the store would drop them meanwhile."""
-        self._saved = [stored.item(at) for at in range(stored.count)]
-        for position, item in enumerate(self._saved):
+        self._saved = array("H", range(stored.count))
+        for position in range(stored.count):
+            item = self._saved[position] = stored.item(position)
             self._kept.append(item)
             self._kept.move_last(position)
         self._on_read()

@@ -34,7 +34,7 @@ def with_256_points() -> Iterator[Figure]:
 
 def _stand(points: int) -> Stand:
     project = projects.largest(points, "rs485")
-    return Stand(project.config, projects.stored(project), project=project)
+    return Stand(project.config, projects.stored(project), memory.PROBE, project)
 
 
 def _reactions(stand: Stand, what: str) -> Iterator[Figure]:
@@ -65,6 +65,7 @@ def _reactions(stand: Stand, what: str) -> Iterator[Figure]:
 def _burst(stand: Stand) -> Iterator[Figure]:
     """Afterwards the contacts are open, and their alarms gone."""
     _rest(stand)
+    memory.collect(stand)
     began = stand.now
     for number in _CONTACTS:
         stand.rig.set_input(number, True)

@@ -58,6 +58,12 @@ def free(stand: Stand, what: str, at_least_kb: int | None = None) -> Iterator[Fi
     yield Figure(f"Heap free, {what}", kilobytes, "KB", None, at_least_kb, "stock Pico: 231 KB")
 
 
+def collect(stand: Stand) -> None:
+    """Collect now, so that no collection falls into the next sample."""
+    _ask(stand, _FREE)
+    stand.run(_QUIET_MS)
+
+
 def collection_ms(stand: Stand, meanwhile: Callable[[], object] = lambda: None) -> float:
     """Time the collection of half the free heap in garbage. `meanwhile` runs just before."""
     _ask(stand, _FREE)
