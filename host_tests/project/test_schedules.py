@@ -211,6 +211,7 @@ def test_a_small_eeprom():
 
 
 def test_the_heap(monkeypatch):
+    assert_problems(project("[points.1]\ntag = 'A'", "esp32"), ["KB of heap", "RP2040"])
     points = "".join(f'{n} = {{ tag = "T{n}", on_delay_ms = {n} }}\n' for n in range(1, 257))
     outputs = "".join(f'{n}.follows = "lamp"\n' for n in range(1, 33))
     watched = METER + 'alarms.300 = "high"\n'
