@@ -80,6 +80,7 @@ def test_a_visual16_obeys_just_the_commands_that_the_decoder_accepts(make_virtua
         *replies, alarms, _ = exchange(rig, b"$S1(-)\r" + data + b"$A\r", 40).split(b"\r")
         assert len(replies) == sum(frame.answered for frame in frames), frames
         assert alarms.decode() == f"A({''.join(it.zfill(2) for it in standing)})", frames
+        rig.run(60)  # the display gives way while an alarm is saved
         assert rig.state()["lines"][0].rstrip() == ["-", *shown][-1], frames
     assert problems > 30
 

@@ -16,6 +16,7 @@ def test_every_accepted_character_appears_as_typed(make_virtual_rig, charset):
     assert len(accepted) > 100
     rig = make_virtual_rig(panel="visual16", settings={"charset": charset})
     rig.power(True)
+    rig.run(300)  # a first start prepares the EEPROM, which goes before the display
     for start in range(0, len(accepted), 8):
         text = "|".join(accepted[start : start + 8])
         head = f"version = 1\npanel = 'visual16'\nsettings.charset = '{charset}'\n"

@@ -80,6 +80,9 @@ class Memory(Protocol):
     outages: int  # how often `failed` has been set
     rest_ms: int  # how long to pause after a `read`
 
+    def expect(self, count: int) -> None:
+        """Prepare for reads of so many bytes, so that they allocate nothing."""
+
     def read(self, address: int, buffer: bytearray, count: int) -> bool:
         """False if the memory did not answer."""
 

@@ -33,12 +33,17 @@ class Eeprom:
         self._frame = bytearray(_LONGEST)
         self._views: dict[int, memoryview] = {}  # by the sizes of slots, as slicing allocates
 
+    def expect(self, count: int) -> None:
+        if count not in self._views:
+            self._views[count] = memoryview(self._frame)[:count]
+
     def read(self, address: int, buffer: bytearray, count: int) -> bool:
         if count > _LONGEST or count > len(buffer):
             raise ValueError("transfer too long")
-        if count < len(buffer) and count not in self._views:
-            self._views[count] = memoryview(self._frame)[:count]
-        target = self._views[count] if count < len(buffer) else buffer
+        target: bytearray | memoryview = buffer
+        if count < len(buffer):
+            self.expect(count)
+            target = self._views[count]
         if not self._read(address, target):
             return False
         copy(buffer, 0, target, 0, count)

@@ -34,6 +34,9 @@ class FlashFiles:
         self._start = _SEGMENT  # these two bound the part of the cache that the file lacks
         self._end = 0
 
+    def expect(self, count: int) -> None:
+        pass
+
     def read(self, address: int, buffer: bytearray, count: int) -> bool:
         if count > len(buffer):
             raise ValueError("transfer too long")

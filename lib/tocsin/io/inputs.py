@@ -24,6 +24,7 @@ _FAR_US = const(13_000)  # the watcher may sleep while no input comes to rest so
 _NEAR_US = const(7000)  # a slow task's turn could make the relay late from then on
 _SPIN_US = const(3000)  # and so could a round of the quick ones
 _REPORTS_PER_TURN = const(3)
+_REPORTS_AT_FIRST = const(16)
 
 # A row's state is one array, which viper reads at full speed. Masks have a bit for each input, and
 # a set level means closed. `note` alone writes NEWEST and _HEAD.
@@ -207,7 +208,8 @@ class Inputs:
             row.poll()
 
     async def run(self) -> None:
-        reports = 0
+        # The first turn is longer, or a reset pulse from the start could undo a later command.
+        reports = _REPORTS_PER_TURN - _REPORTS_AT_FIRST
         while True:
             due_us = self._find_rested()
             if due_us <= 0 and reports < _REPORTS_PER_TURN:

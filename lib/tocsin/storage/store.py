@@ -75,6 +75,7 @@ class Store:
         self.free = table.slot_address(table.count)
         if table.slot_size > CHUNK or self.free > self.memory.size:
             raise ValueError("the EEPROM is too small")
+        self.memory.expect(table.slot_size)
         self.tables.append(table)
         return table
 

@@ -141,7 +141,7 @@ class Stand:
     def settle(self, port: str = "serial") -> None:
         """Run until the panel has sent all the replies that it owes on that port."""
         sent = self.events[f"{port}.tx"]
-        self.run(_SETTLE_MS)
+        self.run(_SLOWEST_REPLY_MS)
         self.run_until(lambda: not sent or self.now - sent[-1][0] >= _SLOWEST_REPLY_MS)
 
     def chatter(self, *numbers: int) -> Load:
