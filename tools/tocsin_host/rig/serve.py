@@ -1,5 +1,6 @@
 """Holds virtual rigs inside MicroPython, and works them for a parent process until stdin closes."""
 
+import gc
 import io
 import sys
 
@@ -26,6 +27,7 @@ def _perform(
     rigs: dict[int, VirtualRig], rig: int, method: str, args: "list[Any]", options: "dict[str, Any]"
 ) -> "Any":
     if method == "open":
+        gc.collect()  # or the rigs spread over the whole heap, until no gap holds an EEPROM
         rigs[rig] = VirtualRig(*args, **options)
         return None
     target = rigs.pop(rig) if method == "close" else rigs[rig]
