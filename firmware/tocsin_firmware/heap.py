@@ -15,7 +15,7 @@ _BLOCK = const(16)  # bytes
 _BATCH = const(96)  # blocks, which take a Pico 2 ms
 _SHORTEST = const(12)
 _CHECK_MS = const(43)  # unlike the other periods, so that the turns seldom fall into one round
-_SLOW_US = const(80)
+_SLOW_US = const(200)  # with less, a busy board can take a quick call for a slow one
 
 
 class HoleFiller:
