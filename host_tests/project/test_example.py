@@ -73,6 +73,6 @@ def test_from_the_sheet_to_the_panel(make_virtual_rig):
 
     for number in (7, 17, 18):  # boiler 1 is out of service, and both drums are too full
         rig.set_input(number, True)
-    wait(6000, bar=55)
+    wait(7000, bar=55)  # a poll, and then the delay of 5 s
     assert ["stands" in site.state(number) for number in (17, 18, 102)] == [False, True, True]
     assert SIREN in site.energised()

@@ -303,7 +303,7 @@ WRITES = [
     x2("mend-a-label", 10, {"alarms": [], FAULT: PASSING}, [wait(300, fault=NONE)],
        prepare=holding(spoil=at_home(flipped(3))), rest_ms=400),
     x2("mend-an-entry", 10, {"alarms": [5, 2, 9], FAULT: PASSING}, [wait(300, fault=NONE)],
-       prepare=holding(*raising([5, 2, 9]), spoil=in_commit_of(2, flipped))),
+       prepare=holding(*raising([5, 2, 9]), spoil=in_commit_of(2, flipped)), rest_ms=400),
     x2("note-a-lost-entry", 10, {"alarms": [5, 9], FAULT: STANDING}, [wait(300)],
        prepare=holding(*raising([5, 2, 9]), spoil=in_commit_of(2, junk))),
     x2("discard", 20, {"message": ["TESTO GUASTO 001", "SECOND"], FAULT: STANDING},
